@@ -1,0 +1,123 @@
+//! The HTML document around a batch.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use sealmark_verifier::{
+    batch::{Batch, DocumentId},
+    bundle::Checked,
+    identity::Did,
+    text,
+    text::Locale,
+};
+
+use crate::{
+    batch,
+    verdict::{self, Outcome},
+};
+
+/// The page's style sheet. It is sent inline, so that the first response is enough to read.
+pub const STYLE: &str = concat!(
+    include_str!("../../../style/tokens.css"),
+    include_str!("../../../style/base.css"),
+    include_str!("../../../style/page.css"),
+);
+
+/// The deployment that serves a page.
+#[derive(Clone, Copy, Debug)]
+pub struct Site<'a> {
+    /// The path that everything is served beneath, without a final slash.
+    pub base: &'a str,
+    /// The path of the web files, without a final slash.
+    pub assets: &'a str,
+    /// Whose signature the phone will demand.
+    pub operator: &'a Did,
+    /// Whether to say that the data is made up.
+    pub demo: bool,
+}
+
+/// The page as the server sends it. `batch` is `None` if the server's own records do not check.
+pub fn served(site: &Site<'_>, id: &DocumentId, batch: Option<&Checked<Batch>>, locale: &Locale) -> String {
+    let bundle = format!("{}/bundle?id={id}", site.base);
+    let head = html! {
+        // Asked for now, so that none of them waits for the script that needs it.
+        link rel="preload" as="fetch" crossorigin href={ (site.assets) "/page-check_bg.wasm" };
+        link rel="modulepreload" href={ (site.assets) "/page-check.js" };
+        script type="module" src={ (site.assets) "/page.js" } {}
+        meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-demo[site.demo]
+            data-failed=(locale.say(&text!("Could not be verified")))
+            data-failed-because=(locale.say(&text!("The checker did not load. Check your connection and reload the page.")));
+    };
+    document(
+        site,
+        &title(batch, locale),
+        &head,
+        &body(&Outcome::Unchecked(batch), &bundle, site.demo, locale),
+    )
+}
+
+/// The page for a code that leads to no batch.
+pub fn not_found(site: &Site<'_>, locale: &Locale) -> String {
+    let title = locale.say(&text!("No batch has this code"));
+    let content = html! {
+        (banner(site.demo, locale))
+        main.sheet {
+            header.hero { (verdict::seal()) h1 { (title) } }
+            section.card {
+                p { (locale.say(&text!("Scan the code on the pack again, or check that the whole link was copied."))) }
+                p { (locale.say(&text!("If this page comes up again, the pack's origin is not on record here. Tell the shop where you found it."))) }
+            }
+        }
+    };
+    document(site, &title, &html! {}, &content)
+}
+
+pub(crate) fn title(batch: Option<&Checked<Batch>>, locale: &Locale) -> String {
+    locale.say(&match batch {
+        Some(Checked { record, .. }) => {
+            text!("{product}, batch {id}", product = record.product.label().text(), id = record.batch_id)
+        }
+        None => text!("Batch check"),
+    })
+}
+
+pub(crate) fn body(outcome: &Outcome<'_>, bundle_url: &str, demo: bool, locale: &Locale) -> Markup {
+    html! {
+        (banner(demo, locale))
+        main.sheet {
+            header.hero {
+                (verdict::seal())
+                @match outcome.batch() {
+                    Some(checked) => (batch::heading(checked, locale)),
+                    None => h1 { (title(None, locale)) },
+                }
+            }
+            (verdict::panel(outcome, locale))
+            @if let Some(checked) = outcome.batch() {
+                (batch::summary(checked, locale))
+                (batch::journey(checked, locale))
+            }
+            (verdict::method(outcome, bundle_url, locale))
+        }
+    }
+}
+
+fn banner(demo: bool, locale: &Locale) -> Markup {
+    html! { @if demo { aside.banner { (locale.say(&text!("Demo: the businesses and batches here are made up."))) } } }
+}
+
+fn document(site: &Site<'_>, title: &str, head: &Markup, body: &Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                link rel="icon" href={ (site.assets) "/icon.svg" };
+                style { (PreEscaped(STYLE)) }
+                (head)
+            }
+            body { (body) }
+        }
+    };
+    page.into_string()
+}

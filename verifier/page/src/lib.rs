@@ -1,0 +1,12 @@
+//! The consumer page: one view, rendered by the server and again on the phone.
+//!
+//! The server's copy is for reading at once, and says that nothing has been checked. The phone
+//! checks the bundle and writes the whole page anew from it, so altered HTML never sits under a tick.
+
+mod batch;
+mod document;
+mod phone;
+mod verdict;
+
+pub use document::{STYLE, Site, not_found, served};
+pub use phone::Visit;

@@ -1,0 +1,44 @@
+//! The page as the phone writes it.
+
+use sealmark_verifier::{
+    batch::{Batch, DocumentId},
+    bundle::{self, Checked},
+    identity::Did,
+    text,
+    text::{Locale, Text, ToText},
+};
+
+use crate::{document, verdict::Outcome};
+
+/// A shopper's visit.
+#[derive(Clone, Copy, Debug)]
+pub struct Visit<'a> {
+    /// Where the bundle can be downloaded.
+    pub bundle_url: &'a str,
+    /// What is in the address bar. The batch that is wanted comes from here, not from the HTML.
+    pub page_url: &'a str,
+    /// The DID to trust.
+    pub operator: &'a str,
+    /// Whether to say that the data is made up.
+    pub demo: bool,
+}
+
+impl Visit<'_> {
+    /// Checks the bundle, if one could be had, and gives the page's title and body.
+    pub fn check(&self, bundle: Option<&[u8]>, locale: &Locale) -> [String; 2] {
+        let checked = self.checked(bundle);
+        let outcome = checked.as_ref().map_or_else(|cause| Outcome::Failed(cause.clone()), Outcome::Checked);
+        [
+            document::title(outcome.batch(), locale),
+            document::body(&outcome, self.bundle_url, self.demo, locale).into_string(),
+        ]
+    }
+
+    fn checked(&self, bundle: Option<&[u8]>) -> Result<Checked<Batch>, Text> {
+        let bundle = bundle.ok_or_else(|| text!("The batch's records could not be fetched."))?;
+        let operator = Did::parse(self.operator).map_err(|cause| cause.to_text())?;
+        let wanted =
+            DocumentId::in_link(self.page_url).ok_or_else(|| text!("This link does not name a batch."))?;
+        bundle::check::<Batch>(bundle, &operator, Some(wanted.as_str())).map_err(|cause| cause.to_text())
+    }
+}

@@ -1,0 +1,116 @@
+//! The verdict, and how it was reached.
+
+use maud::{Markup, html};
+use sealmark_verifier::{
+    batch::Batch,
+    bundle::{Checked, Verdict},
+    text,
+    text::{Locale, Text},
+};
+
+/// What is known about the batch where the page is being written.
+pub(crate) enum Outcome<'a> {
+    /// The server's word, which the reader's device has not checked.
+    Unchecked(Option<&'a Checked<Batch>>),
+    /// This device has checked it.
+    Checked(&'a Checked<Batch>),
+    /// This device could not verify it. No fact is shown.
+    Failed(Text),
+}
+
+impl Outcome<'_> {
+    pub(crate) fn batch(&self) -> Option<&Checked<Batch>> {
+        match self {
+            Self::Unchecked(batch) => *batch,
+            Self::Checked(batch) => Some(batch),
+            Self::Failed(_) => None,
+        }
+    }
+}
+
+pub(crate) fn seal() -> Markup {
+    html! {
+        svg.seal viewBox="0 0 48 48" aria-hidden="true" {
+            circle cx="24" cy="24" r="22" stroke-dasharray="1 3.6" stroke-width="2.5" {}
+            circle cx="24" cy="24" r="17" {}
+            path d="M24 35V21m0 6c-5 0-8-3-8-8 5 0 8 3 8 8Zm0-4c0-5 3-9 8-9 0 5-3 9-8 9Z" {}
+        }
+    }
+}
+
+pub(crate) fn panel(outcome: &Outcome<'_>, locale: &Locale) -> Markup {
+    let (verdict, icon, heading, summary) = match outcome {
+        Outcome::Unchecked(_) => (
+            "checking",
+            "M12 7v5l3 2",
+            text!("Not checked yet"),
+            text!("This device has not checked this batch yet. What follows is only the server's word."),
+        ),
+        Outcome::Checked(batch) if batch.verdict() == Verdict::Verified => (
+            "verified",
+            "m7.5 12.5 3 3 6-7",
+            text!("Verified"),
+            text!("Every step was signed by a licensed business. Your device has just checked it."),
+        ),
+        Outcome::Checked(_) => {
+            ("caution", "M12 7v6m0 3.5v.5", text!("Take note"), text!("The records are authentic, but:"))
+        }
+        Outcome::Failed(cause) => {
+            ("failed", "m8.5 8.5 7 7m0-7-7 7", text!("Could not be verified"), cause.clone())
+        }
+    };
+    html! {
+        section.verdict data-verdict=(verdict) {
+            svg viewBox="0 0 24 24" aria-hidden="true" { circle cx="12" cy="12" r="11" {} path d=(icon) {} }
+            div {
+                h2 { (locale.say(&heading)) }
+                p { (locale.say(&summary)) }
+                @match outcome {
+                    Outcome::Unchecked(_) => noscript { p { (locale.say(&text!("Turn on JavaScript to have it checked."))) } },
+                    Outcome::Checked(_) => {},
+                    Outcome::Failed(_) => p { (locale.say(&text!("Try again. If this stays, do not rely on the pack's claim of origin."))) },
+                }
+                @if let Some(batch) = outcome.batch() {
+                    @if !batch.cautions.is_empty() {
+                        ul { @for caution in &batch.cautions { li { (locale.say(caution)) } } }
+                    }
+                    p.as-of { (locale.say(&text!("As of {time}", time = batch.as_of))) }
+                }
+            }
+        }
+    }
+}
+
+pub(crate) fn method(outcome: &Outcome<'_>, bundle_url: &str, locale: &Locale) -> Markup {
+    html! {
+        details.card.method {
+            summary { (locale.say(&text!("How was this checked?"))) }
+            @if let Outcome::Checked(batch) = outcome {
+                p { (locale.say(&text!("Your device downloaded this batch's records, and found that:"))) }
+                ul.checks { @for check in checks(batch) { li { (locale.say(&check)) } } }
+                p { (locale.say(&text!("A signature shows who claimed something, not that it happened. The key trusted for {operator} is:", operator = batch.operator.name))) }
+                p { code { (batch.operator.did) } }
+            } @else {
+                p { (locale.say(&text!("Your device downloads this batch's records and checks every signature, licence and log proof in them. That has not succeeded here."))) }
+            }
+            p { (locale.say(&text!("To check without relying on this page, download the records and run “sealmark verify” on them."))) }
+            a.button.secondary href=(bundle_url) download="sealmark-bundle.json" { (locale.say(&text!("Download the records"))) }
+        }
+    }
+}
+
+fn checks(batch: &Checked<Batch>) -> [Text; 6] {
+    [
+        text!("They are for the batch in this link, and the operator signed them as complete."),
+        text!("Every signature on its statements is genuine ({count} checked).", count = batch.statements),
+        text!("Every signer held a valid licence for its step when it signed."),
+        text!(
+            "Every step came from the business assigned to it, with all its details, and the producer's came last."
+        ),
+        text!(
+            "Every entry is in the operator's tamper-evident log ({count} checked).",
+            count = batch.entries
+        ),
+        text!("The licences' status agrees with the operator's signed list of revocations."),
+    ]
+}

@@ -1,0 +1,60 @@
+//! Why a batch's rules refuse a statement.
+
+use crate::{
+    errors,
+    json::JsonError,
+    name::{BatchId, Key, ProductName},
+    product::DetailError,
+};
+
+errors! {
+    /// Why a statement may not come next in a batch.
+    pub enum BatchRefusal {
+        MalformedStatement { cause: JsonError } => "{cause}",
+        UnknownAction { action: String } => "A batch has no statement called “{action}”.",
+        UnknownBatch => "There is no batch with this documentId.",
+        OtherBatch => "The statement's documentId is that of another batch.",
+        BatchIdInUse { batch_id: BatchId } => "You have already used the batchId “{batch_id}” for this product. Choose another.",
+        UnknownProduct { product: ProductName } => "There is no product called “{product}”.",
+        OtherProduct { licensed: ProductName, product: ProductName } => "The licence is for the product {licensed}, not for {product}.",
+        NotTheProducer => "Only a licence for the product's last-in-chain event can open a batch.",
+        UnknownEvent { event: Key } => "The product has no event “{event}” to assign.",
+        UnassignedEvent { event: Key } => "Nobody is assigned to “{event}”. Choose an actor for it.",
+        AssignedTwice { event: Key } => "“{event}” is assigned more than once.",
+        UnlicensedActor { event: Key } => "The actor assigned to “{event}” does not hold an active licence for it.",
+        NotAssigned { event: Key } => "You are not the actor assigned to “{event}” in this batch.",
+        AlreadyDone { event: Key } => "“{event}” has already been signed for this batch.",
+        TooEarly { awaited: Vec<Key> } => "The last-in-chain event must wait until every other is signed. Still pending: {awaited}.",
+        BadDetail { cause: DetailError } => "{cause}",
+    }
+}
+
+impl BatchRefusal {
+    /// The field of the statement at fault, where there is one.
+    pub fn field(&self) -> Option<String> {
+        let field = match self {
+            Self::BadDetail { cause } => return Some(format!("eventDetails.{}", cause.key())),
+            Self::UnknownBatch | Self::OtherBatch => "documentId",
+            Self::BatchIdInUse { .. } => "batchId",
+            Self::UnknownProduct { .. } => "productName",
+            Self::UnknownEvent { .. }
+            | Self::UnassignedEvent { .. }
+            | Self::AssignedTwice { .. }
+            | Self::UnlicensedActor { .. } => "requiredActions",
+            _ => return None,
+        };
+        Some(field.to_owned())
+    }
+}
+
+impl From<JsonError> for BatchRefusal {
+    fn from(cause: JsonError) -> Self {
+        Self::MalformedStatement { cause }
+    }
+}
+
+impl From<DetailError> for BatchRefusal {
+    fn from(cause: DetailError) -> Self {
+        Self::BadDetail { cause }
+    }
+}

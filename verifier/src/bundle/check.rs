@@ -1,0 +1,168 @@
+//! Replays a bundle by the rules that admitted each of its statements.
+
+use super::{Bundle, Failure, Operator, Verdict};
+use crate::{
+    digest::Digest,
+    identity::Did,
+    json,
+    licence::StatusList,
+    log::{Checkpoint, Content, Entry, StatementEntry, Tree, leaf_hash},
+    record::{Basis, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit},
+    text,
+    text::{Text, ToText},
+    time::Timestamp,
+};
+
+/// A record in which everything holds. Only [`check`] makes one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Checked<R> {
+    /// Its state.
+    pub record: R,
+    /// Who vouches that it is whole.
+    pub operator: Operator,
+    /// The time that this holds for.
+    pub as_of: Timestamp,
+    /// What a reader should know all the same.
+    pub cautions: Vec<Text>,
+    /// The licences that it rests on.
+    pub licences: Vec<LoggedLicence>,
+    /// How many statements it has.
+    pub statements: usize,
+    /// How many entries were proved to be in the log.
+    pub entries: usize,
+}
+
+impl<R> Checked<R> {
+    /// `Verified`, or `Caution` if there is any.
+    pub fn verdict(&self) -> Verdict {
+        if self.cautions.is_empty() { Verdict::Verified } else { Verdict::Caution }
+    }
+
+    /// The licence at a log position.
+    pub fn licence(&self, index: u64) -> Option<&LoggedLicence> {
+        self.licences.iter().find(|licence| licence.index == index)
+    }
+}
+
+/// Checks every signature, licence, rule and proof in `file`, trusting only the key of `trusted`.
+///
+/// `wanted` is the id of the record that was asked for, if one was.
+pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Result<Checked<R>, Failure> {
+    let bundle = Bundle::unseal(file, trusted)?;
+    if bundle.record.kind != R::KIND || wanted.is_some_and(|id| id != bundle.record.id) {
+        return Err(Failure::OtherRecord);
+    }
+    let checkpoint = Checkpoint::verify(&bundle.checkpoint, &bundle.operator.log_key)?;
+    let entries = proven_entries(&bundle, checkpoint.tree())?;
+
+    let mut replay = Replay::<R> { basis: Basis::new(trusted.clone()), record: None, signings: Vec::new() };
+    for (at, content) in &entries {
+        match content {
+            Content::Statement(entry) if entry.record != bundle.record => return Err(Failure::OtherRecord),
+            Content::Statement(entry) => replay.admit(*at, entry)?,
+            fact => replay.basis.learn(*at, fact).map_err(|cause| refused(*at, &cause))?,
+        }
+    }
+    check_status_list(&bundle, replay.basis.licences())?;
+
+    let record = replay.record.take().ok_or(Failure::NoStatements)?;
+    Ok(Checked {
+        cautions: [record.cautions(), replay.cautions()].concat(),
+        record,
+        operator: bundle.operator,
+        as_of: bundle.issued_at,
+        licences: replay.basis.licences().to_vec(),
+        statements: replay.signings.len(),
+        entries: entries.len(),
+    })
+}
+
+/// The entries, each shown to be in `tree` and to come after the one before.
+fn proven_entries(bundle: &Bundle, tree: &Tree) -> Result<Vec<(Position, Content)>, Failure> {
+    let mut entries: Vec<(Position, Content)> = Vec::new();
+    for proven in &bundle.entries {
+        let malformed = |cause| Failure::Malformed { cause };
+        tree.check_inclusion(proven.index, leaf_hash(&proven.entry).map_err(malformed)?, &proven.proof)?;
+        let entry: Entry = json::read(&proven.entry).map_err(malformed)?;
+        if entry.version != Entry::VERSION {
+            return Err(Failure::UnknownVersion);
+        }
+        let at = Position { index: proven.index, time: entry.time };
+        let follows = entries.last().is_none_or(|(last, _)| last.index < at.index && last.time <= at.time);
+        if !follows || at.time > bundle.issued_at {
+            return Err(Failure::OutOfOrder { index: at.index });
+        }
+        entries.push((at, entry.content));
+    }
+    Ok(entries)
+}
+
+/// The list says that a licence is revoked, and the log says when. Each must bear the other out.
+fn check_status_list(bundle: &Bundle, licences: &[LoggedLicence]) -> Result<(), Failure> {
+    let list = StatusList::verify(&bundle.status_list, &bundle.operator.did, bundle.issued_at)?;
+    let listed = |logged: &LoggedLicence| list.is_revoked(logged.licence.terms().status.as_ref()?.index);
+    match licences.iter().find(|logged| listed(logged) != Some(logged.revoked.is_some())) {
+        Some(logged) => Err(Failure::StatusMismatch { index: logged.index }),
+        None => Ok(()),
+    }
+}
+
+fn refused(at: Position, cause: &dyn ToText) -> Failure {
+    Failure::Refused { index: at.index, cause: cause.to_text() }
+}
+
+struct Replay<R> {
+    basis: Basis,
+    record: Option<R>,
+    signings: Vec<Signing>,
+}
+
+struct Signing {
+    presentation: Digest,
+    licence: u64,
+    signed: bool,
+}
+
+impl<R: Record> Replay<R> {
+    fn admit(&mut self, at: Position, entry: &StatementEntry) -> Result<(), Failure> {
+        let refuse = |cause: SignatureRefusal| refused(at, &cause);
+        let basis = self.basis.cited(&entry.basis).ok_or(Failure::MissingBasis { index: at.index })?;
+        let presentation = Presentation::verify(&entry.presentation).map_err(refuse)?;
+        if self.signings.iter().any(|earlier| earlier.presentation == presentation.fingerprint()) {
+            return Err(refuse(SignatureRefusal::PresentationReused));
+        }
+        let next = admit(self.record.take(), entry, &presentation, at, &basis);
+        self.record = Some(next.map_err(|cause| refused(at, &cause))?);
+        self.signings.push(Signing {
+            presentation: presentation.fingerprint(),
+            licence: basis.licence_in(&presentation).map_err(refuse)?.index,
+            signed: presentation.signs(&entry.statement).map_err(refuse)?,
+        });
+        Ok(())
+    }
+
+    /// A licence that has merely expired since it was used is no caution.
+    fn cautions(&self) -> Vec<Text> {
+        let mut cautions = Vec::new();
+        for licence in self.basis.licences() {
+            let mut uses = self.signings.iter().filter(|signing| signing.licence == licence.index).peekable();
+            let name = &licence.subject().legal_name;
+            if let (Some(_), Some(revoked)) = (uses.peek(), licence.revoked) {
+                let date = revoked.time.date();
+                cautions.push(text!(
+                    "The licence of {name} was revoked on {date}, after it signed.",
+                    name = name,
+                    date = date
+                ));
+            }
+            if uses.any(|signing| !signing.signed) {
+                cautions
+                    .push(text!("{name}: licence presented; details recorded by the operator.", name = name));
+            }
+        }
+        // A business with two licences need not be named twice.
+        cautions.dedup();
+        cautions
+    }
+}

@@ -1,0 +1,112 @@
+//! A bundle is one JSON file with everything needed to check a record offline.
+
+mod check;
+mod verdict;
+
+pub use check::{Checked, check};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+pub use verdict::{Failure, Verdict};
+
+use crate::{
+    identity::{Did, Jwt, SigningKey},
+    json::{self, JsonError, Limits},
+    log::{LogKey, Proof, RecordRef},
+    name::Label,
+    time::Timestamp,
+};
+
+const FORMAT: &str = "sealmark-bundle";
+const VERSION: u64 = 1;
+/// The member that holds the operator's signature over all the others, and that token's type.
+const SEAL: &str = "seal";
+const SEAL_TYPE: &str = "sealmark-bundle+jwt";
+
+/// Who runs a deployment.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Operator {
+    /// Signs licences, the status list and bundles.
+    pub did: Did,
+    /// Its name for people.
+    pub name: Label,
+    /// Signs checkpoints.
+    pub log_key: LogKey,
+}
+
+/// A log entry with its proof.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ProvenEntry {
+    /// Its position in the log.
+    pub index: u64,
+    /// The entry, exactly as logged.
+    pub entry: Value,
+    /// Leads from the entry to the bundle's checkpoint.
+    pub proof: Proof,
+}
+
+/// What a bundle holds. None of it is to be believed before [`check`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Bundle {
+    /// The record that it is about.
+    pub record: RecordRef,
+    /// When it was made. A verdict is as of this time.
+    pub issued_at: Timestamp,
+    /// Who made it.
+    pub operator: Operator,
+    /// The record's statements and all that they rest on, in log order.
+    pub entries: Vec<ProvenEntry>,
+    /// The log's signed checkpoint.
+    pub checkpoint: String,
+    /// The signed status list, a JWT.
+    pub status_list: String,
+}
+
+impl Bundle {
+    /// The file, signed as a whole. That vouches only that nothing is left out: everything inside
+    /// must also hold by itself.
+    pub fn seal(&self, operator: &SigningKey) -> Result<Value, JsonError> {
+        let mut file = json::write(self);
+        insert(&mut file, "format", FORMAT.into());
+        insert(&mut file, "version", VERSION.into());
+        let claims = json!({"iss": operator.did(), "digest": json::digest(&file)?.to_string()});
+        insert(&mut file, SEAL, Jwt::sign(operator, SEAL_TYPE, &claims).into());
+        Ok(file)
+    }
+
+    /// Reads a file that `trusted` sealed and nobody has changed since.
+    pub fn unseal(file: &[u8], trusted: &Did) -> Result<Self, Failure> {
+        let mut file = json::parse(file, Limits::FILE).map_err(|cause| Failure::Unreadable { cause })?;
+        if file.get("format").and_then(Value::as_str) != Some(FORMAT) {
+            return Err(Failure::NotABundle);
+        }
+        if file.get("version").and_then(Value::as_f64) != Some(VERSION as f64) {
+            return Err(Failure::UnknownVersion);
+        }
+        let seal = file.as_object_mut().and_then(|members| members.remove(SEAL));
+        let seal = seal.as_ref().and_then(Value::as_str).and_then(|seal| Jwt::parse(seal).ok());
+        let seal = seal.and_then(|seal| seal.verify_issuer().ok()).ok_or(Failure::BrokenSeal)?;
+        if seal.signer() != trusted {
+            return Err(Failure::OtherOperator { operator: seal.signer().clone() });
+        }
+        let digest = json::digest(&file).map_err(|_| Failure::BrokenSeal)?.to_string();
+        if !seal.has_type(SEAL_TYPE)
+            || !seal.has_canonical_signature()
+            || seal.claims().text("digest") != Ok(&digest)
+        {
+            return Err(Failure::BrokenSeal);
+        }
+        let bundle: Self = json::read(&file).map_err(|cause| Failure::Malformed { cause })?;
+        if bundle.operator.did != *trusted {
+            return Err(Failure::OtherOperator { operator: bundle.operator.did });
+        }
+        Ok(bundle)
+    }
+}
+
+fn insert(object: &mut Value, name: &str, value: Value) {
+    if let Some(members) = object.as_object_mut() {
+        members.insert(name.to_owned(), value);
+    }
+}

@@ -1,0 +1,21 @@
+//! What is true in Sealmark: identity, licences, log proofs, each record's rules, and verdicts.
+//!
+//! The server, the wallet, the consumer page and the command line all run this one copy. It has
+//! no I/O, clock or randomness: callers pass them in.
+//!
+//! To follow a statement to a verdict, read [`record::Presentation`], then [`record::admit`],
+//! then [`bundle::check`].
+
+pub mod batch;
+pub mod bundle;
+pub mod digest;
+pub mod identity;
+pub mod json;
+pub mod licence;
+pub mod log;
+pub mod name;
+pub mod order;
+pub mod product;
+pub mod record;
+pub mod text;
+pub mod time;

@@ -1,0 +1,107 @@
+//! Checkpoints ([C2SP tlog-checkpoint](https://c2sp.org/tlog-checkpoint)) as
+//! [signed notes](https://c2sp.org/signed-note).
+
+use std::fmt;
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use serde::{Deserialize, Serialize};
+use signed_note::{Note, Signer, StandardSigner, StandardVerifier, Verifier};
+use zeroize::Zeroizing;
+
+use super::{Hash, LogError, Tree};
+use crate::digest::Digest;
+
+/// The public key of a log, in signed-note form. Its name is the log's origin.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LogKey(String);
+
+impl fmt::Display for LogKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// A tree that a log has signed.
+#[derive(Clone, Copy, Debug)]
+pub struct Checkpoint(Tree);
+
+impl Checkpoint {
+    /// Reads a checkpoint that `key` signed. Signatures by others are passed over.
+    pub fn verify(note: &str, key: &LogKey) -> Result<Self, LogError> {
+        let key = StandardVerifier::new(&key.0).map_err(|_| LogError::InvalidLogKey)?;
+        let origin = key.name().to_owned();
+        let note = Note::from_bytes(note.as_bytes()).map_err(|_| LogError::InvalidCheckpoint)?;
+        note.verify(&signed_note::VerifierList::new(vec![Box::new(key)]))
+            .map_err(|_| LogError::UnsignedCheckpoint)?;
+        let body =
+            tlog_tiles::Checkpoint::from_bytes(note.text()).map_err(|_| LogError::InvalidCheckpoint)?;
+        if body.origin() != origin {
+            return Err(LogError::UnsignedCheckpoint);
+        }
+        Ok(Self(Tree { size: body.size(), root: Hash(*body.hash()) }))
+    }
+
+    /// What was signed.
+    pub fn tree(&self) -> &Tree {
+        &self.0
+    }
+}
+
+/// The private key of a log.
+#[derive(Clone)]
+pub struct LogSigner {
+    signer: StandardSigner,
+    key: LogKey,
+}
+
+impl LogSigner {
+    /// The key that 32 random bytes stand for.
+    ///
+    /// The log is named after its key, not its URL, so that it stays one log when the server moves.
+    pub fn new(seed: &[u8; 32]) -> Result<Self, LogError> {
+        let public = ed25519_dalek::SigningKey::from_bytes(seed).verifying_key();
+        let tag: String = Digest::of(public.as_bytes()).to_hex().chars().take(16).collect();
+        let name = format!("sealmark/{tag}");
+        // Signed notes put the byte 1 before an Ed25519 key.
+        let typed = |key: &[u8; 32]| Zeroizing::new([&[1], key.as_slice()].concat());
+        let id = signed_note::key_id(&name, &typed(public.as_bytes()));
+        let private =
+            Zeroizing::new(format!("PRIVATE+KEY+{name}+{id:08x}+{}", BASE64_STANDARD.encode(typed(seed))));
+        Ok(Self {
+            signer: StandardSigner::new(&private).map_err(|_| LogError::InvalidLogKey)?,
+            key: LogKey(signed_note::new_ed25519_verifier_key(&name, &public)),
+        })
+    }
+
+    /// Its public key.
+    pub fn key(&self) -> &LogKey {
+        &self.key
+    }
+
+    /// Signs `tree` as a checkpoint. The same tree always gives the same text.
+    pub fn sign(&self, tree: &Tree) -> Result<String, LogError> {
+        let sign = || {
+            let body = tlog_tiles::Checkpoint::new(self.signer.name(), tree.size, tree.root.0, "").ok()?;
+            let mut note = Note::new(&body.to_bytes(), &[]).ok()?;
+            note.add_sigs(&[&self.signer]).ok()?;
+            String::from_utf8(note.to_bytes()).ok()
+        };
+        sign().ok_or(LogError::InvalidCheckpoint)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_checkpoint_holds_only_unchanged_and_for_its_own_log() {
+        let [log, other] = [1, 2].map(|seed| LogSigner::new(&[seed; 32]).unwrap());
+        let tree = Tree { size: 12, root: Hash(tlog_tiles::record_hash(b"x")) };
+        let note = log.sign(&tree).unwrap();
+        assert_eq!(Checkpoint::verify(&note, log.key()).unwrap().tree(), &tree);
+        assert_eq!(Checkpoint::verify(&note, other.key()).unwrap_err(), LogError::UnsignedCheckpoint);
+        let grown = note.replace("\n12\n", "\n13\n");
+        assert_eq!(Checkpoint::verify(&grown, log.key()).unwrap_err(), LogError::UnsignedCheckpoint);
+    }
+}

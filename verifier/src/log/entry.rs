@@ -1,0 +1,92 @@
+//! What the log holds.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::Hash;
+use crate::{
+    json::{self, JsonError},
+    name::ProductName,
+    product::Product,
+    time::Timestamp,
+};
+
+/// One thing that the operator logged.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    /// The version of the entry format.
+    pub version: u32,
+    /// The operator's clock. Validity is judged by this and by position, never by a signer's time.
+    pub time: Timestamp,
+    /// What happened.
+    pub content: Content,
+}
+
+impl Entry {
+    /// The version that this code writes.
+    pub const VERSION: u32 = 1;
+
+    /// An entry in the current version.
+    pub fn new(time: Timestamp, content: Content) -> Self {
+        Self { version: Self::VERSION, time, content }
+    }
+}
+
+/// What can be logged.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Content {
+    /// The server answers at this URL, so presentations may be addressed to it.
+    PublicUrl(String),
+    /// A product is defined, or defined anew.
+    Product(Product),
+    /// A product is withdrawn. Its batches keep the definition that they were opened under.
+    ProductDeleted(ProductName),
+    /// This licence, a JWT, is issued.
+    Licence(String),
+    /// A licence is revoked.
+    Revocation(Revocation),
+    /// Somebody added to a record.
+    Statement(StatementEntry),
+}
+
+/// The end of a licence.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Revocation {
+    /// The position of the entry that issued it.
+    pub licence: u64,
+    /// Why, or empty.
+    pub reason: String,
+}
+
+/// Names one record.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RecordRef {
+    /// Which rules apply, such as `batch`.
+    pub kind: String,
+    /// Its identifier.
+    pub id: String,
+}
+
+/// A signed statement, with what is needed to judge it again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StatementEntry {
+    /// The record that it belongs to.
+    pub record: RecordRef,
+    /// What it does to that record, in the words of the record's rules.
+    pub action: String,
+    /// The statement, as sent.
+    pub statement: Value,
+    /// The presentation that signs it, a JWT.
+    pub presentation: String,
+    /// The positions of the earlier entries that it was judged by: a URL, licences, a product.
+    pub basis: Vec<u64>,
+}
+
+/// The tree's hash for an entry, given as the JSON that was logged.
+///
+/// The leaf is the entry's digest and not the entry, so that content can be erased and every proof
+/// still hold.
+pub fn leaf_hash(entry: &Value) -> Result<Hash, JsonError> {
+    Ok(Hash(tlog_tiles::record_hash(json::digest(entry)?.as_bytes())))
+}

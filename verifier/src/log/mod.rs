@@ -1,0 +1,22 @@
+//! The operator's append-only log: an [RFC 6962](https://www.rfc-editor.org/rfc/rfc6962#section-2.1)
+//! Merkle tree of entries, with signed checkpoints.
+
+mod checkpoint;
+mod entry;
+mod proof;
+
+pub use checkpoint::{Checkpoint, LogKey, LogSigner};
+pub use entry::{Content, Entry, RecordRef, Revocation, StatementEntry, leaf_hash};
+pub use proof::{Hash, Proof, Receipt, Tree};
+
+crate::errors! {
+    /// Why something said about the log does not hold.
+    pub enum LogError {
+        InvalidLogKey => "The log's key cannot be read.",
+        InvalidCheckpoint => "The checkpoint cannot be read.",
+        UnsignedCheckpoint => "The checkpoint is not signed by the operator's log.",
+        InvalidHash => "A hash in a log proof cannot be read.",
+        NotInLog { index: u64 } => "Entry {index} is not what the operator's log recorded.",
+        LogRewritten => "The log no longer extends what it showed before.",
+    }
+}

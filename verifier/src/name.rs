@@ -1,0 +1,138 @@
+//! Short names, checked once so that they are safe to store, compare and show.
+
+use std::fmt;
+
+use crate::{
+    errors,
+    json::serde_as_string,
+    text::{Text, ToText},
+};
+
+errors! {
+    /// Why text is not a name.
+    pub enum NameError {
+        WrongLength { least: usize, most: usize } => "It must have {least} to {most} characters.",
+        HiddenCharacter => "It must not contain line breaks or hidden control characters.",
+    }
+}
+
+/// Trims `text`, and refuses characters that could make it look like something else.
+fn checked(text: &str, least: usize, most: usize) -> Result<String, NameError> {
+    let text = text.trim();
+    let reorders = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    if text.chars().any(|c| c.is_control() || reorders(c)) {
+        return Err(NameError::HiddenCharacter);
+    }
+    if !(least..=most).contains(&text.chars().count()) {
+        return Err(NameError::WrongLength { least, most });
+    }
+    Ok(text.to_owned())
+}
+
+macro_rules! name {
+    ($(#[$doc:meta])* $type:ident, $least:literal..=$most:literal, $key:expr) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Eq)]
+        pub struct $type(String);
+
+        impl $type {
+            /// Checks what was typed.
+            pub fn parse(text: &str) -> Result<Self, NameError> {
+                checked(text, $least, $most).map(Self)
+            }
+
+            /// As it was typed, less surrounding space.
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+
+            /// The one spelling shared by all that mean the same. Equality compares this.
+            pub fn key(&self) -> String {
+                $key(self.as_str())
+            }
+        }
+
+        impl PartialEq for $type {
+            fn eq(&self, other: &Self) -> bool {
+                self.0 == other.0 || self.key() == other.key()
+            }
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(&self.0)
+            }
+        }
+
+        impl ToText for $type {
+            fn to_text(&self) -> Text {
+                Text::Verbatim(self.0.clone())
+            }
+        }
+
+        serde_as_string!($type);
+    };
+}
+
+name! {
+    /// A name for people to read: of a business, an event, a detail or a unit.
+    Label, 1..=200, str::to_owned
+}
+
+name! {
+    /// A product's name. It matches in any letter case.
+    ProductName, 1..=64, str::to_uppercase
+}
+
+name! {
+    /// The name of an event or a detail, for programs. `-` and `_` match each other.
+    Key, 1..=64, |text: &str| text.replace('-', "_")
+}
+
+name! {
+    /// The producer's own number for a batch.
+    BatchId, 8..=64, str::to_owned
+}
+
+impl Label {
+    /// A readable stand-in for a name that has no label: `milk_delivered` gives "Milk delivered".
+    pub fn from_name(name: &str) -> Self {
+        let words = name.replace(['_', '-'], " ").to_lowercase();
+        Self::parse(&capitalise(words.trim())).unwrap_or_else(|_| Self("?".to_owned()))
+    }
+
+    /// The same as [`Self::text`], with a capital: an option such as `sheep` is shown as "Sheep".
+    pub fn capitalised(&self) -> Text {
+        Text::label(&capitalise(&self.0))
+    }
+
+    /// The label as something to show, in the reader's language where that is known.
+    pub fn text(&self) -> Text {
+        Text::label(&self.0)
+    }
+}
+
+fn capitalise(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_one_name_are_equal() {
+        assert_eq!(ProductName::parse(" Halloumi"), ProductName::parse("HALLOUMI"));
+        assert_eq!(Key::parse("milk-type"), Key::parse("milk_type"));
+        assert_ne!(BatchId::parse("lot-0001"), BatchId::parse("LOT_0001"));
+    }
+
+    #[test]
+    fn names_cannot_hide_anything() {
+        for name in ["a\nb", "a\0b", "Dairy\u{202E}dtL"] {
+            assert_eq!(Label::parse(name), Err(NameError::HiddenCharacter));
+        }
+        assert_eq!(BatchId::parse("  1234567  "), Err(NameError::WrongLength { least: 8, most: 64 }));
+    }
+}

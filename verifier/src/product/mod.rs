@@ -1,0 +1,128 @@
+//! Product definitions. Products are data: no code knows about cheese.
+
+mod amount;
+mod detail;
+mod read;
+
+pub use amount::Amount;
+pub use detail::{Detail, DetailError, DetailType, DetailValue, Reading};
+pub use read::ValueError;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::{
+    errors,
+    name::{Key, Label, ProductName},
+};
+
+/// The most events in a product, details in an event, or options in a detail.
+pub const MAX_ITEMS: usize = 50;
+
+errors! {
+    /// Why a product cannot be defined so.
+    pub enum ProductError {
+        LastInChainCount => "Exactly one of the product's events must be last in chain.",
+        RepeatedName { name: Key } => "“{name}” is named twice.",
+        TooManyItems { limit: usize } => "A product has at most {limit} events, an event {limit} details, and a detail {limit} options.",
+        BadOptions { detail: Key } => "“{detail}” needs at least one option, and no option twice.",
+    }
+}
+
+/// One step in making a product.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct EventDefinition {
+    /// Its name for programs.
+    #[serde(rename = "type")]
+    pub name: Key,
+    /// Its name for people.
+    pub label: Label,
+    /// Whether it finishes the product.
+    #[serde(default)]
+    pub last_in_chain: bool,
+    /// What its actor must state.
+    #[serde(default)]
+    pub details: Vec<Detail>,
+}
+
+impl EventDefinition {
+    /// Reads every detail from what an actor sent. Further keys are kept in the statement, unread.
+    pub fn read(&self, sent: &Map<String, Value>) -> Result<Vec<Reading>, DetailError> {
+        self.details.iter().map(|detail| detail.read_from(sent)).collect()
+    }
+}
+
+/// A product, unchecked.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Definition {
+    /// Its name for programs.
+    pub name: ProductName,
+    /// Its name for people.
+    pub label: Label,
+    /// Its events, in the order that they usually happen.
+    pub events: Vec<EventDefinition>,
+}
+
+/// A sound definition: names are distinct, and exactly one event is last in chain.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Definition", into = "Definition")]
+pub struct Product(Definition);
+
+impl TryFrom<Definition> for Product {
+    type Error = ProductError;
+
+    fn try_from(definition: Definition) -> Result<Self, ProductError> {
+        let events = &definition.events;
+        distinct(events.iter().map(|event| &event.name))?;
+        if events.iter().filter(|event| event.last_in_chain).count() != 1 {
+            return Err(ProductError::LastInChainCount);
+        }
+        for event in events {
+            distinct(event.details.iter().map(|detail| &detail.key))?;
+            event.details.iter().try_for_each(Detail::check)?;
+        }
+        Ok(Self(definition))
+    }
+}
+
+impl From<Product> for Definition {
+    fn from(product: Product) -> Self {
+        product.0
+    }
+}
+
+fn distinct<'a>(names: impl ExactSizeIterator<Item = &'a Key>) -> Result<(), ProductError> {
+    if names.len() > MAX_ITEMS {
+        return Err(ProductError::TooManyItems { limit: MAX_ITEMS });
+    }
+    let mut seen = Vec::new();
+    for name in names {
+        if seen.contains(&name) {
+            return Err(ProductError::RepeatedName { name: name.clone() });
+        }
+        seen.push(name);
+    }
+    Ok(())
+}
+
+impl Product {
+    /// Its name for programs.
+    pub fn name(&self) -> &ProductName {
+        &self.0.name
+    }
+
+    /// Its name for people.
+    pub fn label(&self) -> &Label {
+        &self.0.label
+    }
+
+    /// Its events.
+    pub fn events(&self) -> &[EventDefinition] {
+        &self.0.events
+    }
+
+    /// The event of this name.
+    pub fn event(&self, name: &Key) -> Option<&EventDefinition> {
+        self.events().iter().find(|event| event.name == *name)
+    }
+}

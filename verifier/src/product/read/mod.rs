@@ -1,0 +1,145 @@
+//! Reads values as people type them, and refuses to guess.
+
+mod date;
+mod number;
+#[cfg(test)]
+mod tests;
+
+pub(super) use date::date;
+use serde_json::Value;
+
+use super::Amount;
+use crate::{
+    errors,
+    json::{self, excerpt},
+    name::Label,
+    order::sorted_by_key,
+    time::Date,
+};
+
+errors! {
+    /// Why a value cannot be read.
+    pub enum ValueError {
+        Empty => "Fill this in.",
+        NotText => "It must be a single value, not a list or an object.",
+        NotADate => "Write a real date, such as 2026-03-25 or 25/03/2026.",
+        AmbiguousDate { typed: String, one: Date, one_iso: String, other: Date, other_iso: String } => "“{typed}” could be {one} or {other}. Write {one_iso} or {other_iso}.",
+        NotANumber => "Write a number, such as 1200.",
+        AmbiguousNumber { typed: String, one: String, other: String } => "“{typed}” could be {one} or {other}. Send it as a plain number.",
+        TooLarge => "The number is too large.",
+        Negative => "The amount cannot be negative.",
+        WrongUnit { typed: String, unit: Label } => "Give the amount in {unit}, not in “{typed}”.",
+        NotAnOption { typed: String, options: Vec<Label> } => "“{typed}” is not one of: {options}.",
+        NotShares => "Give a percentage from 0 to 100 for each part, and name each part once.",
+    }
+}
+
+/// Spellings of one unit. Any other unit must be typed as the product has it.
+const UNITS: [&[&str]; 2] = [
+    &["l", "lt", "ltr", "litre", "litres", "liter", "liters", "λίτρα"],
+    &["kg", "kgs", "kilo", "kilos", "kilogram", "kilograms", "κιλά"],
+];
+
+pub(super) fn text(sent: &Value) -> Result<String, ValueError> {
+    match sent {
+        Value::Null => Err(ValueError::Empty),
+        Value::String(text) if text.trim().is_empty() => Err(ValueError::Empty),
+        Value::String(text) => Ok(text.trim().to_owned()),
+        // A signature covers a number's canonical form, not the digits that were sent.
+        Value::Number(_) | Value::Bool(_) => json::canonical(sent).map_err(|_| ValueError::TooLarge),
+        Value::Array(_) | Value::Object(_) => Err(ValueError::NotText),
+    }
+}
+
+pub(super) fn option<'a>(typed: &str, options: &'a [Label]) -> Result<&'a Label, ValueError> {
+    let wanted = typed.trim().to_uppercase();
+    let found = options.iter().find(|option| option.as_str().to_uppercase() == wanted);
+    found.ok_or_else(|| ValueError::NotAnOption { typed: excerpt(typed.trim()), options: options.to_vec() })
+}
+
+pub(super) fn quantity(sent: &Value, unit: &Label, decimal_mark: Option<char>) -> Result<Amount, ValueError> {
+    let amount = amount(sent, unit.as_str(), decimal_mark, |typed| ValueError::WrongUnit {
+        typed,
+        unit: unit.clone(),
+    })?;
+    // Only a temperature can be below nothing.
+    if amount < Amount::ZERO && !unit.as_str().starts_with('°') {
+        Err(ValueError::Negative)
+    } else {
+        Ok(amount)
+    }
+}
+
+fn amount(
+    sent: &Value,
+    unit: &str,
+    decimal_mark: Option<char>,
+    wrong_unit: impl FnOnce(String) -> ValueError,
+) -> Result<Amount, ValueError> {
+    let typed = text(sent)?;
+    if sent.is_number() {
+        return Amount::parse(&typed);
+    }
+    let (digits, suffix) = typed.split_at(typed.find(|c| !number::may_contain(c)).unwrap_or(typed.len()));
+    let amount = number::read(digits.trim(), decimal_mark)?;
+    let (typed_unit, unit) = (suffix.trim_end_matches('.').to_lowercase(), unit.to_lowercase());
+    let same =
+        UNITS.iter().any(|names| names.contains(&typed_unit.as_str()) && names.contains(&unit.as_str()));
+    if typed_unit.is_empty() || typed_unit == unit || same {
+        Ok(amount)
+    } else {
+        Err(wrong_unit(excerpt(suffix)))
+    }
+}
+
+pub(super) fn shares(
+    sent: &Value,
+    options: &[Label],
+    decimal_mark: Option<char>,
+) -> Result<Vec<(Label, Amount)>, ValueError> {
+    let parts: Vec<(String, Value)> = match sent {
+        Value::Object(parts) => parts.iter().map(|(name, share)| (name.clone(), share.clone())).collect(),
+        Value::String(_) | Value::Null => split_shares(&text(sent)?)?,
+        _ => return Err(ValueError::NotShares),
+    };
+    let mut shares: Vec<(Label, Amount)> = Vec::new();
+    for (name, share) in parts {
+        let option = option(&name, options)?;
+        let share = match amount(&share, "%", decimal_mark, |_| ValueError::NotShares) {
+            Err(ValueError::Empty) => Err(ValueError::NotShares),
+            share => share,
+        }?;
+        if !(Amount::ZERO..=Amount::HUNDRED).contains(&share)
+            || shares.iter().any(|(named, _)| named == option)
+        {
+            return Err(ValueError::NotShares);
+        }
+        shares.push((option.clone(), share));
+    }
+    let shares = sorted_by_key(shares, |(option, share)| {
+        (std::cmp::Reverse(*share), options.iter().position(|o| o == option))
+    });
+    if shares.is_empty() { Err(ValueError::Empty) } else { Ok(shares) }
+}
+
+/// Splits "sheep 40%, goat: 20,5 %; 39.5% cow" into names and numbers, which alternate.
+fn split_shares(typed: &str) -> Result<Vec<(String, Value)>, ValueError> {
+    let is_filler = |c: char| c.is_whitespace() || ",;:=%/".contains(c);
+    let (mut names, mut numbers) = (Vec::new(), Vec::new());
+    let mut rest = typed.trim_end_matches('.');
+    while !rest.is_empty() {
+        let (name, tail) =
+            rest.split_at(rest.find(|c: char| c.is_ascii_digit() || c == '-').unwrap_or(rest.len()));
+        let (number, tail) = tail
+            .split_at(tail.find(|c: char| !c.is_ascii_digit() && !".,-".contains(c)).unwrap_or(tail.len()));
+        names.extend(Some(name.trim_matches(is_filler)).filter(|name| !name.is_empty()).map(str::to_owned));
+        numbers
+            .extend(Some(number.trim_end_matches(',')).filter(|number| !number.is_empty()).map(Value::from));
+        rest = tail;
+    }
+    if names.len() == numbers.len() {
+        Ok(names.into_iter().zip(numbers).collect())
+    } else {
+        Err(ValueError::NotShares)
+    }
+}

@@ -1,0 +1,133 @@
+//! The operator's logged facts that a statement is judged by.
+
+use super::{Position, Presentation, SignatureRefusal};
+use crate::{
+    identity::Did,
+    licence::{Status, Subject, VerifiedLicence},
+    log::Content,
+    name::ProductName,
+    product::Product,
+    time::Timestamp,
+};
+
+/// A licence that is in the log.
+#[derive(Clone, Debug)]
+pub struct LoggedLicence {
+    /// The position of the entry that issued it.
+    pub index: u64,
+    /// The licence.
+    pub licence: VerifiedLicence,
+    /// Where it was revoked, if it was.
+    pub revoked: Option<Position>,
+}
+
+impl LoggedLicence {
+    /// What it allows, and to whom.
+    pub fn subject(&self) -> &Subject {
+        self.licence.subject()
+    }
+
+    /// Where it stands at `time`, with every known revocation counted.
+    pub fn status(&self, time: Timestamp) -> Status {
+        Status::at(time, self.licence.terms().valid_until, self.revoked.is_some())
+    }
+
+    /// Checks that it could be used for an entry logged `at`.
+    pub fn check_active(&self, at: Position) -> Result<(), SignatureRefusal> {
+        let terms = self.licence.terms();
+        if self.revoked.is_some_and(|revoked| revoked.index < at.index) {
+            Err(SignatureRefusal::RevokedLicence)
+        } else if at.time >= terms.valid_until {
+            Err(SignatureRefusal::ExpiredLicence { date: terms.valid_until.date() })
+        } else if at.time < terms.valid_from {
+            Err(SignatureRefusal::EarlyLicence { date: terms.valid_from.date() })
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Public URLs, products and licences, gathered from log entries.
+#[derive(Clone, Debug)]
+pub struct Basis {
+    operator: Did,
+    public_urls: Vec<(u64, String)>,
+    products: Vec<(u64, Product)>,
+    licences: Vec<LoggedLicence>,
+}
+
+impl Basis {
+    /// Nothing yet from `operator`'s log.
+    pub fn new(operator: Did) -> Self {
+        Self { operator, public_urls: Vec::new(), products: Vec::new(), licences: Vec::new() }
+    }
+
+    /// Takes in an entry. A revocation must come after the licence that it ends.
+    pub fn learn(&mut self, at: Position, content: &Content) -> Result<(), SignatureRefusal> {
+        match content {
+            Content::PublicUrl(url) => self.public_urls.push((at.index, url.clone())),
+            Content::Product(product) => self.products.push((at.index, product.clone())),
+            Content::Licence(token) => {
+                let licence = self.verify_licence(token)?;
+                self.licences.push(LoggedLicence { index: at.index, licence, revoked: None });
+            }
+            Content::Revocation(revocation) => {
+                let licence = self.licences.iter_mut().find(|licence| licence.index == revocation.licence);
+                licence.ok_or(SignatureRefusal::UnknownLicence)?.revoked.get_or_insert(at);
+            }
+            Content::ProductDeleted(_) | Content::Statement(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Only the facts at `indexes`, or `None` if one of them is not known.
+    pub fn cited(&self, indexes: &[u64]) -> Option<Self> {
+        fn keep<T: Clone>(facts: &[T], index: impl Fn(&T) -> u64, indexes: &[u64]) -> Vec<T> {
+            facts.iter().filter(|fact| indexes.contains(&index(fact))).cloned().collect()
+        }
+        let cited = Self {
+            operator: self.operator.clone(),
+            public_urls: keep(&self.public_urls, |url| url.0, indexes),
+            products: keep(&self.products, |product| product.0, indexes),
+            licences: keep(&self.licences, |licence| licence.index, indexes),
+        };
+        (cited.public_urls.len() + cited.products.len() + cited.licences.len() == indexes.len())
+            .then_some(cited)
+    }
+
+    /// The URLs that the server has answered at.
+    pub fn public_urls(&self) -> impl Iterator<Item = &str> {
+        self.public_urls.iter().map(|(_, url)| url.as_str())
+    }
+
+    /// The latest definition of a product.
+    pub fn product(&self, name: &ProductName) -> Option<&Product> {
+        self.products.iter().rev().map(|(_, product)| product).find(|product| product.name() == name)
+    }
+
+    /// The licences, oldest first.
+    pub fn licences(&self) -> &[LoggedLicence] {
+        &self.licences
+    }
+
+    /// The logged licence that `presentation` carries, which must be its signer's own.
+    pub fn licence_in(&self, presentation: &Presentation) -> Result<&LoggedLicence, SignatureRefusal> {
+        let token = presentation.unverified_licence();
+        let Some(logged) = self.licences.iter().find(|logged| logged.licence.token() == token) else {
+            // It is refused either way. Checking it finds the more telling cause.
+            self.verify_licence(token)?;
+            return Err(SignatureRefusal::UnknownLicence);
+        };
+        if logged.subject().id == *presentation.holder() {
+            Ok(logged)
+        } else {
+            Err(SignatureRefusal::BorrowedLicence)
+        }
+    }
+
+    fn verify_licence(&self, token: &str) -> Result<VerifiedLicence, SignatureRefusal> {
+        let licence =
+            VerifiedLicence::verify(token).map_err(|cause| SignatureRefusal::InvalidLicence { cause })?;
+        if *licence.issuer() == self.operator { Ok(licence) } else { Err(SignatureRefusal::ForeignLicence) }
+    }
+}

@@ -1,0 +1,143 @@
+//! A record is a list of signed statements. This is the one path by which any of them is judged:
+//! by the server before it logs one, and by a reader who replays a bundle.
+//!
+//! A kind of record adds only its [`Record`] rules.
+
+mod basis;
+mod presentation;
+
+pub use basis::{Basis, LoggedLicence};
+pub use presentation::Presentation;
+use serde_json::Value;
+
+use crate::{
+    errors,
+    identity::JwtError,
+    json::JsonError,
+    licence::LicenceError,
+    log::StatementEntry,
+    text::{Coded, Text, ToText},
+    time::{Date, Timestamp},
+};
+
+/// The rules of one kind of record.
+pub trait Record: Sized {
+    /// Its name in the log and in bundles.
+    const KIND: &'static str;
+    /// Why its rules refuse a statement.
+    type Refusal: Coded;
+
+    /// The state after `statement`, or why that may not come next. `state` is `None` for the first.
+    fn next(state: Option<Self>, statement: &Statement<'_>) -> Result<Self, Self::Refusal>;
+
+    /// Its identifier, which must follow from its first statement.
+    fn id(&self) -> String;
+
+    /// Whether a presentation that does not sign the statement can do for `action`.
+    fn allows_unsigned(_action: &str) -> bool {
+        false
+    }
+
+    /// What a reader should know, although the record is authentic.
+    fn cautions(&self) -> Vec<Text>;
+}
+
+/// Where and when an entry is logged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    /// Its index in the log.
+    pub index: u64,
+    /// The operator's clock.
+    pub time: Timestamp,
+}
+
+/// A statement whose signer held an active licence when it was logged. Only [`admit`] makes one.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Statement<'a> {
+    /// What it does to the record.
+    pub action: &'a str,
+    /// What it says.
+    pub body: &'a Value,
+    /// False if the signer only presented a licence, and the body is the operator's word.
+    pub signed: bool,
+    /// The signer's licence.
+    pub licence: &'a LoggedLicence,
+    /// Where it is logged.
+    pub at: Position,
+    /// The operator's facts that it relies on.
+    pub basis: &'a Basis,
+}
+
+errors! {
+    /// Why a statement is refused whatever kind of record it is for.
+    pub enum SignatureRefusal {
+        InvalidPresentation { cause: JwtError } => "The presentation (vp_token) is invalid. {cause}",
+        UnsignableStatement { cause: JsonError } => "The statement cannot be signed. {cause}",
+        StatementChanged => "The statement is not the one that was signed: the presentation's nonce does not match it.",
+        UnsignedDetails => "The presentation does not sign the details. Its nonce must be the statement's “sha256:” digest.",
+        PresentationReused => "This presentation has already been used. Sign a new one.",
+        WrongAudience => "The presentation's audience (aud) is not this server's public URL.",
+        StalePresentation { time: Timestamp } => "The presentation has expired or is not fresh. Check the device's clock against {time}, and sign again.",
+        InvalidLicence { cause: LicenceError } => "{cause}",
+        ForeignLicence => "The licence is from another issuer, not from this operator.",
+        UnknownLicence => "The licence is not in this operator's log.",
+        BorrowedLicence => "The licence belongs to someone else: its subject is not the signer.",
+        ExpiredLicence { date: Date } => "The licence expired on {date}. Ask the ministry to renew it.",
+        EarlyLicence { date: Date } => "The licence is not valid until {date}.",
+        RevokedLicence => "The licence has been revoked. Contact the ministry.",
+        WrongRecord => "The statement belongs to another record.",
+    }
+}
+
+/// Why a statement may not come next.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Refusal<Rule> {
+    /// It is not properly signed under a licence.
+    Signature(SignatureRefusal),
+    /// The record's own rules forbid it.
+    Rule(Rule),
+}
+
+impl<Rule> From<SignatureRefusal> for Refusal<Rule> {
+    fn from(refusal: SignatureRefusal) -> Self {
+        Self::Signature(refusal)
+    }
+}
+
+impl<Rule: ToText> ToText for Refusal<Rule> {
+    fn to_text(&self) -> Text {
+        match self {
+            Self::Signature(refusal) => refusal.to_text(),
+            Self::Rule(refusal) => refusal.to_text(),
+        }
+    }
+}
+
+/// Judges `entry` as the next statement of a record, and gives the state that follows.
+///
+/// `presentation` is the entry's own, verified beforehand because that is the slow part and a
+/// server holds a lock here.
+pub fn admit<R: Record>(
+    state: Option<R>,
+    entry: &StatementEntry,
+    presentation: &Presentation,
+    at: Position,
+    basis: &Basis,
+) -> Result<R, Refusal<R::Refusal>> {
+    let signed = presentation.signs(&entry.statement)?;
+    if !signed && !R::allows_unsigned(&entry.action) {
+        return Err(SignatureRefusal::UnsignedDetails.into());
+    }
+    presentation.check_audience(basis.public_urls())?;
+    presentation.check_fresh(at.time)?;
+    let licence = basis.licence_in(presentation)?;
+    licence.check_active(at)?;
+
+    let statement = Statement { action: &entry.action, body: &entry.statement, signed, licence, at, basis };
+    let record = R::next(state, &statement).map_err(Refusal::Rule)?;
+    if entry.record.kind != R::KIND || entry.record.id != record.id() {
+        return Err(SignatureRefusal::WrongRecord.into());
+    }
+    Ok(record)
+}

@@ -1,0 +1,124 @@
+//! [Verifiable presentations](https://www.w3.org/TR/vc-data-model-1.1/#presentations) that sign a statement.
+//!
+//! The nonce is the statement's digest, so any presentation library can sign details that it knows
+//! nothing about.
+
+use serde_json::{Value, json};
+
+use super::SignatureRefusal;
+use crate::{
+    digest::Digest,
+    identity::{Did, Jwt, JwtError, SigningKey, VerifiedJwt},
+    json,
+    licence::{CREDENTIALS_CONTEXT, VerifiedLicence},
+    time::{MINUTE, Timestamp},
+};
+
+/// A presentation is fresh for this long either side of its `iat`.
+const FRESHNESS: i64 = 5 * MINUTE;
+
+impl From<JwtError> for SignatureRefusal {
+    fn from(cause: JwtError) -> Self {
+        Self::InvalidPresentation { cause }
+    }
+}
+
+/// A presentation whose holder's signature holds.
+#[derive(Clone, Debug)]
+pub struct Presentation {
+    jwt: VerifiedJwt,
+    licence: String,
+    nonce: String,
+    issued_at: Timestamp,
+    not_before: Option<Timestamp>,
+    expires_at: Option<Timestamp>,
+}
+
+impl Presentation {
+    /// Presents `licence` to `audience`. `id` must be unique; `nonce` is what the signature binds.
+    pub fn sign(
+        holder: &SigningKey,
+        licence: &VerifiedLicence,
+        audience: &str,
+        nonce: &str,
+        id: &str,
+        now: Timestamp,
+    ) -> String {
+        let claims = json!({
+            "iss": holder.did(),
+            "aud": audience,
+            "iat": now.unix(),
+            "jti": id,
+            "nonce": nonce,
+            "vp": {
+                "@context": [CREDENTIALS_CONTEXT],
+                "type": ["VerifiablePresentation"],
+                "holder": holder.did(),
+                "verifiableCredential": [licence.token()],
+            },
+        });
+        Jwt::sign(holder, "JWT", &claims)
+    }
+
+    /// Checks the holder's signature, and that the required claims are there.
+    pub fn verify(token: &str) -> Result<Self, SignatureRefusal> {
+        let jwt = Jwt::parse(token)?.verify_issuer()?;
+        let claims = jwt.claims();
+        claims.text("jti")?;
+        if claims.text("vp/holder").is_ok_and(|holder| holder != jwt.signer().as_str()) {
+            return Err(JwtError::MissingClaim { claim: "vp/holder" }.into());
+        }
+        let licence = claims.texts("vp/verifiableCredential").next();
+        Ok(Self {
+            licence: licence.ok_or(JwtError::MissingClaim { claim: "vp/verifiableCredential" })?.to_owned(),
+            nonce: claims.text("nonce")?.to_owned(),
+            issued_at: claims.time("iat")?,
+            not_before: claims.optional_time("nbf")?,
+            expires_at: claims.optional_time("exp")?,
+            jwt,
+        })
+    }
+
+    /// Who signed it.
+    pub fn holder(&self) -> &Did {
+        self.jwt.signer()
+    }
+
+    /// The licence inside, not yet checked.
+    pub fn unverified_licence(&self) -> &str {
+        &self.licence
+    }
+
+    /// Identifies the presentation, so that it is accepted once.
+    pub fn fingerprint(&self) -> Digest {
+        self.jwt.fingerprint()
+    }
+
+    /// Whether it signs `statement`. A TRACE4EU wallet's random nonce signs nothing; a digest of
+    /// anything else is refused.
+    pub fn signs(&self, statement: &Value) -> Result<bool, SignatureRefusal> {
+        let digest =
+            json::digest(statement).map_err(|cause| SignatureRefusal::UnsignableStatement { cause })?;
+        match self.nonce.starts_with(Digest::PREFIX) {
+            true if self.nonce != digest.to_string() => Err(SignatureRefusal::StatementChanged),
+            signed => Ok(signed),
+        }
+    }
+
+    /// Checks that it is addressed to one of `audiences`.
+    pub fn check_audience<'a>(
+        &self,
+        mut audiences: impl Iterator<Item = &'a str>,
+    ) -> Result<(), SignatureRefusal> {
+        let addressed = audiences.any(|audience| self.jwt.claims().is_addressed_to(audience));
+        if addressed { Ok(()) } else { Err(SignatureRefusal::WrongAudience) }
+    }
+
+    /// Checks that it is fresh at `time`.
+    pub fn check_fresh(&self, time: Timestamp) -> Result<(), SignatureRefusal> {
+        let fresh = (time.plus(-FRESHNESS)..=time.plus(FRESHNESS)).contains(&self.issued_at)
+            && self.not_before.is_none_or(|start| start <= time.plus(FRESHNESS))
+            && self.expires_at.is_none_or(|end| time < end);
+        if fresh { Ok(()) } else { Err(SignatureRefusal::StalePresentation { time }) }
+    }
+}

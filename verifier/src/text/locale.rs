@@ -1,0 +1,102 @@
+//! How words, dates and numbers are written for a reader.
+
+use super::Text;
+use crate::{
+    product::Amount,
+    time::{Date, Timestamp},
+};
+
+/// A reader's conventions.
+#[derive(Clone, Debug, Default)]
+pub struct Locale {
+    utc_offset_minutes: i32,
+}
+
+impl Locale {
+    /// The same, for a reader whose clock is this far ahead of UTC.
+    #[must_use]
+    pub fn with_utc_offset(self, minutes: i32) -> Self {
+        Self { utc_offset_minutes: minutes }
+    }
+
+    /// Writes `text` out.
+    pub fn say(&self, text: &Text) -> String {
+        match text {
+            Text::Phrase(template, values) => fill(template, |gap| {
+                values.iter().find(|(name, _)| name == gap).map(|(_, value)| self.say(value))
+            }),
+            Text::Verbatim(words) => words.clone(),
+            Text::Number(amount) => self.number(*amount),
+            Text::Date(date) => self.date(*date),
+            Text::Time(time) => self.time(*time),
+            Text::List(items) => items.iter().map(|item| self.say(item)).collect::<Vec<_>>().join(", "),
+        }
+    }
+
+    /// A label from a product definition.
+    pub fn label(&self, label: &str) -> String {
+        self.say(&Text::label(label))
+    }
+
+    /// "4 March 2026": a month in words cannot be mistaken for the day.
+    pub fn date(&self, date: Date) -> String {
+        format!("{} {} {}", date.day(), self.label(date.month_name()), date.year())
+    }
+
+    /// The reader's calendar day at `time`.
+    pub fn day(&self, time: Timestamp) -> String {
+        self.date(self.local(time).date())
+    }
+
+    /// "4 March 2026, 09:30", marked as UTC when it is.
+    pub fn time(&self, time: Timestamp) -> String {
+        let (hour, minute) = self.local(time).hour_and_minute();
+        let zone = if self.utc_offset_minutes == 0 { " UTC" } else { "" };
+        format!("{}, {hour:02}:{minute:02}{zone}", self.day(time))
+    }
+
+    /// "1,200.5".
+    pub fn number(&self, amount: Amount) -> String {
+        amount.written(Some(','), '.')
+    }
+
+    /// The character that this reader types before decimals.
+    pub fn decimal_mark(&self) -> char {
+        '.'
+    }
+
+    fn local(&self, time: Timestamp) -> Timestamp {
+        time.plus(i64::from(self.utc_offset_minutes) * 60)
+    }
+}
+
+/// One pass over the template, so that braces inside a value stay as they are.
+fn fill(template: &str, value_of: impl Fn(&str) -> Option<String>) -> String {
+    let mut pieces = template.split('{');
+    let mut filled = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece.split_once('}').and_then(|(gap, rest)| Some((value_of(gap)?, rest))) {
+            Some((value, rest)) => filled.extend([value.as_str(), rest]),
+            None => filled.extend(["{", piece]),
+        }
+    }
+    filled
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text;
+
+    #[test]
+    fn braces_in_a_value_are_not_gaps() {
+        assert_eq!(text!("{a} and {b}", a = "{b}", b = "x").to_string(), "{b} and x");
+    }
+
+    #[test]
+    fn times_follow_the_readers_clock() {
+        let time = Timestamp::parse("2026-03-04T23:30:00Z").unwrap();
+        assert_eq!(Locale::default().time(time), "4 March 2026, 23:30 UTC");
+        assert_eq!(Locale::default().with_utc_offset(120).time(time), "5 March 2026, 01:30");
+    }
+}
