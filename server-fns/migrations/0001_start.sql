@@ -1,0 +1,102 @@
+-- This runs on SQLite and on PostgreSQL, so it keeps to TEXT and BIGINT.
+-- Times are seconds since 1970. Flags are 0 or 1. A log_index is a position in the log.
+
+-- One row. Every write begins by updating it, which is the log's one lock.
+CREATE TABLE log_head (
+    id BIGINT PRIMARY KEY,
+    head TEXT NOT NULL,
+    mac TEXT NOT NULL
+);
+INSERT INTO log_head (id, head, mac) VALUES (1, '', '');
+
+CREATE TABLE log_entries (
+    log_index BIGINT PRIMARY KEY,
+    entry TEXT NOT NULL
+);
+
+-- Every complete subtree of the Merkle tree, numbered as tlog numbers them.
+CREATE TABLE log_hashes (
+    hash_index BIGINT PRIMARY KEY,
+    hash TEXT NOT NULL
+);
+
+-- Everything from here to the accounts indexes the log.
+
+CREATE TABLE statements (
+    log_index BIGINT PRIMARY KEY,
+    record_id TEXT NOT NULL,
+    presentation TEXT NOT NULL UNIQUE
+);
+CREATE INDEX statements_by_record ON statements (record_id, log_index);
+
+CREATE TABLE public_urls (
+    url TEXT PRIMARY KEY,
+    log_index BIGINT NOT NULL
+);
+
+CREATE TABLE products (
+    product TEXT PRIMARY KEY,
+    log_index BIGINT NOT NULL UNIQUE,
+    definition TEXT NOT NULL
+);
+
+CREATE TABLE licences (
+    log_index BIGINT PRIMARY KEY,
+    status_index BIGINT NOT NULL UNIQUE,
+    holder TEXT NOT NULL,
+    product TEXT NOT NULL,
+    event TEXT NOT NULL,
+    last_in_chain BIGINT NOT NULL,
+    subject TEXT NOT NULL,
+    issued_at BIGINT NOT NULL,
+    expires_at BIGINT NOT NULL,
+    token TEXT NOT NULL,
+    token_digest TEXT NOT NULL UNIQUE,
+    -- Set while the licence waits to be collected.
+    pin_mac TEXT,
+    collected_at BIGINT,
+    revocation_index BIGINT
+);
+CREATE INDEX licences_by_holder ON licences (holder, product, event, log_index);
+CREATE INDEX licences_by_product ON licences (product, log_index);
+CREATE INDEX licences_revoked ON licences (revocation_index) WHERE revocation_index IS NOT NULL;
+
+CREATE TABLE batches (
+    log_index BIGINT PRIMARY KEY,
+    document_id TEXT NOT NULL UNIQUE,
+    product TEXT NOT NULL,
+    completed BIGINT NOT NULL,
+    state TEXT NOT NULL
+);
+CREATE INDEX batches_by_product ON batches (product, completed, log_index);
+
+CREATE TABLE tasks (
+    batch_index BIGINT NOT NULL,
+    event TEXT NOT NULL,
+    actor TEXT NOT NULL,
+    product TEXT NOT NULL,
+    done BIGINT NOT NULL,
+    batch_completed BIGINT NOT NULL,
+    PRIMARY KEY (batch_index, event, actor)
+);
+CREATE INDEX tasks_by_done ON tasks (actor, product, event, done, batch_index);
+CREATE INDEX tasks_by_completed ON tasks (actor, product, event, batch_completed, batch_index);
+
+CREATE TABLE accounts (
+    user_id TEXT PRIMARY KEY,
+    role TEXT NOT NULL,
+    password_hash TEXT NOT NULL
+);
+
+CREATE TABLE throttles (
+    subject TEXT PRIMARY KEY,
+    failures BIGINT NOT NULL,
+    failed_at BIGINT NOT NULL
+);
+CREATE INDEX throttles_by_age ON throttles (failed_at);
+
+CREATE TABLE spent_nonces (
+    nonce TEXT PRIMARY KEY,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX spent_nonces_by_age ON spent_nonces (expires_at);

@@ -1,0 +1,125 @@
+//! Batches on the wire. The field names are TRACE4EU's, with further ones for the app.
+
+use sealmark_verifier::{
+    batch::DocumentId,
+    identity::Did,
+    log::Receipt,
+    name::{BatchId, Key, Label, ProductName},
+    product::{EventDefinition, Product, Reading},
+    time::Timestamp,
+};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+/// The answer to `POST /init_new_batch`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Opened {
+    /// The new batch.
+    pub document_id: DocumentId,
+    /// Proof that the statement is logged.
+    pub receipt: Receipt,
+}
+
+/// The answer to `POST /update_batch`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Updated {
+    /// Proof that the statement is logged.
+    pub receipt: Receipt,
+    /// Whether this event completed the batch.
+    pub batch_completed: bool,
+}
+
+/// A batch, as every list and `GET /document` give it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct BatchView {
+    /// Its identifier.
+    pub document_id: DocumentId,
+    /// When it was opened.
+    pub created_at: Timestamp,
+    /// The producer's number for it.
+    pub batch_id: BatchId,
+    /// The producer's wallet.
+    pub created_on_behalf_of: Did,
+    /// The producer's legal name.
+    pub created_on_behalf_of_name: Label,
+    /// The product's name for programs.
+    pub product_name: ProductName,
+    /// The product's name for people.
+    pub product_label: Label,
+    /// Whether the producer has signed its last event.
+    pub batch_completed: bool,
+    /// Every task.
+    pub required_events: Vec<TaskView>,
+    /// The tasks not yet signed.
+    pub pending_required_events: Vec<TaskView>,
+    /// The signed events, in time order.
+    pub completed_events: Vec<EventView>,
+    /// In `GET /document` only: the same events, each with its licence.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub events: Option<Vec<EventView>>,
+    /// In `GET /document` only: the product as it was when the batch was opened.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub product: Option<Product>,
+    /// In an actor's list: its event.
+    #[serde(default, rename = "type", skip_serializing_if = "Option::is_none")]
+    pub event: Option<Key>,
+    /// In an actor's list: the producer's note to it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notes_to_actor: Option<String>,
+    /// In an actor's list: what it must state, as the product was when the batch was opened.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub definition: Option<EventDefinition>,
+    /// In an actor's list: what it stated.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub event_details: Option<Map<String, Value>>,
+}
+
+/// An event, and who must sign it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct TaskView {
+    /// The event's name for programs.
+    #[serde(rename = "type")]
+    pub event: Key,
+    /// Its name for people.
+    pub label: Label,
+    /// The actor's wallet.
+    pub from: Did,
+    /// The actor's legal name.
+    pub from_name: Label,
+    /// The producer's note to the actor.
+    pub notes_to_actor: String,
+    /// Whether it finishes the product.
+    pub last_in_chain: bool,
+}
+
+/// A signed event.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct EventView {
+    /// The event's name for programs.
+    #[serde(rename = "type")]
+    pub event: Key,
+    /// Its name for people.
+    pub label: Label,
+    /// The signer's wallet.
+    pub from: Did,
+    /// The signer's legal name.
+    pub from_name: Label,
+    /// Whether it finished the product.
+    pub last_in_chain: bool,
+    /// When it was logged.
+    pub created_at: Timestamp,
+    /// The details as sent.
+    pub event_details: Map<String, Value>,
+    /// The details as understood.
+    pub readings: Vec<Reading>,
+    /// False if the licence was presented but the details are the operator's word.
+    pub details_signed: bool,
+    /// The signer's licence.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub vc_jwt: Option<String>,
+}

@@ -1,0 +1,24 @@
+//! What Sealmark stores and serves.
+//!
+//! The public modules are the half that the browser app shares: the types on the wire, the server
+//! functions that only the app calls, and the wallet's vault. The server itself is private, behind
+//! the `server` feature.
+
+pub mod account;
+pub mod batch;
+pub mod calls;
+pub mod demo;
+pub mod licence;
+mod problem;
+pub mod product;
+pub mod random;
+#[cfg(feature = "server")]
+mod server;
+mod site;
+pub mod statement;
+pub mod vault;
+
+pub use problem::Problem;
+#[cfg(feature = "server")]
+pub use server::cli::run;
+pub use site::Site;

@@ -1,0 +1,5 @@
+//! The `sealmark` command.
+
+fn main() -> std::process::ExitCode {
+    sealmark::run()
+}

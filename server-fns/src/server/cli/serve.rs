@@ -1,0 +1,134 @@
+//! `sealmark serve` and `sealmark demo`.
+
+use std::{net::SocketAddr, path::PathBuf};
+
+use anyhow::{Context, anyhow};
+use axum::serve::ListenerExt;
+use clap::builder::BoolishValueParser;
+use sealmark_verifier::name::Label;
+use tokio::net::TcpListener;
+
+use super::say;
+use crate::{
+    random,
+    server::{
+        Server,
+        account::{self, FIRST_ADMIN},
+        clock::Clock,
+        config::{Config, PublicUrl},
+        demo, http,
+    },
+};
+
+#[derive(clap::Args)]
+#[command(after_help = "The first start creates the portal account `admin`, with the password in \
+                        SEALMARK_ADMIN_PASSWORD or else a random one, which it prints.")]
+pub(super) struct Flags {
+    /// The folder for keys and database [default: sealmark-data, or sealmark-demo for the demo]
+    #[arg(long, env = "SEALMARK_DATA", value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// The address and port to listen on; port 0 picks a free one
+    #[arg(long, env = "SEALMARK_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:8080")]
+    listen: String,
+    /// Where people reach the server, which may include a path [default: http://ADDRESS]
+    #[arg(long, env = "SEALMARK_PUBLIC_URL", value_name = "URL", value_parser = PublicUrl::parse)]
+    public_url: Option<PublicUrl>,
+    /// The database [default: SQLite, in the data folder]
+    #[arg(long, env = "SEALMARK_DATABASE", value_name = "URL", hide_env_values = true)]
+    database: Option<String>,
+    /// The operator's name, as wallets and shoppers see it
+    #[arg(long, env = "SEALMARK_NAME", value_parser = Label::parse)]
+    name: Option<Label>,
+    /// Refuse presentations that do not sign their details, as TRACE4EU wallets send
+    #[arg(long, env = "SEALMARK_REQUIRE_SIGNED_DETAILS", value_parser = BoolishValueParser::new())]
+    require_signed_details: bool,
+}
+
+impl Flags {
+    /// Listens first, so that a port in use is found before anything is created.
+    async fn listen(self, data: &str, name: &str) -> anyhow::Result<(TcpListener, Config)> {
+        let listener = TcpListener::bind(&self.listen).await;
+        let listener = listener
+            .with_context(|| format!("cannot listen on {} (choose another with --listen)", self.listen))?;
+        let config = Config {
+            data: self.data.unwrap_or_else(|| data.into()),
+            database: self.database,
+            public_url: match self.public_url {
+                Some(url) => url,
+                None => PublicUrl::of(listener.local_addr()?)
+                    .map_err(|_| anyhow!("give this address a --public-url"))?,
+            },
+            name: self.name.map_or_else(|| Label::parse(name), Ok)?,
+            require_signed_details: self.require_signed_details,
+        };
+        Ok((listener, config))
+    }
+}
+
+fn chosen_password() -> Option<String> {
+    std::env::var("SEALMARK_ADMIN_PASSWORD").ok().filter(|password| !password.is_empty())
+}
+
+pub(super) async fn serve(flags: Flags) -> anyhow::Result<()> {
+    let (listener, config) = flags.listen("sealmark-data", "Sealmark").await?;
+    let server = Server::open(config, Clock::default()).await?;
+    let mut notes = Vec::new();
+    if !account::any_exists(&server).await? {
+        let password = chosen_password().map_or_else(random::token, Ok)?;
+        account::set_first_admin(&server, &password).await?;
+        if chosen_password().is_none() {
+            notes.push(format!("Admin password  {password}  (user {FIRST_ADMIN}; shown only this once)"));
+        }
+    }
+    run(&server, listener, &notes).await
+}
+
+pub(super) async fn demo(flags: Flags) -> anyhow::Result<()> {
+    let (listener, config) = flags.listen("sealmark-demo", "Ministry of Agriculture").await?;
+    let (server, finished) = demo::open(config).await?;
+    // Derived, so that every start can print it although it is stored nowhere.
+    let password = chosen_password()
+        .unwrap_or_else(|| server.keys.secret.mac(&["demo admin"]).chars().take(16).collect());
+    account::set_first_admin(&server, &password).await?;
+    let notes = [
+        format!("Admin password  {password}  (user {FIRST_ADMIN})"),
+        format!("Finished batch  {}", finished.link(&server.site.public_url)),
+        format!(
+            "Ready wallets   on the wallet's first screen, and in {} (password: {})",
+            demo::folder(&server.config.data).display(),
+            crate::demo::PASSWORD
+        ),
+    ];
+    run(&server, listener, &notes).await
+}
+
+async fn run(server: &Server, listener: TcpListener, notes: &[String]) -> anyhow::Result<()> {
+    let address: SocketAddr = listener.local_addr()?;
+    if server.config.public_url.is_exposed() {
+        tracing::warn!(
+            "the public URL is not HTTPS, so passwords and PINs can be read on the way: put a TLS proxy in front"
+        );
+    }
+    let places = [
+        format!("Wallet          {}", server.url("/")),
+        format!("Portal          {}", server.url("/portal")),
+        format!("Operator DID    {}", server.site.operator.did),
+    ];
+    places.iter().chain(notes).for_each(say);
+    say(format_args!("Listening on {address}. Stop with Ctrl-C."));
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    axum::serve(listener, http::router(server)).with_graceful_shutdown(stop_signal()).await?;
+    server.db.close().await;
+    Ok(())
+}
+
+async fn stop_signal() {
+    #[cfg(unix)]
+    if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
+        tokio::select! {
+            _ = terminate.recv() => return,
+            _ = tokio::signal::ctrl_c() => return,
+        }
+    }
+    drop(tokio::signal::ctrl_c().await);
+}

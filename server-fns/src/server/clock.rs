@@ -1,0 +1,26 @@
+//! The one place that reads the time.
+
+use std::{
+    sync::atomic::{AtomicI64, Ordering},
+    time::{SystemTime, UNIX_EPOCH},
+};
+
+use sealmark_verifier::time::Timestamp;
+
+/// The system's clock, which tests and the demo's back story can shift.
+#[derive(Default)]
+pub(crate) struct Clock {
+    shift: AtomicI64,
+}
+
+impl Clock {
+    pub fn now(&self) -> Timestamp {
+        let seconds = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
+        Timestamp::from_unix(seconds.cast_signed()).plus(self.shift.load(Ordering::Relaxed))
+    }
+
+    /// Runs this many seconds ahead of the system's clock from now on.
+    pub fn set_shift(&self, seconds: i64) {
+        self.shift.store(seconds, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,77 @@
+//! A deployment with made-up businesses. Its folder `demo` marks it as one, whichever command starts it.
+
+mod business;
+mod story;
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, ensure};
+pub(super) use business::Business;
+use sealmark_verifier::batch::DocumentId;
+
+use super::{Server, clock::Clock, config::Config, files, http::Result, keys};
+use crate::{
+    demo::{DemoWallet, PASSWORD},
+    vault::{Kdf, Vault},
+};
+
+/// Holds the finished batch's id. It is written last, and so shows that the rest is whole.
+const FINISHED: &str = "finished-batch";
+
+pub(super) fn folder(data: &Path) -> PathBuf {
+    data.join("demo")
+}
+
+pub(super) fn is_in(data: &Path) -> bool {
+    folder(data).is_dir()
+}
+
+fn backup_path(data: &Path, role: &str) -> PathBuf {
+    folder(data).join(format!("{role}.json"))
+}
+
+/// Opens the demo in `config.data`, making it if it is new, and gives a finished batch.
+pub(super) async fn open(config: Config) -> anyhow::Result<(Server, DocumentId)> {
+    let data = config.data.clone();
+    let is_new = !data.join(keys::FILE).exists();
+    ensure!(
+        is_new || is_in(&data),
+        "{} holds a real deployment: give the demo another folder with --data",
+        data.display()
+    );
+    files::create_private_dir(&folder(&data))?;
+    let clock = Clock::default();
+    if is_new {
+        clock.set_shift(story::START);
+    }
+    let server = Server::open(config, clock).await?;
+    if is_new {
+        let (businesses, finished) = story::play(&server).await?;
+        for (role, business) in story::ROLES.iter().zip(businesses) {
+            let kdf = Kdf::new()?;
+            let password_key = kdf.derive(PASSWORD)?;
+            let (vault, _) = Vault::create(&business.wallet, kdf, &password_key)?;
+            files::create_private(&backup_path(&data, role.file), vault.to_json().as_bytes())?;
+        }
+        files::create_private(&folder(&data).join(FINISHED), finished.as_str().as_bytes())?;
+    }
+    let finished =
+        fs::read_to_string(folder(&data).join(FINISHED)).ok().and_then(|id| DocumentId::parse(&id).ok());
+    Ok((
+        server,
+        finished
+            .with_context(|| format!("the demo in {} is incomplete: delete that folder", data.display()))?,
+    ))
+}
+
+pub(crate) fn wallets(server: &Server) -> Result<Vec<DemoWallet>> {
+    let wallet = |role: &story::Role| {
+        let backup = fs::read_to_string(backup_path(&server.config.data, role.file))?;
+        let did = Vault::parse(backup.as_bytes())?.did().clone();
+        Ok(DemoWallet { role: (role.title)(), name: role.name.to_owned(), did, backup })
+    };
+    story::ROLES.iter().filter(|_| server.site.demo).map(wallet).collect()
+}

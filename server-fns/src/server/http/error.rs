@@ -1,0 +1,168 @@
+//! How a request fails. A refusal names its cause; a fault of the server's own is logged, and the
+//! client is told only that it happened.
+
+use std::fmt;
+
+use axum::{
+    http::{HeaderValue, StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use sealmark_verifier::{
+    errors,
+    json::{self, JsonError},
+    licence::StatusListError,
+    log::LogError,
+    record::SignatureRefusal,
+    text::Coded,
+};
+
+use crate::{Problem, random::RandomError, vault::VaultError};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+errors! {
+    enum Fault {
+        ServerFault => "The server could not do this. Try again in a moment.",
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    problem: Problem,
+    retry_after: Option<i64>,
+    /// For the operator's eyes only.
+    fault: Option<String>,
+}
+
+impl Error {
+    pub fn new(status: StatusCode, cause: &dyn Coded) -> Self {
+        Self(Box::new(Details {
+            problem: Problem::new(status.as_u16(), cause),
+            retry_after: None,
+            fault: None,
+        }))
+    }
+
+    pub fn bad_field(field: &str, cause: &dyn Coded) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, cause).in_field(field.to_owned())
+    }
+
+    /// The client's JSON is at fault. With `?`, a `JsonError` is the server's own.
+    pub fn bad_json(cause: JsonError) -> Self {
+        match &cause {
+            JsonError::TooLarge { .. } => Self::new(StatusCode::PAYLOAD_TOO_LARGE, &cause),
+            JsonError::TextTooLong { field, .. } => Self::bad_field(field, &cause),
+            _ => Self::new(StatusCode::BAD_REQUEST, &cause),
+        }
+    }
+
+    /// What is stored is not what the server stored.
+    pub fn damaged(what: &str) -> Self {
+        Self::fault(&what)
+    }
+
+    fn fault(cause: &dyn fmt::Display) -> Self {
+        let mut error = Self::new(StatusCode::INTERNAL_SERVER_ERROR, &Fault::ServerFault);
+        error.0.fault = Some(cause.to_string());
+        error
+    }
+
+    pub fn in_field(mut self, field: impl Into<Option<String>>) -> Self {
+        self.0.problem.field = field.into();
+        self
+    }
+
+    pub fn retry_after(mut self, seconds: i64) -> Self {
+        self.0.retry_after = Some(seconds);
+        self
+    }
+
+    pub fn status(&self) -> StatusCode {
+        StatusCode::from_u16(self.0.problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+    }
+
+    /// The response, with the body that `write` makes of the problem.
+    pub fn respond(
+        self,
+        media_type: &'static str,
+        write: impl FnOnce(&Problem) -> serde_json::Value,
+    ) -> Response {
+        let (status, retry_after) = (self.status(), self.0.retry_after);
+        let mut response =
+            (status, [(header::CONTENT_TYPE, media_type)], write(&self.into()).to_string()).into_response();
+        response
+            .headers_mut()
+            .extend(retry_after.map(|seconds| (header::RETRY_AFTER, HeaderValue::from(seconds))));
+        if status == StatusCode::UNAUTHORIZED {
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
+        response
+    }
+}
+
+/// The one way out to a client, and so the one place where a fault is logged.
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        if let Some(fault) = &error.0.fault {
+            tracing::error!(fault, "a request failed");
+        }
+        error.0.problem
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self(Box::new(Details { problem, retry_after: None, fault: None }))
+    }
+}
+
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let title = self.status().canonical_reason();
+        self.respond("application/problem+json", |problem| {
+            let mut body = json::write(problem);
+            let standard = [("type", "about:blank"), ("title", title.unwrap_or_default())];
+            if let Some(members) = body.as_object_mut() {
+                members.extend(standard.map(|(name, value)| (name.to_owned(), value.into())));
+            }
+            body
+        })
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.fault.as_ref().unwrap_or(&self.0.problem.detail))
+    }
+}
+
+impl std::error::Error for Error {}
+
+macro_rules! faults {
+    ($($type:ty),* $(,)?) => {$(
+        impl From<$type> for Error {
+            fn from(cause: $type) -> Self {
+                Self::fault(&cause)
+            }
+        }
+    )*};
+}
+
+faults!(
+    argon2::Error,
+    argon2::password_hash::Error,
+    serde_json::Error,
+    sqlx::Error,
+    std::io::Error,
+    tlog_tiles::Error,
+    tokio::task::JoinError,
+    JsonError,
+    LogError,
+    RandomError,
+    SignatureRefusal,
+    StatusListError,
+    VaultError,
+);

@@ -1,0 +1,129 @@
+//! Reads queries and bodies, within the limits.
+
+use std::{fmt::Display, future::poll_fn, pin::Pin};
+
+use axum::{
+    body::{Body, HttpBody},
+    extract::{FromRequest, FromRequestParts, Request},
+    http::{HeaderMap, StatusCode, header, request::Parts},
+    response::{IntoResponse, Response},
+};
+use sealmark_verifier::{
+    errors,
+    json::{self, JsonError, Limits},
+};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+
+use super::{Error, Result};
+
+/// A client that is cut off while sending never sees the refusal, so this much is read and dropped.
+const COURTESY_BYTES: usize = 16 * 1024 * 1024;
+
+errors! {
+    enum RequestError {
+        BrokenBody => "The request's body did not arrive whole.",
+        MissingParameter { name: &'static str } => "The parameter “{name}” is missing.",
+        BadParameter { name: &'static str, cause: String } => "The parameter “{name}” is not usable. {cause}",
+    }
+}
+
+/// The body, unless it is past the size limit.
+pub(crate) async fn read_body(mut body: Body) -> Result<Vec<u8>> {
+    let (mut kept, mut length) = (Vec::new(), 0);
+    while length <= COURTESY_BYTES
+        && let Some(frame) = poll_fn(|context| Pin::new(&mut body).poll_frame(context)).await
+    {
+        let frame = frame.map_err(|_| Error::new(StatusCode::BAD_REQUEST, &RequestError::BrokenBody))?;
+        let data = frame.into_data().unwrap_or_default();
+        length += data.len();
+        if length <= Limits::BODY.bytes {
+            kept.extend(data);
+        }
+    }
+    if length > Limits::BODY.bytes {
+        return Err(Error::bad_json(JsonError::TooLarge { kilobytes: Limits::BODY.bytes / 1024 }));
+    }
+    Ok(kept)
+}
+
+/// A JSON body that may hold tokens, which are longer than a text value may be.
+pub(crate) struct JsonValue(pub Value);
+
+impl<S: Sync> FromRequest<S> for JsonValue {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self> {
+        json::parse(&read_body(request.into_body()).await?, Limits::BODY).map(Self).map_err(Error::bad_json)
+    }
+}
+
+/// A JSON body or answer.
+pub(crate) struct Json<T>(pub T);
+
+impl<S: Sync, T: DeserializeOwned> FromRequest<S> for Json<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, state: &S) -> Result<Self> {
+        let JsonValue(body) = JsonValue::from_request(request, state).await?;
+        json::check_text_lengths("body", &body)
+            .and_then(|()| json::read(&body))
+            .map(Self)
+            .map_err(Error::bad_json)
+    }
+}
+
+impl<T: Serialize> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        axum::Json(self.0).into_response()
+    }
+}
+
+/// A query or a form. Names match in any letter case, and an empty value is no value.
+pub(crate) struct Params(pub(super) Vec<(String, String)>);
+
+impl Params {
+    pub fn parse(encoded: &[u8]) -> Self {
+        Self(form_urlencoded::parse(encoded).into_owned().filter(|(_, value)| !value.is_empty()).collect())
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.iter().find(|(given, _)| given.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
+    }
+
+    pub fn optional<T, E: Display>(
+        &self,
+        name: &'static str,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Result<Option<T>> {
+        let value = self.get(name).map(parse).transpose();
+        value.map_err(|cause| {
+            Error::bad_field(name, &RequestError::BadParameter { name, cause: cause.to_string() })
+        })
+    }
+
+    pub fn required<T, E: Display>(
+        &self,
+        name: &'static str,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Result<T> {
+        self.optional(name, parse)?.ok_or_else(|| Self::missing(name))
+    }
+
+    pub fn missing(name: &'static str) -> Error {
+        Error::bad_field(name, &RequestError::MissingParameter { name })
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Params {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        Ok(Self::parse(parts.uri.query().unwrap_or_default().as_bytes()))
+    }
+}
+
+pub(crate) fn bearer_token(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then_some(token.trim())
+}

@@ -1,0 +1,42 @@
+//! Headers that tell a browser what not to do.
+
+use std::sync::LazyLock;
+
+use axum::{
+    http::{HeaderValue, StatusCode, header},
+    response::{Html, IntoResponse, Response},
+};
+use base64::{Engine, prelude::BASE64_STANDARD};
+use sealmark_verifier::digest::Digest;
+
+const EVERY_PAGE: &str = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+/// The wallet talks to whichever issuer an offer names, so it may connect anywhere.
+static APP_POLICY: LazyLock<String> =
+    LazyLock::new(|| format!("{EVERY_PAGE}; style-src 'self'; img-src 'self' data: blob:; connect-src *"));
+
+static PAGE_POLICY: LazyLock<String> = LazyLock::new(|| {
+    let style = BASE64_STANDARD.encode(Digest::of(sealmark_page::STYLE).as_bytes());
+    format!("{EVERY_PAGE}; style-src 'sha256-{style}'; img-src 'self'; connect-src 'self'")
+});
+
+pub(super) fn app_page(html: String) -> Response {
+    ([(header::CONTENT_SECURITY_POLICY, APP_POLICY.as_str())], Html(html)).into_response()
+}
+
+pub(crate) fn consumer_page(status: StatusCode, html: String) -> Response {
+    (status, [(header::CONTENT_SECURITY_POLICY, PAGE_POLICY.as_str())], Html(html)).into_response()
+}
+
+/// Nothing is cached unless its route says so: any answer may be outdated by the next revocation.
+pub(super) async fn add_defaults(mut response: Response) -> Response {
+    let defaults = [
+        (header::CACHE_CONTROL, "no-store"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "no-referrer"),
+    ];
+    for (name, value) in defaults {
+        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
+    }
+    response
+}

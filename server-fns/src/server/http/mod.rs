@@ -1,0 +1,86 @@
+//! What every route shares: the router, errors, reading requests, paging, and the web files.
+
+pub(crate) mod assets;
+mod error;
+mod extract;
+pub(crate) mod functions;
+mod headers;
+mod paging;
+
+pub(crate) use axum::http::StatusCode;
+use axum::{
+    Router,
+    extract::{Request, State},
+    http::header,
+    middleware::{self, Next},
+    response::{IntoResponse, Response},
+    routing::{get, post},
+};
+pub(crate) use error::{Error, Result};
+pub(crate) use extract::{Json, JsonValue, Params, bearer_token, read_body};
+pub(crate) use headers::consumer_page;
+pub(crate) use paging::{Page, Paging};
+use sealmark_verifier::{bundle::Operator, errors};
+use tower_http::{
+    CompressionLevel,
+    compression::CompressionLayer,
+    cors::{AllowHeaders, Any, CorsLayer},
+};
+
+use super::{Server, account, batch, issuance, licence, log, product};
+
+errors! {
+    enum RouteError {
+        UnknownRoute => "There is no such route. Check the address.",
+        WrongMethod => "This route does not take that HTTP method.",
+    }
+}
+
+pub(crate) fn router(server: &Server) -> Router {
+    let routes = Router::new()
+        .route("/.well-known/sealmark", get(operator))
+        .route("/app/{function}", post(functions::call))
+        .merge(account::routes())
+        .merge(assets::routes())
+        .merge(batch::routes())
+        .merge(issuance::routes())
+        .merge(licence::routes())
+        .merge(log::routes())
+        .merge(product::routes())
+        .method_not_allowed_fallback(async || {
+            Error::new(StatusCode::METHOD_NOT_ALLOWED, &RouteError::WrongMethod)
+        })
+        .fallback(async || unknown_route())
+        .with_state(server.clone());
+    let routes = match server.site.base.as_str() {
+        "" => routes,
+        base => issuance::routes_above(base)
+            .with_state(server.clone())
+            .nest_service(base, routes)
+            .fallback(async || unknown_route()),
+    };
+    // No route trusts a cookie, so another origin gains nothing by calling from a browser.
+    let cors = CorsLayer::new()
+        .allow_origin(Any)
+        .allow_methods(Any)
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers([header::LINK, header::RETRY_AFTER]);
+    routes
+        .layer(middleware::from_fn(run_to_the_end))
+        .layer(middleware::map_response(headers::add_defaults))
+        .layer(CompressionLayer::new().quality(CompressionLevel::Precise(4)))
+        .layer(cors)
+}
+
+fn unknown_route() -> Error {
+    Error::new(StatusCode::NOT_FOUND, &RouteError::UnknownRoute)
+}
+
+async fn operator(State(server): State<Server>) -> Json<Operator> {
+    Json(server.site.operator.clone())
+}
+
+/// A client that hangs up must not cancel a handler in the middle of a transaction.
+async fn run_to_the_end(request: Request, next: Next) -> Response {
+    tokio::spawn(next.run(request)).await.unwrap_or_else(|cause| Error::from(cause).into_response())
+}

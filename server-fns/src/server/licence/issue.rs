@@ -1,0 +1,83 @@
+//! Signs and logs a licence, which then waits for its owner.
+
+use sealmark_verifier::{
+    digest::Digest,
+    errors,
+    licence::{StatusEntry, Subject, Terms},
+    log::Content,
+    name::Key,
+    time::DAY,
+};
+
+use super::{pin, status};
+use crate::{
+    licence::{Issue, Issued},
+    random,
+    server::{
+        Server,
+        db::{sql, to_json},
+        http::{Error, Result},
+        log::Writer,
+        product,
+    },
+};
+
+const DEFAULT_VALIDITY: i64 = 365 * DAY;
+
+errors! {
+    enum IssueError {
+        NoSuchEvent { event: Key } => "“{event}” is not one of the product's events.",
+        EndsInThePast => "The licence must end in the future.",
+    }
+}
+
+pub(crate) async fn issue(server: &Server, request: Issue) -> Result<Issued> {
+    let mut write = Writer::begin(server).await?;
+    let now = write.next().time;
+    let product = product::require(write.db(), &request.product_name).await?;
+    let Some(event) = product.event(&request.allowed_event) else {
+        return Err(Error::bad_field(
+            "allowedEvent",
+            &IssueError::NoSuchEvent { event: request.allowed_event },
+        ));
+    };
+    let valid_until = request.valid_until.unwrap_or(now.plus(DEFAULT_VALIDITY));
+    if valid_until <= now {
+        return Err(Error::bad_field("validUntil", &IssueError::EndsInThePast));
+    }
+
+    let status_index = write.head().licences;
+    write.head().licences += 1;
+    let subject = Subject {
+        id: request.actor_did,
+        legal_name: request.legal_name,
+        product_name: product.name().clone(),
+        allowed_event: event.name.clone(),
+        last_in_chain: event.last_in_chain,
+    };
+    let status = Some(StatusEntry { list: server.url(status::ROUTE), index: status_index });
+    let token = Terms { id: random::urn()?, subject: subject.clone(), valid_from: now, valid_until, status }
+        .sign(&server.keys.operator);
+    let index = write.append(Content::Licence(token.clone())).await?;
+    sql!(
+        "INSERT INTO licences (log_index, status_index, holder, product, event, last_in_chain, subject, issued_at,
+                               expires_at, token, token_digest)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
+        index,
+        status_index,
+        subject.id,
+        subject.product_name,
+        subject.allowed_event,
+        subject.last_in_chain,
+        to_json(&subject)?,
+        now,
+        valid_until,
+        token,
+        Digest::of(&token)
+    )
+    .run(write.db())
+    .await?;
+    let pin = pin::set(server, &mut write, index, &subject.id).await?;
+    write.commit().await?;
+    Ok(Issued { pin })
+}

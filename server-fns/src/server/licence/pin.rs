@@ -1,0 +1,86 @@
+//! The PIN that picks one of a wallet's waiting licences, and handing that licence over.
+
+use sealmark_verifier::identity::Did;
+
+use crate::{
+    random,
+    server::{
+        Server,
+        db::{Connection, sql},
+        http::Result,
+        log::Writer,
+        throttle::Throttle,
+    },
+};
+
+const PINS: u64 = 1_000_000;
+
+/// What a PIN leads to.
+pub(crate) enum Collection {
+    /// The licence logged at this position.
+    Licence(u64),
+    WrongPin,
+    NothingWaiting,
+}
+
+fn throttle(server: &Server, holder: &Did) -> Throttle {
+    Throttle::new(server, "pin", holder.as_str())
+}
+
+/// Six digits are few enough to try them all, so only a keyed hash is stored.
+fn mac(server: &Server, holder: &Did, pin: &str) -> String {
+    server.keys.secret.mac(&["pin", holder.as_str(), pin])
+}
+
+async fn waiting(server: &Server, db: &mut Connection, holder: &Did) -> Result<Vec<(i64, String)>> {
+    let query = sql!(
+        "SELECT log_index, pin_mac FROM licences WHERE holder = $1 AND pin_mac IS NOT NULL AND expires_at > $2",
+        holder,
+        server.now()
+    );
+    query.all(db).await
+}
+
+/// Gives a licence a new PIN, unlike that of any other licence waiting for its holder.
+pub(super) async fn set(server: &Server, write: &mut Writer<'_>, index: u64, holder: &Did) -> Result<String> {
+    let taken = waiting(server, write.db(), holder).await?;
+    let (pin, mac) = loop {
+        let pin = format!("{:06}", u64::from_le_bytes(random::bytes()?) % PINS);
+        let mac = mac(server, holder, &pin);
+        if taken.iter().all(|(_, other)| *other != mac) {
+            break (pin, mac);
+        }
+    };
+    sql!("UPDATE licences SET pin_mac = $1 WHERE log_index = $2", mac, index).run(write.db()).await?;
+    throttle(server, holder).clear(write).await?;
+    Ok(pin)
+}
+
+/// Wrong PINs are counted for the holder, whichever offer they came with.
+pub(crate) async fn find_by_pin(server: &Server, holder: &Did, pin: &str) -> Result<Collection> {
+    let waiting = waiting(server, &mut *server.db.read().await?, holder).await?;
+    if waiting.is_empty() {
+        return Ok(Collection::NothingWaiting);
+    }
+    let throttle = throttle(server, holder);
+    throttle.spend_try(server).await?;
+    let mac = mac(server, holder, pin.trim());
+    let Some((index, _)) = waiting.iter().find(|(_, stored)| *stored == mac) else {
+        return Ok(Collection::WrongPin);
+    };
+    let mut write = Writer::begin(server).await?;
+    throttle.clear(&mut write).await?;
+    write.commit().await?;
+    Ok(Collection::Licence(index.cast_unsigned()))
+}
+
+/// Marks a licence as held, which ends its PIN, and gives its JWT. `None` if it has been revoked.
+pub(crate) async fn collect(write: &mut Writer<'_>, index: u64) -> Result<Option<String>> {
+    let update = sql!(
+        "UPDATE licences SET pin_mac = NULL, collected_at = COALESCE(collected_at, $2)
+         WHERE log_index = $1 AND revocation_index IS NULL RETURNING token",
+        index,
+        write.next().time
+    );
+    Ok(update.optional::<(String,)>(write.db()).await?.map(|(token,)| token))
+}

@@ -1,0 +1,87 @@
+//! The status list, and the status of one licence.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use axum::{extract::State, http::header, response::IntoResponse};
+use sealmark_verifier::licence::{Status, StatusList, VerifiedLicence};
+use serde_json::Value;
+
+use crate::{
+    licence::Standing,
+    server::{
+        Server,
+        db::{Connection, sql},
+        http::{Error, Json, JsonValue, Params, Result},
+        log::{Head, Revocations},
+    },
+};
+
+pub(super) const ROUTE: &str = "/status/1";
+
+/// The last list that was built, with the counts in the head that it was built for. A revocation
+/// changes the head, so no stale list is ever served.
+#[derive(Default)]
+pub(crate) struct StatusCache(Mutex<Option<(u64, Revocations, Arc<StatusList>)>>);
+
+async fn status_list(server: &Server, db: &mut Connection, head: &Head) -> Result<Arc<StatusList>> {
+    let cache = || server.status_cache.0.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((licences, revocations, list)) = &*cache()
+        && (*licences, revocations) == (head.licences, &head.revocations)
+    {
+        return Ok(Arc::clone(list));
+    }
+    let query = sql!(
+        "SELECT status_index FROM licences WHERE revocation_index < $1 ORDER BY revocation_index",
+        head.size
+    );
+    let revoked = query.indexes(db).await?;
+    let mut revocations = Revocations::default();
+    revoked.iter().for_each(|index| revocations.add(*index));
+    if revocations != head.revocations {
+        return Err(Error::damaged("the stored revocations are not those that were logged"));
+    }
+    let list = Arc::new(StatusList::new(head.licences, revoked)?);
+    *cache() = Some((head.licences, revocations, Arc::clone(&list)));
+    Ok(list)
+}
+
+pub(crate) async fn signed_status_list(server: &Server, db: &mut Connection, head: &Head) -> Result<String> {
+    Ok(status_list(server, db, head).await?.sign(&server.keys.operator, &server.url(ROUTE), head.now(server)))
+}
+
+pub(super) async fn list(State(server): State<Server>) -> Result<impl IntoResponse> {
+    let mut db = server.db.read().await?;
+    let head = Head::read(&server, &mut db).await?;
+    Ok(([(header::CONTENT_TYPE, "application/jwt")], signed_status_list(&server, &mut db, &head).await?))
+}
+
+pub(super) async fn verify_query(State(server): State<Server>, params: Params) -> Result<Json<Standing>> {
+    standing(&server, params.get("vcJwt")).await
+}
+
+pub(super) async fn verify_body(
+    State(server): State<Server>,
+    JsonValue(body): JsonValue,
+) -> Result<Json<Standing>> {
+    standing(&server, body.get("vcJwt").and_then(Value::as_str)).await
+}
+
+async fn standing(server: &Server, token: Option<&str>) -> Result<Json<Standing>> {
+    let token = token.ok_or_else(|| Params::missing("vcJwt"))?;
+    let status = match VerifiedLicence::verify(token.trim()) {
+        Ok(licence) => status_of(server, &licence).await?,
+        Err(_) => Status::Invalid,
+    };
+    Ok(Json(Standing { status }))
+}
+
+async fn status_of(server: &Server, licence: &VerifiedLicence) -> Result<Status> {
+    let terms = licence.terms();
+    let Some(entry) = terms.status.as_ref().filter(|_| *licence.issuer() == server.site.operator.did) else {
+        return Ok(Status::Invalid);
+    };
+    let mut db = server.db.read().await?;
+    let head = Head::read(server, &mut db).await?;
+    let revoked = status_list(server, &mut db, &head).await?.is_revoked(entry.index);
+    Ok(revoked.map_or(Status::Invalid, |revoked| Status::at(head.now(server), terms.valid_until, revoked)))
+}

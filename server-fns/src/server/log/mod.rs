@@ -1,0 +1,55 @@
+//! The log as it is stored: its entries, its tree, and the head that vouches for both.
+
+mod head;
+mod tree;
+mod writer;
+
+use axum::{Router, extract::State, routing::get};
+pub(crate) use head::{Head, Revocations};
+use sealmark_verifier::log::Content;
+use serde_json::Value;
+pub(crate) use tree::{inclusion_proofs, receipt};
+pub(crate) use writer::Writer;
+
+use super::{
+    Server,
+    db::{Connection, Database, Param, from_json, sql},
+    http::{Error, Result},
+};
+
+pub(crate) fn routes() -> Router<Server> {
+    Router::new().route("/checkpoint", get(checkpoint))
+}
+
+async fn checkpoint(State(server): State<Server>) -> Result<String> {
+    let head = Head::read(&server, &mut *server.db.read().await?).await?;
+    Ok(server.keys.log.sign(&head.tree())?)
+}
+
+pub(crate) async fn is_empty(db: &Database) -> Result<bool> {
+    let first = sql!("SELECT log_index FROM log_entries WHERE log_index = 0");
+    Ok(first.indexes(&mut *db.read().await?).await?.is_empty())
+}
+
+/// The entries at `indexes`, which must be distinct, in log order and exactly as logged.
+pub(crate) async fn entries(db: &mut Connection, indexes: &[u64]) -> Result<Vec<(u64, Value)>> {
+    let query = sql!("SELECT log_index, entry FROM log_entries WHERE log_index IN (…) ORDER BY log_index");
+    let rows: Vec<(i64, String)> = query.among(indexes.iter().map(Param::from)).all(db).await?;
+    if rows.len() != indexes.len() {
+        return Err(Error::damaged("a log entry is missing"));
+    }
+    rows.iter().map(|(index, entry)| Ok((index.cast_unsigned(), from_json(entry)?))).collect()
+}
+
+/// Logs the URL if it is new, so that what was addressed to it still checks after a move.
+pub(crate) async fn record_public_url(log: &mut Writer<'_>, url: &str) -> Result<()> {
+    if public_url_index(log.db(), url).await?.is_none() {
+        let index = log.append(Content::PublicUrl(url.to_owned())).await?;
+        sql!("INSERT INTO public_urls (url, log_index) VALUES ($1, $2)", url, index).run(log.db()).await?;
+    }
+    Ok(())
+}
+
+pub(crate) async fn public_url_index(db: &mut Connection, url: &str) -> Result<Option<u64>> {
+    Ok(sql!("SELECT log_index FROM public_urls WHERE url = $1", url).indexes(db).await?.pop())
+}

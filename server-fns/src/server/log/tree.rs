@@ -1,0 +1,109 @@
+//! Proofs from the stored tree. `tlog_tiles` does the arithmetic.
+
+use std::{cell::RefCell, collections::BTreeMap};
+
+use sealmark_verifier::log::{Hash, Proof, Receipt, Tree};
+use tlog_tiles::HashReader;
+
+use super::Head;
+use crate::server::{
+    Server,
+    db::{Connection, Param, sql},
+    http::{Error, Result},
+};
+
+type Tlog<T> = std::result::Result<T, tlog_tiles::Error>;
+
+/// Some of the tree's hashes, by their stored index.
+///
+/// `tlog_tiles` reads synchronously and the database does not. So a computation is run once to
+/// learn which hashes it wants, and again when they have been fetched.
+#[derive(Default)]
+struct Hashes {
+    known: BTreeMap<u64, tlog_tiles::Hash>,
+    wanted: RefCell<Vec<u64>>,
+}
+
+impl HashReader for Hashes {
+    fn read_hashes(&self, indexes: &[u64]) -> Tlog<Vec<tlog_tiles::Hash>> {
+        let hash = |index: &u64| {
+            self.known.get(index).copied().unwrap_or_else(|| {
+                self.wanted.borrow_mut().push(*index);
+                tlog_tiles::EMPTY_HASH
+            })
+        };
+        Ok(indexes.iter().map(hash).collect())
+    }
+}
+
+async fn compute<T>(db: &mut Connection, computation: impl Fn(&Hashes) -> Tlog<T>) -> Result<T> {
+    let mut hashes = Hashes::default();
+    computation(&hashes)?;
+    let mut wanted = hashes.wanted.take();
+    wanted.sort_unstable();
+    wanted.dedup();
+    let query = sql!("SELECT hash_index, hash FROM log_hashes WHERE hash_index IN (…)");
+    for (index, hash) in query.among(wanted.iter().map(Param::from)).all::<(i64, String)>(db).await? {
+        hashes.known.insert(index.cast_unsigned(), Hash::parse(&hash)?.0);
+    }
+    let result = computation(&hashes)?;
+    if hashes.wanted.take().is_empty() {
+        Ok(result)
+    } else {
+        Err(Error::damaged("a hash of the log is missing"))
+    }
+}
+
+fn proof(hashes: Vec<tlog_tiles::Hash>) -> Proof {
+    hashes.into_iter().map(Hash).collect()
+}
+
+/// Adds `leaf` to the head's tree, and gives the new hashes to store, with their indexes.
+pub(super) fn grow(head: &mut Head, leaf: Hash) -> Result<Vec<(u64, Hash)>> {
+    let indexes = tlog_tiles::sub_tree_index(0, head.size, Vec::new());
+    let frontier = Hashes {
+        known: indexes.into_iter().zip(head.frontier.iter().map(|hash| hash.0)).collect(),
+        ..Hashes::default()
+    };
+    let new = proof(tlog_tiles::stored_hashes_for_record_hash(head.size, leaf.0, &frontier)?);
+    // Each hash after the leaf's own has merged one subtree, and the last takes their place.
+    head.frontier.truncate((head.frontier.len() + 1).saturating_sub(new.len()));
+    head.frontier.extend(new.last());
+    let first = tlog_tiles::stored_hash_index(0, head.size);
+    head.size += 1;
+    Ok((first..).zip(new).collect())
+}
+
+pub(crate) async fn inclusion_proofs(
+    db: &mut Connection,
+    head: &Head,
+    indexes: &[u64],
+) -> Result<Vec<Proof>> {
+    compute(db, |hashes| {
+        indexes.iter().map(|index| tlog_tiles::prove_record(head.size, *index, hashes).map(proof)).collect()
+    })
+    .await
+}
+
+/// The receipt for a committed entry. It is against the tree that ends with that entry, so it is
+/// the same whenever it is asked for.
+pub(crate) async fn receipt(server: &Server, index: u64) -> Result<Receipt> {
+    let mut db = server.db.read().await?;
+    let head = Head::read(server, &mut db).await?;
+    let size = index.saturating_add(1);
+    let (extension, leaf, root, path) = compute(&mut db, |hashes| {
+        let extension = tlog_tiles::prove_tree(head.size, size, hashes)?;
+        let leaf = hashes.read_hashes(&[tlog_tiles::stored_hash_index(0, index)])?.pop();
+        let root = tlog_tiles::tree_hash(size, hashes)?;
+        Ok((
+            extension,
+            leaf.ok_or(tlog_tiles::Error::BadMath)?,
+            root,
+            tlog_tiles::prove_record(size, index, hashes)?,
+        ))
+    })
+    .await?;
+    let tree = Tree { size, root: Hash(root) };
+    head.tree().check_extends(&tree, &proof(extension))?;
+    Ok(Receipt { index, leaf: Hash(leaf), proof: proof(path), checkpoint: server.keys.log.sign(&tree)? })
+}

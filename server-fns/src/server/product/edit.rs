@@ -1,0 +1,135 @@
+//! Creating, changing and deleting a product. Batches keep the definition they were opened under.
+
+use axum::extract::{Request, State};
+use sealmark_verifier::{
+    errors,
+    json::{self, JsonError, Limits},
+    log::Content,
+    name::{Key, Label, ProductName},
+    product::{Definition, Detail, EventDefinition, Product},
+};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{define, find, require, view};
+use crate::{
+    product::{DetailsChange, EventChange, NewProduct, ProductView},
+    server::{
+        Server,
+        account::Admin,
+        db::sql,
+        http::{Error, Json, Params, Result, StatusCode, read_body},
+        log::Writer,
+    },
+};
+
+errors! {
+    enum EditError {
+        ProductNameInUse { name: ProductName } => "There is already a product called “{name}”.",
+        NoSuchEvent { event: Key } => "“{event}” is not one of the product's events.",
+        BadDetailDefinition { event: Key, cause: JsonError } => "A detail of “{event}” is not usable. {cause}",
+    }
+}
+
+pub(super) async fn create(
+    State(server): State<Server>,
+    _: Admin,
+    Json(new): Json<NewProduct>,
+) -> Result<Json<ProductView>> {
+    let last = new.last_in_chain_event;
+    if !new.required_events.contains(&last) {
+        return Err(Error::bad_field("lastInChainEvent", &EditError::NoSuchEvent { event: last }));
+    }
+    let events = new.required_events.into_iter().map(|name| EventDefinition {
+        label: Label::from_name(name.as_str()),
+        last_in_chain: name == last,
+        details: Vec::new(),
+        name,
+    });
+    let label = new.label.unwrap_or_else(|| Label::from_name(new.product_name.as_str()));
+    let product =
+        changed(Definition { name: new.product_name, label, events: events.collect() }, new.events_details)?;
+
+    let mut write = Writer::begin(&server).await?;
+    if let Some((_, existing)) = find(write.db(), product.name()).await? {
+        let taken = EditError::ProductNameInUse { name: existing.name().clone() };
+        return Err(Error::new(StatusCode::CONFLICT, &taken).in_field("productName".to_owned()));
+    }
+    define(&mut write, &product).await?;
+    write.commit().await?;
+    Ok(Json(view(product)))
+}
+
+pub(super) async fn change_details(
+    State(server): State<Server>,
+    _: Admin,
+    Json(change): Json<DetailsChange>,
+) -> Result<Json<ProductView>> {
+    let mut write = Writer::begin(&server).await?;
+    let product = changed(require(write.db(), &change.product_name).await?.into(), change.events_details)?;
+    define(&mut write, &product).await?;
+    write.commit().await?;
+    Ok(Json(view(product)))
+}
+
+fn changed(mut definition: Definition, changes: Vec<EventChange>) -> Result<Product> {
+    let refuse = |cause: EditError| Error::bad_field("eventsDetails", &cause);
+    for change in changes {
+        let event = definition.events.iter_mut().find(|event| event.name == change.event);
+        let event = event.ok_or_else(|| refuse(EditError::NoSuchEvent { event: change.event.clone() }))?;
+        let details: Result<_, _> = change.details.iter().map(|sent| detail(sent, &event.details)).collect();
+        event.details =
+            details.map_err(|cause| refuse(EditError::BadDetailDefinition { event: change.event, cause }))?;
+        if let Some(label) = change.label {
+            event.label = label;
+        }
+    }
+    Product::try_from(definition).map_err(|cause| Error::new(StatusCode::BAD_REQUEST, &cause))
+}
+
+/// A bare key is text. One that the event already has keeps its type, so that a client which knows
+/// only keys can add one without wiping the types of the rest.
+fn detail(sent: &Value, existing: &[Detail]) -> Result<Detail, JsonError> {
+    let Value::Object(given) = sent else {
+        let key: Key = json::read(sent)?;
+        return Ok(existing
+            .iter()
+            .find(|detail| detail.key == key)
+            .cloned()
+            .unwrap_or_else(|| Detail::text(key)));
+    };
+    let label = Label::from_name(given.get("key").and_then(Value::as_str).unwrap_or_default());
+    let defaults = [("label".to_owned(), json::write(&label)), ("type".to_owned(), "text".into())];
+    json::read(&defaults.into_iter().chain(given.clone()).collect())
+}
+
+/// Clients differ on whether a DELETE has a body, so the name may be there or in the query.
+pub(super) async fn delete(
+    State(server): State<Server>,
+    _: Admin,
+    params: Params,
+    request: Request,
+) -> Result<Json<Value>> {
+    #[derive(Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Named {
+        product_name: ProductName,
+    }
+    let body = read_body(request.into_body()).await?;
+    let name = match params.optional("productName", ProductName::parse)? {
+        Some(name) => name,
+        None if body.is_empty() => return Err(Params::missing("productName")),
+        None => {
+            json::parse(&body, Limits::BODY)
+                .and_then(|body| json::read::<Named>(&body))
+                .map_err(Error::bad_json)?
+                .product_name
+        }
+    };
+    let mut write = Writer::begin(&server).await?;
+    let name = require(write.db(), &name).await?.name().clone();
+    write.append(Content::ProductDeleted(name.clone())).await?;
+    sql!("DELETE FROM products WHERE product = $1", name).run(write.db()).await?;
+    write.commit().await?;
+    Ok(Json(json!({"deleted": name})))
+}

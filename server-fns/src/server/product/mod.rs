@@ -1,0 +1,113 @@
+//! Product definitions. Every version is logged; the table holds the current ones.
+
+mod edit;
+
+use axum::{
+    Router,
+    extract::State,
+    response::{IntoResponse, Response},
+    routing::{get, patch, post},
+};
+use sealmark_verifier::{batch::BatchRefusal, log::Content, name::ProductName, product::Product};
+
+use super::{
+    Server,
+    db::{Connection, from_json, sql, to_json},
+    http::{Error, Json, Paging, Params, Result},
+    log::Writer,
+};
+use crate::product::{EventKeys, ProductView};
+
+const BUILT_IN: [&str; 2] =
+    [include_str!("../../../products/koumantaria.json"), include_str!("../../../products/halloumi.json")];
+
+pub(crate) fn routes() -> Router<Server> {
+    Router::new()
+        .route("/products", get(products).delete(edit::delete))
+        .route("/newProduct", post(edit::create))
+        .route("/eventDetails", patch(edit::change_details))
+}
+
+async fn products(State(server): State<Server>, params: Params, paging: Paging) -> Result<Response> {
+    let mut db = server.db.read().await?;
+    if let Some(name) = params.optional("productName", ProductName::parse)? {
+        return Ok(match find(&mut db, &name).await? {
+            Some((_, product)) => Json(view(product)).into_response(),
+            None => Json([(); 0]).into_response(),
+        });
+    }
+    let rows = newest(&mut db, paging.before, paging.rows_to_fetch()).await?;
+    Ok(paging
+        .page(rows.into_iter().map(|(index, product)| (index, product.name().clone())).collect())
+        .into_response())
+}
+
+fn view(product: Product) -> ProductView {
+    let events = product.events().iter();
+    ProductView {
+        product_name: product.name().clone(),
+        required_events: events.clone().map(|event| event.name.clone()).collect(),
+        last_in_chain_event: events.clone().find(|event| event.last_in_chain).map(|event| event.name.clone()),
+        events_details: events
+            .map(|event| EventKeys {
+                event: event.name.clone(),
+                details: event.details.iter().map(|detail| detail.key.clone()).collect(),
+            })
+            .collect(),
+        definition: product,
+    }
+}
+
+async fn newest(db: &mut Connection, before: u64, limit: u64) -> Result<Vec<(i64, Product)>> {
+    let query = sql!(
+        "SELECT log_index, definition FROM products WHERE log_index < $1 ORDER BY log_index DESC LIMIT $2",
+        before,
+        limit
+    );
+    query
+        .all::<(i64, String)>(db)
+        .await?
+        .iter()
+        .map(|(index, product)| Ok((*index, from_json(product)?)))
+        .collect()
+}
+
+/// Every product, by label.
+pub(crate) async fn all(server: &Server) -> Result<Vec<Product>> {
+    let rows = newest(&mut *server.db.read().await?, u64::MAX, u64::MAX).await?;
+    let mut products: Vec<Product> = rows.into_iter().map(|(_, product)| product).collect();
+    products.sort_by_key(|product| product.label().as_str().to_lowercase());
+    Ok(products)
+}
+
+/// The current definition, and where it is logged.
+pub(crate) async fn find(db: &mut Connection, name: &ProductName) -> Result<Option<(u64, Product)>> {
+    let row =
+        sql!("SELECT log_index, definition FROM products WHERE product = $1", name).optional(db).await?;
+    row.map(|(index, product): (i64, String)| Ok((index.cast_unsigned(), from_json(&product)?))).transpose()
+}
+
+/// The current definition, or a refusal that blames `productName`.
+pub(crate) async fn require(db: &mut Connection, name: &ProductName) -> Result<Product> {
+    let unknown = || Error::bad_field("productName", &BatchRefusal::UnknownProduct { product: name.clone() });
+    Ok(find(db, name).await?.ok_or_else(unknown)?.1)
+}
+
+pub(crate) async fn define_built_in(write: &mut Writer<'_>) -> Result<()> {
+    for definition in BUILT_IN {
+        define(write, &from_json(definition)?).await?;
+    }
+    Ok(())
+}
+
+async fn define(write: &mut Writer<'_>, product: &Product) -> Result<()> {
+    let index = write.append(Content::Product(product.clone())).await?;
+    let upsert = sql!(
+        "INSERT INTO products (product, log_index, definition) VALUES ($1, $2, $3)
+         ON CONFLICT (product) DO UPDATE SET log_index = $2, definition = $3",
+        product.name(),
+        index,
+        to_json(product)?
+    );
+    upsert.run(write.db()).await.map(drop)
+}

@@ -1,0 +1,52 @@
+//! Gathers everything that a reader needs to check a record offline.
+
+use sealmark_verifier::{
+    bundle::{Bundle, ProvenEntry},
+    log::RecordRef,
+    record::Record,
+};
+use serde_json::Value;
+
+use super::{distinct, with_revocations};
+use crate::server::{
+    Server,
+    db::sql,
+    http::Result,
+    licence,
+    log::{self, Head},
+};
+
+/// The record's sealed bundle, or `None` if there is no such record.
+pub(crate) async fn bundle<R: Record>(server: &Server, id: &str) -> Result<Option<Value>> {
+    let mut db = server.db.read().await?;
+    // The log only grows, so keeping to this head's size gives one consistent moment without a lock.
+    let head = Head::read(server, &mut db).await?;
+    let statements =
+        sql!("SELECT log_index FROM statements WHERE record_id = $1 AND log_index < $2", id, head.size);
+    let statements = statements.indexes(&mut db).await?;
+    if statements.is_empty() {
+        return Ok(None);
+    }
+    let mut entries = log::entries(&mut db, &statements).await?;
+    let cited = entries.iter().filter_map(|(_, entry)| entry.pointer("/content/statement/basis")?.as_array());
+    let cited = distinct(cited.flatten().filter_map(Value::as_u64).collect());
+    let facts = with_revocations(&mut db, &cited, head.size).await?;
+    entries.extend(log::entries(&mut db, &facts).await?);
+    entries.sort_by_key(|(index, _)| *index);
+
+    let indexes: Vec<u64> = entries.iter().map(|(index, _)| *index).collect();
+    let proofs = log::inclusion_proofs(&mut db, &head, &indexes).await?;
+    let bundle = Bundle {
+        record: RecordRef { kind: R::KIND.to_owned(), id: id.to_owned() },
+        issued_at: head.now(server),
+        operator: server.site.operator.clone(),
+        entries: entries
+            .into_iter()
+            .zip(proofs)
+            .map(|((index, entry), proof)| ProvenEntry { index, entry, proof })
+            .collect(),
+        checkpoint: server.keys.log.sign(&head.tree())?,
+        status_list: licence::signed_status_list(server, &mut db, &head).await?,
+    };
+    Ok(Some(bundle.seal(&server.keys.operator)?))
+}

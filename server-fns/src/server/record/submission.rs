@@ -1,0 +1,78 @@
+//! A request that writes: a statement, and the presentation that signs it.
+
+use axum::extract::{FromRequest, Request};
+use sealmark_verifier::{
+    errors, json, licence,
+    record::{Presentation, SignatureRefusal},
+};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::{
+    server::{
+        Server,
+        http::{Error, JsonValue, Result, StatusCode},
+    },
+    statement::{DEFINITION, SUBMISSION, TOKEN},
+};
+
+errors! {
+    enum SubmissionError {
+        MissingPresentation => "The body must be a JSON object with a “vp_token”: the presentation that signs it.",
+        WrongSubmission => "The “presentation_submission” must have the definition_id “pdopresentation” and one descriptor, “LicenseToOperate”.",
+    }
+}
+
+/// A statement whose presentation is signed by its holder. Nothing else is known about it yet.
+pub(crate) struct Submission {
+    pub(super) statement: Value,
+    pub(super) token: String,
+    pub presentation: Presentation,
+}
+
+impl Submission {
+    pub fn parse(mut body: Value) -> Result<Self> {
+        let mut take = |name: &str| body.as_object_mut().and_then(|members| members.remove(name));
+        let (Some(Value::String(token)), submission) = (take(TOKEN), take(SUBMISSION)) else {
+            return Err(Error::bad_field(TOKEN, &SubmissionError::MissingPresentation));
+        };
+        if submission.is_some_and(|submission| !answers_definition(&submission)) {
+            return Err(Error::bad_field(SUBMISSION, &SubmissionError::WrongSubmission));
+        }
+        json::check_text_lengths("body", &body).map_err(Error::bad_json)?;
+        let presentation = Presentation::verify(&token).map_err(|refusal| refuse(&refusal))?;
+        Ok(Self { statement: body, token, presentation })
+    }
+
+    /// The statement, as a `T`.
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        json::read(&self.statement).map_err(Error::bad_json)
+    }
+}
+
+impl FromRequest<Server> for Submission {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, server: &Server) -> Result<Self> {
+        Self::parse(JsonValue::from_request(request, server).await?.0)
+    }
+}
+
+/// The licence is always read from one place, so the descriptor's paths are never followed.
+fn answers_definition(submission: &Value) -> bool {
+    let text = |pointer: &str| submission.pointer(pointer).and_then(Value::as_str);
+    text("/definition_id") == Some(DEFINITION)
+        && text("/descriptor_map/0/id") == Some(licence::TYPE)
+        && submission.pointer("/descriptor_map/1").is_none()
+}
+
+pub(super) fn refuse(refusal: &SignatureRefusal) -> Error {
+    let status = match refusal {
+        SignatureRefusal::InvalidPresentation { .. } | SignatureRefusal::UnsignableStatement { .. } => {
+            StatusCode::BAD_REQUEST
+        }
+        SignatureRefusal::PresentationReused => StatusCode::CONFLICT,
+        _ => StatusCode::FORBIDDEN,
+    };
+    Error::new(status, refusal).in_field(TOKEN.to_owned())
+}

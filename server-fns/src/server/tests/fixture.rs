@@ -1,0 +1,136 @@
+//! A server in a folder of its own, and a client for it.
+
+use axum::{
+    Router,
+    body::Body,
+    http::{HeaderMap, Request},
+};
+use sealmark_verifier::name::Label;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tower::ServiceExt;
+
+use crate::server::{
+    Server, account,
+    clock::Clock,
+    config::{Config, PublicUrl},
+    db::{Sql, sql},
+    http,
+};
+
+pub const URL: &str = "https://pdo.example";
+pub const PASSWORD: &str = "a good password";
+
+pub struct Fixture {
+    pub server: Server,
+    pub folder: TempDir,
+    router: Router,
+}
+
+#[derive(Debug)]
+pub struct Answer {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub text: String,
+}
+
+impl Answer {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.text).unwrap_or_else(|_| panic!("{self:?}"))
+    }
+
+    #[track_caller]
+    pub fn ok(&self) -> Value {
+        assert_eq!(self.status, 200, "{}", self.text);
+        self.json()
+    }
+
+    /// Checks that it is a problem whose detail has `words`.
+    #[track_caller]
+    pub fn refused(&self, status: u16, code: &str, words: &str) {
+        assert_eq!((self.status, self.json()["code"].as_str()), (status, Some(code)), "{}", self.text);
+        assert_eq!(self.headers["content-type"], "application/problem+json");
+        assert!(self.json()["detail"].as_str().unwrap().contains(words), "{}", self.text);
+    }
+}
+
+impl Fixture {
+    pub async fn new() -> Self {
+        Self::with(|_| ()).await
+    }
+
+    pub async fn with(change: impl FnOnce(&mut Config)) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut config = Config {
+            data: folder.path().join("da ta?"),
+            database: None,
+            public_url: PublicUrl::parse(URL).unwrap(),
+            name: Label::parse("Ministry").unwrap(),
+            require_signed_details: false,
+        };
+        change(&mut config);
+        Self::open(config, folder).await
+    }
+
+    async fn open(config: Config, folder: TempDir) -> Self {
+        let server = Server::open(config, Clock::default()).await.unwrap();
+        Self { router: http::router(&server), server, folder }
+    }
+
+    pub async fn restart(self, change: impl FnOnce(&mut Config)) -> Self {
+        self.server.db.close().await;
+        let mut config = self.server.config.clone();
+        change(&mut config);
+        Self::open(config, self.folder).await
+    }
+
+    pub async fn request(&self, method: &str, route: &str, token: &str, body: impl Into<Body>) -> Answer {
+        let request =
+            Request::builder().method(method).uri(route).header("authorization", format!("Bearer {token}"));
+        let (parts, body) =
+            self.router.clone().oneshot(request.body(body.into()).unwrap()).await.unwrap().into_parts();
+        let text = String::from_utf8(axum::body::to_bytes(body, usize::MAX).await.unwrap().into()).unwrap();
+        Answer { status: parts.status.as_u16(), headers: parts.headers, text }
+    }
+
+    pub async fn get(&self, route: &str) -> Answer {
+        self.request("GET", route, "", ()).await
+    }
+
+    pub async fn post(&self, route: &str, body: &Value) -> Answer {
+        self.request("POST", route, "", body.to_string()).await
+    }
+
+    /// A new admin session's token.
+    pub async fn sign_in(&self) -> String {
+        if !account::any_exists(&self.server).await.unwrap() {
+            account::set_first_admin(&self.server, PASSWORD).await.unwrap();
+        }
+        let session = self.post("/login", &json!({"userId": "admin", "password": PASSWORD})).await.ok();
+        session["accessToken"].as_str().unwrap().to_owned()
+    }
+
+    pub async fn admin(&self, method: &str, route: &str, body: &Value) -> Answer {
+        self.request(method, route, &self.sign_in().await, body.to_string()).await
+    }
+
+    /// Changes the database as someone would who has it, but not the keys.
+    pub async fn tamper(&self, query: Sql) {
+        assert!(query.run(&mut self.server.db.read().await.unwrap()).await.unwrap() > 0);
+    }
+
+    /// All that a statement could have changed.
+    pub async fn stored(&self) -> Vec<(String,)> {
+        let query = sql!(
+            "SELECT head FROM log_head UNION ALL SELECT entry FROM log_entries UNION ALL SELECT hash FROM log_hashes
+             UNION ALL SELECT presentation FROM statements UNION ALL SELECT state FROM batches
+             UNION ALL SELECT event || done FROM tasks"
+        );
+        query.all(&mut self.server.db.read().await.unwrap()).await.unwrap()
+    }
+}
+
+/// A string member.
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
+}

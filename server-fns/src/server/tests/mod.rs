@@ -1,0 +1,12 @@
+//! The server, tested through its router on a real database.
+
+mod accounts;
+mod bundles;
+mod chain;
+mod fixture;
+mod issuance;
+mod lists;
+mod products;
+mod refusals;
+mod storage;
+mod writes;

@@ -1,0 +1,87 @@
+//! What a vault protects.
+
+use sealmark_verifier::{
+    identity::{Algorithm, SigningKey},
+    licence::VerifiedLicence,
+    log::Receipt,
+};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use zeroize::Zeroizing;
+
+use crate::random::{self, RandomError};
+
+/// Local storage holds about 5 MB for all wallets together, and a receipt takes about 1 KB.
+const MAX_RECEIPTS: usize = 200;
+
+/// An unlocked wallet.
+#[derive(Clone)]
+pub struct Contents {
+    key: SigningKey,
+    licences: Vec<VerifiedLicence>,
+    receipts: Vec<Receipt>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    key: Value,
+    licences: Vec<String>,
+    receipts: Vec<Receipt>,
+}
+
+impl Contents {
+    /// A wallet with a new Ed25519 key.
+    pub fn new() -> Result<Self, RandomError> {
+        let seed = Zeroizing::new(random::bytes()?);
+        let key = SigningKey::new(Algorithm::EdDSA, &seed).map_err(|_| RandomError::NoRandomness)?;
+        Ok(Self { key, licences: Vec::new(), receipts: Vec::new() })
+    }
+
+    /// Its key.
+    pub fn key(&self) -> &SigningKey {
+        &self.key
+    }
+
+    /// Its licences, in the order that they were first collected.
+    pub fn licences(&self) -> &[VerifiedLicence] {
+        &self.licences
+    }
+
+    /// Keeps `licence`, in place of any from the same issuer for the same product and event.
+    pub fn add_licence(&mut self, licence: VerifiedLicence) {
+        let replaced = self.licences.iter_mut().find(|held| {
+            held.issuer() == licence.issuer()
+                && held.subject().product_name == licence.subject().product_name
+                && held.subject().allowed_event == licence.subject().allowed_event
+        });
+        match replaced {
+            Some(held) => *held = licence,
+            None => self.licences.push(licence),
+        }
+    }
+
+    /// Keeps `receipt` among the latest.
+    pub fn add_receipt(&mut self, receipt: Receipt) {
+        self.receipts.insert(0, receipt);
+        self.receipts.truncate(MAX_RECEIPTS);
+    }
+
+    pub(super) fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
+        let licences = self.licences.iter().map(|licence| licence.token().to_owned()).collect();
+        let stored = Stored { key: self.key.to_jwk(), licences, receipts: self.receipts.clone() };
+        Zeroizing::new(sealmark_verifier::json::write(&stored).to_string().into_bytes())
+    }
+
+    pub(super) fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let stored: Stored = sealmark_verifier::json::read(&serde_json::from_slice(bytes).ok()?).ok()?;
+        Some(Self {
+            key: SigningKey::from_jwk(&stored.key).ok()?,
+            licences: stored
+                .licences
+                .iter()
+                .map(|token| VerifiedLicence::verify(token).ok())
+                .collect::<Option<_>>()?,
+            receipts: stored.receipts,
+        })
+    }
+}
