@@ -1,0 +1,106 @@
+//! Calls to this server's routes, with the types that it shares.
+
+use leptos::server_fn::ServerFn;
+use sealmark::Problem;
+use sealmark_verifier::json::{self, Limits};
+use serde::{Serialize, de::DeserializeOwned};
+
+use crate::{
+    browser::http::{Answer, Request},
+    failure::Result,
+    site::href,
+};
+
+/// Everything is read by way of a `Value`, so that each type's reader is compiled only once.
+pub fn decode<T: DeserializeOwned>(text: &str) -> Result<T> {
+    Ok(json::read(&json::parse(text.as_bytes(), Limits::FILE)?)?)
+}
+
+/// `path`, with `params` as its query.
+pub fn route(path: &str, params: &[(&str, &str)]) -> String {
+    format!("{path}?{}", encode(params))
+}
+
+pub fn encode(params: &[(&str, &str)]) -> String {
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(params).finish()
+}
+
+/// Makes calls, as anybody or under a portal session.
+#[derive(Clone, Default)]
+pub struct Client {
+    pub token: Option<String>,
+}
+
+/// Part of a list, and the route to the next part.
+#[derive(Clone)]
+pub struct Page<T> {
+    pub items: Vec<T>,
+    pub next: Option<String>,
+}
+
+impl Client {
+    pub async fn text(&self, route: &str) -> Result<String> {
+        Ok(self.fetch(Request::new("GET", &href(route))).await?.body)
+    }
+
+    pub async fn get<T: DeserializeOwned>(&self, route: &str) -> Result<T> {
+        read(&self.fetch(Request::new("GET", &href(route))).await?)
+    }
+
+    pub async fn page<T: DeserializeOwned>(&self, route: &str) -> Result<Page<T>> {
+        let answer = self.fetch(Request::new("GET", &href(route))).await?;
+        // The link has the public URL, which is not always the address that this page was opened at.
+        let query = answer.link.as_deref().and_then(|link| link.split_once('>')?.0.split_once('?'));
+        let next = query.zip(route.split('?').next()).map(|((_, query), path)| format!("{path}?{query}"));
+        Ok(Page { items: read(&answer)?, next })
+    }
+
+    /// Every page of a list.
+    pub async fn all<T: DeserializeOwned>(&self, route: &str) -> Result<Vec<T>> {
+        let mut all = self.page(route).await?;
+        while let Some(next) = all.next.take() {
+            let page = self.page(&next).await?;
+            all.items.extend(page.items);
+            all.next = page.next;
+        }
+        Ok(all.items)
+    }
+
+    pub async fn send<T: DeserializeOwned>(
+        &self,
+        method: &'static str,
+        route: &str,
+        body: &impl Serialize,
+    ) -> Result<T> {
+        read(&self.fetch(Request::new(method, &href(route)).json(&json::write(body))).await?)
+    }
+
+    /// Calls a server function. Its generated client would bring a second HTTP stack and a second
+    /// JSON reader, with no time-out.
+    pub async fn call<F: ServerFn<Output: DeserializeOwned> + Serialize>(
+        &self,
+        arguments: F,
+    ) -> Result<F::Output> {
+        self.send("POST", F::PATH, &arguments).await
+    }
+
+    async fn fetch(&self, request: Request) -> Result<Answer> {
+        let answer = request.bearer(self.token.as_deref()).send().await?;
+        if answer.is_success() {
+            return Ok(answer);
+        }
+        Err(decode(&answer.body).unwrap_or_else(|_| Problem::unexpected(answer.status)).into())
+    }
+}
+
+fn read<T: DeserializeOwned>(answer: &Answer) -> Result<T> {
+    decode(&answer.body).map_err(|_| Problem::unexpected(answer.status).into())
+}
+
+/// The value of `name` in the query of a link.
+pub fn param(link: &str, name: &str) -> Option<String> {
+    let (_, query) = link.trim().split_once('?')?;
+    form_urlencoded::parse(query.as_bytes())
+        .find(|(given, _)| given == name)
+        .map(|(_, value)| value.into_owned())
+}

@@ -1,0 +1,46 @@
+//! Batches: opening one, signing a task, following its progress, and its QR code.
+
+mod code;
+mod details;
+mod lists;
+mod new_batch;
+mod progress;
+mod task;
+
+pub use code::code;
+pub use lists::{codes, completed_tasks, pending_tasks};
+pub use new_batch::new_batch;
+pub use progress::progress;
+use sealmark::batch::BatchView;
+use sealmark_verifier::licence::VerifiedLicence;
+pub use task::task;
+
+use crate::{
+    api::{Client, route},
+    ui::Remote,
+};
+
+/// The route of one of the lists of a licence's holder.
+fn own_list(path: &str, licence: &VerifiedLicence) -> String {
+    let subject = licence.subject();
+    route(
+        path,
+        &[
+            ("productName", subject.product_name.as_str()),
+            ("actordid", subject.id.as_str()),
+            ("allowedEvent", subject.allowed_event.as_str()),
+        ],
+    )
+}
+
+fn fetch(id: &str) -> Remote<BatchView> {
+    let route = route("/document", &[("id", id), ("fromCustomer", "false")]);
+    Remote::new(move || {
+        let route = route.clone();
+        async move { Client::default().get(&route).await }
+    })
+}
+
+fn title(batch: &BatchView) -> String {
+    t!("Batch {id}", id = batch.batch_id)
+}

@@ -1,0 +1,11 @@
+//! The app in portal mode.
+
+use wasm_bindgen::prelude::wasm_bindgen;
+
+fn main() {}
+
+/// Shows the portal. `public/app.js` calls this.
+#[wasm_bindgen]
+pub fn start() {
+    sealmark_app::start_portal();
+}

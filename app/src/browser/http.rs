@@ -1,0 +1,76 @@
+//! HTTP, to this server or to another issuer.
+
+use leptos::prelude::window;
+use sealmark::Problem;
+use serde_json::Value;
+use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{Headers, RequestInit, Response};
+
+use crate::failure::Result;
+
+/// On a weak signal a request can hang for minutes, and a person cannot tell that from progress.
+const TIMEOUT_MILLISECONDS: u32 = 20_000;
+
+pub struct Request {
+    method: &'static str,
+    url: String,
+    headers: Vec<(&'static str, String)>,
+    body: Option<String>,
+}
+
+pub struct Answer {
+    pub status: u16,
+    pub body: String,
+    pub link: Option<String>,
+}
+
+impl Answer {
+    pub fn is_success(&self) -> bool {
+        (200..300).contains(&self.status)
+    }
+}
+
+impl Request {
+    pub fn new(method: &'static str, url: &str) -> Self {
+        Self { method, url: url.to_owned(), headers: Vec::new(), body: None }
+    }
+
+    pub fn json(self, body: &Value) -> Self {
+        self.body("application/json", body.to_string())
+    }
+
+    pub fn form(self, fields: &[(&str, &str)]) -> Self {
+        self.body("application/x-www-form-urlencoded", crate::api::encode(fields))
+    }
+
+    fn body(mut self, media_type: &str, body: String) -> Self {
+        self.headers.push(("content-type", media_type.to_owned()));
+        Self { body: Some(body), ..self }
+    }
+
+    pub fn bearer(mut self, token: Option<&str>) -> Self {
+        self.headers.extend(token.map(|token| ("authorization", format!("Bearer {token}"))));
+        self
+    }
+
+    /// Fails only if no answer came.
+    pub async fn send(self) -> Result<Answer> {
+        self.fetch().await.map_err(|_| Problem::unreachable().into())
+    }
+
+    async fn fetch(self) -> Result<Answer, JsValue> {
+        let (init, headers) = (RequestInit::new(), Headers::new()?);
+        self.headers.iter().try_for_each(|(name, value)| headers.set(name, value))?;
+        init.set_method(self.method);
+        init.set_headers(&headers);
+        init.set_signal(Some(&super::timeout_signal(TIMEOUT_MILLISECONDS)));
+        if let Some(body) = &self.body {
+            init.set_body(&body.into());
+        }
+        let response: Response =
+            JsFuture::from(window().fetch_with_str_and_init(&self.url, &init)).await?.dyn_into()?;
+        let body = JsFuture::from(response.text()?).await?.as_string().unwrap_or_default();
+        Ok(Answer { status: response.status(), body, link: response.headers().get("link")? })
+    }
+}

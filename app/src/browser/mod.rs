@@ -1,0 +1,59 @@
+//! The browser's own features.
+
+pub mod http;
+pub mod storage;
+
+use sealmark::vault::{Kdf, SecretKey};
+use sealmark_verifier::{
+    errors, json,
+    time::{Date, Timestamp},
+};
+use wasm_bindgen::prelude::*;
+
+use crate::failure::{Result, failures};
+
+errors! {
+    enum BrowserError {
+        NoKeyDerived => "This browser could not work out the wallet's key. Close other tabs, reload the page and try again.",
+        UnreadableFile => "That file could not be read.",
+        FileTooLarge => "That file is too large.",
+    }
+}
+failures!(BrowserError);
+
+#[wasm_bindgen(raw_module = "./browser.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = deriveInWorker, catch)]
+    async fn derive_in_worker(kdf: &str, password: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(js_name = copyText, catch)]
+    pub async fn copy_text(text: &str) -> Result<(), JsValue>;
+    #[wasm_bindgen(js_name = saveFile)]
+    pub fn save_file(name: &str, media_type: &str, bytes: &[u8]);
+    #[wasm_bindgen(js_name = focusSoon)]
+    pub fn focus_soon(selector: &str);
+    #[wasm_bindgen(js_name = timeoutSignal)]
+    fn timeout_signal(milliseconds: u32) -> web_sys::AbortSignal;
+}
+
+pub fn now() -> Timestamp {
+    Timestamp::from_unix((js_sys::Date::now() / 1000.0) as i64)
+}
+
+/// The date on the reader's own calendar.
+pub fn today() -> Date {
+    now().plus(-60 * js_sys::Date::new_0().get_timezone_offset() as i64).date()
+}
+
+pub async fn derive_key(kdf: &Kdf, password: &str) -> Result<SecretKey> {
+    let bytes = derive_in_worker(&json::write(kdf).to_string(), password).await.ok();
+    let bytes = bytes.and_then(|bytes| bytes.dyn_into::<js_sys::Uint8Array>().ok());
+    Ok(bytes.and_then(|bytes| SecretKey::from_bytes(&bytes.to_vec())).ok_or(BrowserError::NoKeyDerived)?)
+}
+
+pub async fn read_file(file: &web_sys::File) -> Result<Vec<u8>> {
+    if file.size() > json::Limits::FILE.bytes as f64 {
+        return Err(BrowserError::FileTooLarge.into());
+    }
+    let buffer = wasm_bindgen_futures::JsFuture::from(file.array_buffer()).await;
+    Ok(js_sys::Uint8Array::new(&buffer.map_err(|_| BrowserError::UnreadableFile)?).to_vec())
+}

@@ -1,0 +1,113 @@
+//! An admin issues a licence, and is shown the PIN to pass on.
+
+use leptos::prelude::*;
+use sealmark::licence::{Issue, Issued};
+use sealmark_verifier::{
+    identity::Did,
+    name::{Key, Label, ProductName},
+    product::Product,
+};
+
+use crate::{
+    language::say,
+    portal::Staff,
+    product::{self, Catalogue},
+    ui::{Button, Copyable, Form, Input, Job, Screen, Select, TextField},
+};
+
+pub fn issue() -> AnyView {
+    view! {
+        <Screen title=t!("Issue licence") lead=t!("A licence lets one business sign one step of one product, for a year.")>
+            {Catalogue::get().0.view(form)}
+        </Screen>
+    }
+    .into_any()
+}
+
+fn form(products: Vec<Product>) -> AnyView {
+    let (staff, catalogue, job) = (Staff::get(), Catalogue::get(), Job::new());
+    let options = product::options(&products);
+    let product = Input::new(options.first().map(|(name, _)| name.clone()).unwrap_or_default());
+    let options = Signal::stored(options);
+    let (event, did, name) = (Input::empty(), Input::empty(), Input::empty());
+    let issued = RwSignal::new(None::<(Issue, Issued)>);
+
+    let events = Memo::new(move |_| {
+        let chosen = ProductName::parse(&product.value.get()).ok().and_then(|name| catalogue.product(&name));
+        chosen.map(|product| product.events().to_vec()).unwrap_or_default()
+    });
+    Effect::watch(move || product.value.track(), move |(), _, _| event.set(""), false);
+    let event_options = Signal::derive(move || {
+        events.get().iter().map(|event| (event.name.to_string(), say(&event.label.text()))).collect()
+    });
+    let role = Signal::derive(move || {
+        match events.get().iter().find(|known| known.name.as_str() == event.value.get()) {
+            Some(event) if event.last_in_chain => {
+                t!("Last in chain: this business opens batches and prints their QR codes.")
+            }
+            Some(_) => t!("Not last in chain."),
+            None => String::new(),
+        }
+    });
+
+    let submit = move || {
+        let typed = (
+            product.parse(ProductName::parse),
+            event.parse(Key::parse),
+            did.parse(Did::parse),
+            name.parse(Label::parse),
+        );
+        let (Some(product_name), Some(allowed_event), Some(actor_did), Some(legal_name)) = typed else {
+            return;
+        };
+        let request = Issue { product_name, actor_did, legal_name, allowed_event, valid_until: None };
+        job.run(async move {
+            let answer = staff.send("POST", "/issue_vc", &request).await?;
+            issued.set(Some((request, answer)));
+            Ok(())
+        });
+    };
+    let again = move |same_business: bool| {
+        event.set("");
+        if !same_business {
+            did.set("");
+            name.set("");
+        }
+        issued.set(None);
+    };
+    let view = move || {
+        match issued.get() {
+        None => view! {
+            <Form job=job action=t!("Issue licence") submit=submit>
+                <Select label=t!("Product") input=product options=options />
+                <Select label=t!("Step") input=event options=event_options hint=role />
+                <TextField label=t!("Wallet address (DID)") hint=t!("The business finds it under “My wallet”.") input=did />
+                <TextField label=t!("Legal name") hint=t!("Shoppers will see this name.") input=name />
+            </Form>
+        }
+        .into_any(),
+        Some((request, Issued { pin })) => view! {
+            <section class="card">
+                {pin_to_pass_on(&request.legal_name, catalogue.event_label(&request.product_name, &request.allowed_event), pin)}
+                <div class="actions">
+                    <Button text=t!("Issue another licence") main=true press=move || again(false) />
+                    <Button text=t!("Another for this business") press=move || again(true) />
+                </div>
+            </section>
+        }
+        .into_any(),
+    }
+    };
+    view.into_any()
+}
+
+fn pin_to_pass_on(business: &Label, step: String, pin: String) -> AnyView {
+    crate::browser::focus_soon(".pin-heading");
+    view! {
+        <h2 class="pin-heading" tabindex="-1">{t!("Give this PIN to {name}", name = business)}</h2>
+        <p class="muted">{step}</p>
+        <div class="pin"><Copyable value=pin label=t!("Copy the PIN") /></div>
+        <p>{t!("They enter it in their wallet, under “Request licence”. It is shown only this once.")}</p>
+    }
+    .into_any()
+}

@@ -1,0 +1,98 @@
+//! The licence in use, and its status now.
+
+use leptos::prelude::*;
+use sealmark::licence::Standing;
+use sealmark_verifier::licence::{Status, VerifiedLicence};
+use serde_json::json;
+
+use super::status_badge;
+use crate::{
+    api::Client,
+    language::locale,
+    product::Catalogue,
+    site::site,
+    ui::{Badge, Copyable, Empty, Fact, Icon, Link, Navigation, Notice, Remote, Screen, Tone},
+    wallet::Wallet,
+};
+
+/// In place of a screen that needs a licence from this operator.
+pub fn no_licence() -> AnyView {
+    view! { <Screen title=t!("Welcome")>{how_to_get_one()}</Screen> }.into_any()
+}
+
+fn how_to_get_one() -> AnyView {
+    let text = t!(
+        "To sign here you need a licence from {operator}. Give them your wallet address, and they will give you a PIN.",
+        operator = site().operator.name
+    );
+    view! {
+        <Empty icon=Icon::Licence title=t!("First, get your licence") text=text>
+            <Link to="/wallet/request" text=t!("Request licence") main=true />
+        </Empty>
+    }
+    .into_any()
+}
+
+pub fn my_licence() -> AnyView {
+    let (wallet, is_new) = (Wallet::get(), Navigation::get().param("new").is_some());
+    let licence = Memo::new(move |_| wallet.licence());
+    view! {
+        <Screen title=t!("My licence")>
+            {is_new.then(|| view! { <Notice tone=Tone::Good text=t!("Your licence is in your wallet.") /> })}
+            {move || licence.get().map_or_else(how_to_get_one, card)}
+        </Screen>
+    }
+    .into_any()
+}
+
+fn card(licence: VerifiedLicence) -> AnyView {
+    let (catalogue, terms) = (Catalogue::get(), licence.terms());
+    let subject = terms.subject.clone();
+    let own = *licence.issuer() == site().operator.did;
+    let facts = view! {
+        <Fact label=t!("Product") value=catalogue.product_label(&subject.product_name) />
+        <Fact label=t!("Step") value=catalogue.event_label(&subject.product_name, &subject.allowed_event) />
+        <Fact label=t!("Valid from") value=locale().day(terms.valid_from) />
+        <Fact label=t!("Valid until") value=locale().day(terms.valid_until) />
+        <Fact label=t!("Last in chain") value=if subject.last_in_chain { t!("Yes") } else { t!("No") } />
+        <Fact label=t!("Issued by") value=if own { site().operator.name.to_string() } else { t!("Another issuer") } />
+    }
+    .into_any();
+    let issuer = licence.issuer().to_string();
+    view! {
+        <section class="card licence">
+            <p class="eyebrow">{t!("Licence to operate")}</p>
+            <h2>{subject.legal_name.to_string()}</h2>
+            <dl class="facts">{facts}</dl>
+            <Copyable value=issuer label=t!("Copy the issuer's address") />
+        </section>
+        {if own { live_status(&licence) } else { view! { <p><Badge tone=Tone::Plain text=t!("Only its issuer knows its status") /></p> }.into_any() }}
+    }
+    .into_any()
+}
+
+fn live_status(licence: &VerifiedLicence) -> AnyView {
+    let body = json!({"vcJwt": licence.token()});
+    let standing = Remote::new(move || {
+        let body = body.clone();
+        async move { Client::default().send::<Standing>("POST", "/verifyvc", &body).await }
+    });
+    standing.view(|Standing { status }| {
+        let (advice, to, action) = match status {
+            Status::Active => (t!("You can sign with this licence."), "/", t!("Go to my tasks")),
+            _ => (
+                t!("You cannot sign with this licence. Ask the ministry for a new one."),
+                "/wallet/request",
+                t!("Request licence"),
+            ),
+        };
+        view! {
+            <section class="card">
+                <p>{t!("Status now")} " " {status_badge(status)}</p>
+                <p>{advice}</p>
+                <Link to=to text=action main=true />
+            </section>
+        }
+        .into_any()
+    })
+}

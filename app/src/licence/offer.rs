@@ -1,0 +1,160 @@
+//! Reads a credential offer, and finds its issuer's endpoints. OpenID4VCI 1.0 and draft 11.
+
+use sealmark::licence::PRE_AUTHORISED_GRANT;
+use sealmark_verifier::{errors, licence};
+use serde_json::{Value, json};
+
+use crate::{
+    api,
+    browser::http::Request,
+    failure::{Result, failures},
+};
+
+errors! {
+    pub enum OfferError {
+        NotAnOffer => "This is not an offer of a licence.",
+        NeedsSignIn => "This offer needs a sign-in at its issuer, which this wallet cannot do. Ask for one with a PIN.",
+        NoMetadata => "The issuer of this offer cannot be reached, or does not describe itself properly.",
+        NoLicenceOffered => "This offer is not for a licence to operate in a format that this wallet can hold.",
+        InsecureAddress => "This points to an address without HTTPS, so the wallet will not use it.",
+    }
+}
+failures!(OfferError);
+
+/// An offer that this wallet can redeem.
+#[derive(Clone)]
+pub struct Offer {
+    pub issuer: String,
+    pub needs_pin: bool,
+    pub(super) code: String,
+    pub(super) token_endpoint: String,
+    pub(super) nonce_endpoint: Option<String>,
+    pub(super) credential_endpoint: String,
+    pub(super) wanted: Wanted,
+}
+
+/// How to ask for the credential.
+#[derive(Clone)]
+pub(super) enum Wanted {
+    Configuration(String),
+    Draft11 { format: String, types: Value },
+}
+
+fn text<'a>(value: &'a Value, name: &str) -> Option<&'a str> {
+    value.get(name)?.as_str()
+}
+
+fn items<'a>(value: &'a Value, name: &str) -> impl Iterator<Item = &'a Value> {
+    value.get(name).and_then(Value::as_array).into_iter().flatten()
+}
+
+async fn fetch(url: &str) -> Result<Value> {
+    let answer = Request::new("GET", secure(url)?).send().await?;
+    if answer.is_success() { api::decode(&answer.body) } else { Err(OfferError::NoMetadata.into()) }
+}
+
+/// PINs and tokens go only over HTTPS, to this machine, or to the server that the app came from.
+pub(super) fn secure(url: &str) -> Result<&str> {
+    let parsed = web_sys::Url::new(url).map_err(|_| OfferError::InsecureAddress)?;
+    let own =
+        web_sys::Url::new(&crate::site::site().public_url).is_ok_and(|own| own.origin() == parsed.origin());
+    let loopback = parsed.protocol() == "http:"
+        && ["localhost", "127.0.0.1", "[::1]"].contains(&parsed.hostname().as_str());
+    if parsed.protocol() == "https:" || loopback || own {
+        Ok(url)
+    } else {
+        Err(OfferError::InsecureAddress.into())
+    }
+}
+
+/// The first of the `names` that gives a document about `issuer`. 1.0 inserts a well-known name
+/// between host and path, and draft 11 appends it.
+async fn metadata(issuer: &str, names: &[&str], identifier: &str) -> Result<Value> {
+    let base = secure(issuer)?.trim_end_matches('/');
+    let (origin, path) = base.split_at(base.match_indices('/').nth(2).map_or(base.len(), |(at, _)| at));
+    let mut urls: Vec<String> = names
+        .iter()
+        .flat_map(|name| [format!("{origin}/.well-known/{name}{path}"), format!("{base}/.well-known/{name}")])
+        .collect();
+    urls.dedup();
+    for url in urls {
+        if let Ok(document) = fetch(&url).await
+            && text(&document, identifier).is_some_and(|named| named.trim_end_matches('/') == base)
+        {
+            return Ok(document);
+        }
+    }
+    Err(OfferError::NoMetadata.into())
+}
+
+impl Offer {
+    /// Reads a link that holds an offer, by value or by reference.
+    pub async fn resolve(link: &str) -> Result<Self> {
+        let offer = match (api::param(link, "credential_offer"), api::param(link, "credential_offer_uri")) {
+            (Some(offer), _) => api::decode(&offer).map_err(|_| OfferError::NotAnOffer)?,
+            (None, Some(uri)) => fetch(&uri).await?,
+            (None, None) => return Err(OfferError::NotAnOffer.into()),
+        };
+        let issuer = text(&offer, "credential_issuer").ok_or(OfferError::NotAnOffer)?;
+        let grant = offer
+            .get("grants")
+            .and_then(|grants| grants.get(PRE_AUTHORISED_GRANT))
+            .ok_or(OfferError::NeedsSignIn)?;
+        let about = metadata(issuer, &["openid-credential-issuer"], "credential_issuer").await?;
+        let authoriser = text(grant, "authorization_server")
+            .or(items(&about, "authorization_servers").find_map(Value::as_str))
+            .or(text(&about, "authorization_server"));
+        let authoriser = metadata(
+            authoriser.unwrap_or(issuer),
+            &["oauth-authorization-server", "openid-configuration"],
+            "issuer",
+        )
+        .await;
+        let endpoint = |document: &Value, name: &str| -> Result<String> {
+            Ok(secure(text(document, name).ok_or(OfferError::NoMetadata)?)?.to_owned())
+        };
+        Ok(Self {
+            issuer: issuer.to_owned(),
+            needs_pin: grant.get("tx_code").is_some_and(Value::is_object)
+                || grant.get("user_pin_required") == Some(&json!(true)),
+            code: text(grant, "pre-authorized_code").ok_or(OfferError::NotAnOffer)?.to_owned(),
+            token_endpoint: endpoint(authoriser.as_ref().unwrap_or(&about), "token_endpoint")?,
+            nonce_endpoint: about
+                .get("nonce_endpoint")
+                .map(|_| endpoint(&about, "nonce_endpoint"))
+                .transpose()?,
+            credential_endpoint: endpoint(&about, "credential_endpoint")?,
+            wanted: wanted(&offer, &about).ok_or(OfferError::NoLicenceOffered)?,
+        })
+    }
+}
+
+/// The licence among what is offered. This is settled before the offer is spent on something else.
+fn wanted(offer: &Value, about: &Value) -> Option<Wanted> {
+    let as_licence = |credential: &Value| {
+        let format =
+            text(credential, "format").filter(|format| ["jwt_vc_json", "jwt_vc"].contains(format))?;
+        let types = credential.get("types").or(credential.pointer("/credential_definition/type"))?;
+        types
+            .as_array()?
+            .iter()
+            .any(|name| name == licence::TYPE)
+            .then(|| Wanted::Draft11 { format: format.to_owned(), types: types.clone() })
+    };
+    let configuration = items(offer, "credential_configuration_ids").filter_map(Value::as_str).find(|id| {
+        about
+            .get("credential_configurations_supported")
+            .and_then(|all| all.get(id))
+            .and_then(as_licence)
+            .is_some()
+    });
+    configuration.map(|id| Wanted::Configuration(id.to_owned())).or_else(|| {
+        // Draft 11 offers a credential in full, or by the id that it has in the metadata.
+        let described = |offered| {
+            items(about, "credentials_supported")
+                .find(|known| known.get("id") == Some(offered))
+                .unwrap_or(offered)
+        };
+        items(offer, "credentials").map(described).find_map(as_licence)
+    })
+}

@@ -1,0 +1,55 @@
+//! The wallet collects a licence with its PIN.
+
+use leptos::prelude::*;
+
+use super::offer::Offer;
+use crate::{
+    api::{Client, route},
+    failure::Result,
+    ui::{Form, Input, Job, Navigation, Screen, TextField},
+    wallet::{Address, Wallet},
+};
+
+pub fn request() -> AnyView {
+    let (wallet, navigation, job, pin) = (Wallet::get(), Navigation::get(), Job::new(), Input::empty());
+    let submit = move || {
+        let Some(typed) = pin.required() else { return };
+        let digits: String = typed.chars().filter(|c| !c.is_whitespace() && *c != '-').collect();
+        if digits.len() != 6 || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return pin.refuse(t!("A PIN has six digits."));
+        }
+        job.run(async move {
+            let key = wallet.signing_key()?;
+            let link = Client::default()
+                .text(&route("/get_license_vc", &[("walletDID", key.did().as_str()), ("dialect", "1.0")]))
+                .await?;
+            collect(wallet, navigation, &Offer::resolve(&link).await?, Some(&digits)).await
+        });
+    };
+    view! {
+        <Screen title=t!("Request licence")>
+            <Form job=job action=t!("Get my licence") submit=submit>
+                <TextField label=t!("PIN") hint=t!("The six digits that the ministry gave you.") input=pin keyboard="numeric" autocomplete="one-time-code" />
+            </Form>
+            <section class="card">
+                <h2>{t!("No PIN yet?")}</h2>
+                <p>{t!("Show or send this wallet address to the ministry. They will give you a PIN.")}</p>
+                <Address />
+            </section>
+        </Screen>
+    }
+    .into_any()
+}
+
+/// Redeems `offer`, keeps the licence, and goes on to show it.
+async fn collect(wallet: Wallet, navigation: Navigation, offer: &Offer, pin: Option<&str>) -> Result<()> {
+    // A PIN works only until the licence is delivered, so a vault that cannot be written is found out first.
+    wallet.update(|_| ())?;
+    let licence = offer.redeem(&wallet.signing_key()?, pin.filter(|_| offer.needs_pin)).await?;
+    wallet.update(|contents| contents.add_licence(licence.clone()))?;
+    wallet
+        .chosen
+        .set(untrack(|| wallet.licences()).iter().position(|held| *held == licence).unwrap_or_default());
+    navigation.replace("/wallet/licence?new=1");
+    Ok(())
+}

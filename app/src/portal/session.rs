@@ -1,0 +1,90 @@
+//! The portal session. It is kept in session storage, and so ends with the tab.
+
+use leptos::{prelude::*, server_fn::ServerFn};
+use sealmark::account::Session;
+use sealmark_verifier::json;
+use serde::{Serialize, de::DeserializeOwned};
+
+use crate::{
+    api::{self, Client, Page},
+    browser::storage::Storage,
+    failure::Result,
+};
+
+const KEY: &str = "sealmark.portal";
+
+#[derive(Clone, Copy)]
+pub struct Staff {
+    session: RwSignal<Option<Session>>,
+    /// The server no longer accepts the session.
+    pub lapsed: RwSignal<bool>,
+}
+
+impl Staff {
+    pub(super) fn provide() -> Self {
+        let stored = Storage::session().ok().and_then(|storage| api::decode(&storage.get(KEY)?).ok());
+        let staff = Self { session: RwSignal::new(stored), lapsed: RwSignal::new(false) };
+        provide_context(staff);
+        staff
+    }
+
+    pub fn get() -> Self {
+        expect_context()
+    }
+
+    pub(super) fn begin(self, session: Session) {
+        // Where storage is blocked, the session simply lasts until the next reload.
+        drop(Storage::session().and_then(|storage| storage.set(KEY, &json::write(&session).to_string())));
+        self.session.set(Some(session));
+        self.lapsed.set(false);
+    }
+
+    pub(super) fn sign_out(self) {
+        if let Ok(storage) = Storage::session() {
+            storage.remove(KEY);
+        }
+        self.session.set(None);
+    }
+
+    pub(super) fn needs_sign_in(self) -> bool {
+        self.lapsed.get() || self.session.read().is_none()
+    }
+
+    pub fn user_id(self) -> Option<String> {
+        self.session.read().as_ref().map(|session| session.user_id.clone())
+    }
+
+    /// Reading this in a `Remote` makes it fetch again after a new sign-in.
+    pub fn client(self) -> Client {
+        Client { token: self.session.try_get().flatten().map(|session| session.access_token) }
+    }
+
+    pub fn page<T: DeserializeOwned>(self, route: String) -> impl Future<Output = Result<Page<T>>> {
+        let client = self.client();
+        async move { self.watch(client.page(&route).await) }
+    }
+
+    pub async fn send<T: DeserializeOwned>(
+        self,
+        method: &'static str,
+        route: &str,
+        body: &impl Serialize,
+    ) -> Result<T> {
+        self.watch(self.client().send(method, route, body).await)
+    }
+
+    pub fn call<F: ServerFn<Output: DeserializeOwned> + Serialize>(
+        self,
+        arguments: F,
+    ) -> impl Future<Output = Result<F::Output>> {
+        let client = self.client();
+        async move { self.watch(client.call(arguments).await) }
+    }
+
+    fn watch<T>(self, result: Result<T>) -> Result<T> {
+        if result.as_ref().is_err_and(|failure| failure.problem().status == 401) {
+            self.lapsed.set(true);
+        }
+        result
+    }
+}

@@ -1,0 +1,106 @@
+//! What surrounds a screen: its heading, the top bar and the menu.
+
+use leptos::prelude::*;
+
+use super::{Icon, Navigation, Row};
+use crate::{
+    browser,
+    site::{href, site},
+};
+
+/// A screen's heading and contents. Showing it moves focus there, as loading a page would.
+#[component]
+pub fn Screen(
+    title: String,
+    #[prop(optional, into)] lead: Option<String>,
+    #[prop(optional)] back: Option<&'static str>,
+    children: Children,
+) -> impl IntoView {
+    document().set_title(&format!("{title} · Sealmark"));
+    browser::focus_soon("main:not([hidden] *) h1");
+    view! {
+        <div class="heading">
+            {back.map(|path| view! { <a class="back" href=href(path)>{Icon::Back.view()} {t!("Back")}</a> })}
+            <h1 tabindex="-1">{title}</h1>
+            {lead.map(|lead| view! { <p class="lead">{lead}</p> })}
+        </div>
+        {children()}
+    }
+    .into_any()
+}
+
+fn brand() -> AnyView {
+    view! { <img src=format!("{}/icon.svg", site().assets) alt="" width="40" height="40" /> }.into_any()
+}
+
+/// The frame before anybody has unlocked or signed in.
+#[component]
+pub fn Entry(children: Children) -> impl IntoView {
+    view! {
+        <main class="entry">
+            <div class="brand">{brand()} <p><strong>"Sealmark"</strong> {site().operator.name.to_string()}</p></div>
+            {children()}
+        </main>
+    }
+    .into_any()
+}
+
+#[derive(Clone)]
+pub struct MenuItem {
+    pub path: &'static str,
+    pub icon: Icon,
+    pub label: String,
+    /// What the phone's bottom bar calls it. The others are under "More" there.
+    pub tab: Option<String>,
+}
+
+impl MenuItem {
+    pub fn new(path: &'static str, icon: Icon, label: String) -> Self {
+        Self { path, icon, label, tab: None }
+    }
+
+    pub fn tab(self, label: String) -> Self {
+        Self { tab: Some(label), ..self }
+    }
+}
+
+/// The top bar, and a menu that is at the side on a desk and at the bottom on a phone.
+#[component]
+pub fn Frame(
+    bar: AnyView,
+    menu: Signal<Vec<MenuItem>>,
+    more: &'static str,
+    children: Children,
+) -> impl IntoView {
+    let path = Navigation::get().path;
+    let link = move |to: &'static str, icon: Icon, label: String| {
+        let current = move || (path.get() == to).then_some("page");
+        view! { <a href=href(to) aria-current=current>{icon.view()} <span>{label}</span></a> }.into_any()
+    };
+    let side =
+        move || menu.get().into_iter().map(|item| link(item.path, item.icon, item.label)).collect_view();
+    let tabs = move || {
+        menu.get().into_iter().filter_map(|item| Some(link(item.path, item.icon, item.tab?))).collect_view()
+    };
+    view! {
+        <div class="frame">
+            <header class="bar">
+                <button class="skip" on:click=|_| browser::focus_soon("main h1")>{t!("Skip to the content")}</button>
+                {brand()}
+                {bar}
+            </header>
+            <nav class="side" aria-label=t!("Menu")>{side}</nav>
+            <main>{children()}</main>
+            <nav class="tabs" aria-label=t!("Menu")>{tabs} {link(more, Icon::More, t!("More"))}</nav>
+        </div>
+    }
+    .into_any()
+}
+
+/// The screens that the phone's bottom bar has no room for.
+#[component]
+pub fn MoreMenu(menu: Vec<MenuItem>) -> impl IntoView {
+    let rows = menu.into_iter().filter(|item| item.tab.is_none());
+    let rows = rows.map(|item| view! { <Row to=item.path icon=item.icon title=item.label /> }).collect_view();
+    view! { <Screen title=t!("More")><ul class="rows">{rows}</ul></Screen> }
+}

@@ -1,0 +1,51 @@
+//! Line icons. Each stands beside words, and so is hidden from screen readers.
+
+use leptos::prelude::*;
+
+#[derive(Clone, Copy)]
+pub enum Icon {
+    Back,
+    Box,
+    Check,
+    Copy,
+    Download,
+    Forward,
+    Inbox,
+    Licence,
+    Lock,
+    More,
+    People,
+    Plus,
+    Qr,
+    Stop,
+    Wallet,
+}
+
+impl Icon {
+    fn path(self) -> &'static str {
+        match self {
+            Self::Back => "m15 5-7 7 7 7",
+            Self::Box => "m12 3 8 4.5v9L12 21l-8-4.5v-9ZM4 7.5l8 4.5 8-4.5M12 12v9",
+            Self::Check => "m5 12.5 4.5 4.5L19 7",
+            Self::Copy => "M9 9h11v11H9ZM5 15H4V4h11v1",
+            Self::Download => "M12 4v11m-5-4 5 5 5-5M5 20h14",
+            Self::Forward => "m9 5 7 7-7 7",
+            Self::Inbox => "M4 13l3-8h10l3 8v6H4Zm0 0h5l1 2.5h4l1-2.5h5",
+            Self::Licence => "M6 3h12v18l-6-3.5L6 21ZM9.5 8h5m-5 4h5",
+            Self::Lock => "M5 11h14v9H5Zm3 0V8a4 4 0 0 1 8 0v3",
+            Self::More => "M4 7h16M4 12h16M4 17h16",
+            Self::People => {
+                "M9 11a3.5 3.5 0 1 0 0-7 3.5 3.5 0 0 0 0 7Zm-6 9a6 6 0 0 1 12 0m1-9a3.5 3.5 0 0 0 0-7m2 10.5a6 6 0 0 1 3 5.5"
+            }
+            Self::Plus => "M12 5v14M5 12h14",
+            Self::Qr => "M4 4h6v6H4Zm10 0h6v6h-6ZM4 14h6v6H4Zm10 0h2v2h-2Zm4 4h2v2h-2Zm2-4v.01M14 20v.01",
+            Self::Stop => "M12 21a9 9 0 1 0 0-18 9 9 0 0 0 0 18ZM6 6l12 12",
+            Self::Wallet => "M4 7h16v13H4Zm0 0 12-3v3m0 6.5h1",
+        }
+    }
+
+    pub fn view(self) -> AnyView {
+        view! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=self.path() /></svg> }
+            .into_any()
+    }
+}

@@ -1,0 +1,150 @@
+//! The way into a wallet: unlocking one, or choosing to create or restore one.
+
+use leptos::prelude::*;
+use sealmark::{
+    calls,
+    demo::{self, DemoWallet},
+    vault::Vault,
+};
+
+use super::{
+    Wallet, create,
+    store::{self, Unreadable},
+};
+use crate::{
+    api::Client,
+    browser,
+    language::say,
+    site::{href, site},
+    ui::{Button, Choice, Entry, Form, Icon, Input, Job, Notice, Remote, Screen, TextField, Tone, shorten},
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Unlock,
+    Create,
+    Restore,
+}
+
+#[component]
+pub fn Entrance() -> impl IntoView {
+    let (vaults, unreadable) = match store::all() {
+        Ok(stored) => stored,
+        Err(failure) => {
+            return view! { <Entry><Screen title=t!("Storage is blocked")><Notice tone=Tone::Bad text=say(&failure) /></Screen></Entry> }.into_any();
+        }
+    };
+    let any = !vaults.is_empty();
+    let step = RwSignal::new(match (any, unreadable.is_empty()) {
+        (true, _) => Step::Unlock,
+        (false, true) => Step::Create,
+        (false, false) => Step::Restore,
+    });
+    let damage = StoredValue::new(unreadable);
+    let screen = move || {
+        let (title, lead) = match step.get() {
+            Step::Unlock => (t!("Unlock your wallet"), t!("Your wallet stays on this device.")),
+            Step::Create => (
+                t!("Create your wallet"),
+                t!(
+                    "It holds your licence and signs your work. It stays on this device, locked by your password."
+                ),
+            ),
+            Step::Restore => {
+                (t!("Restore a backup"), t!("Choose the backup file that you saved from “My wallet”."))
+            }
+        };
+        let form = match step.get() {
+            Step::Unlock => unlock(vaults.clone()),
+            Step::Create => create::create(),
+            Step::Restore => create::restore(),
+        };
+        view! {
+            <Screen title=title lead=lead>
+                {damage.get_value().into_iter().map(damaged).collect_view()}
+                {form}
+            </Screen>
+        }
+    };
+    let other = move |to: Step, text: String| {
+        let hidden = move || step.get() == to || (to == Step::Unlock && !any);
+        view! { <button class="quiet" hidden=hidden on:click=move |_| step.set(to)>{text}</button> }
+    };
+    view! {
+        <Entry>
+            {site().demo.then(demo_wallets)}
+            {screen}
+            <div class="alternatives">
+                {other(Step::Unlock, t!("Unlock a wallet"))}
+                {other(Step::Create, t!("Create a new wallet"))}
+                {other(Step::Restore, t!("Restore a backup"))}
+                <a class="quiet" rel="external" href=href("/portal")>{t!("Ministry staff: sign in to the portal")}</a>
+            </div>
+        </Entry>
+    }
+    .into_any()
+}
+
+fn unlock(vaults: Vec<Vault>) -> AnyView {
+    let (wallet, job, password) = (Wallet::get(), Job::new(), Input::empty());
+    // Names are encrypted, so before unlocking a wallet is known only by its address.
+    let options: Vec<_> =
+        vaults.iter().map(|vault| (vault.did().to_string(), shorten(vault.did().as_str()))).collect();
+    let chosen = Input::new(options.first().map(|(did, _)| did.clone()).unwrap_or_default());
+    let submit = move || {
+        let vault = vaults.iter().find(|vault| vault.did().as_str() == chosen.text()).cloned();
+        let (Some(vault), Some(password)) = (vault, password.required()) else { return };
+        job.run(async move { wallet.unlock(store::find(vault.did())?.unwrap_or(vault), &password).await });
+    };
+    view! {
+        <Form job=job action=t!("Unlock") submit=submit>
+            {(options.len() > 1).then(|| view! { <Choice label=t!("Wallet") input=chosen options=options /> })}
+            <TextField label=t!("Password") input=password kind="password" autocomplete="current-password" />
+        </Form>
+    }
+    .into_any()
+}
+
+fn damaged(Unreadable { name, text, cause }: Unreadable) -> AnyView {
+    let message = t!(
+        "{cause} It has been left untouched ({wallet}). You can restore a backup of it.",
+        cause = cause,
+        wallet = shorten(&name)
+    );
+    let save =
+        move || browser::save_file("sealmark-damaged-wallet.json", "application/json", text.as_bytes());
+    view! { <Notice tone=Tone::Bad text=message><Button text=t!("Save a copy of the data") press=save /></Notice> }.into_any()
+}
+
+fn demo_wallets() -> AnyView {
+    let (wallet, job) = (Wallet::get(), Job::new());
+    let row = move |ready: DemoWallet| {
+        let (role, name) = (say(&ready.role), ready.name.clone());
+        let open = move |_| {
+            let ready = ready.clone();
+            job.run(async move {
+                match store::find(&ready.did)? {
+                    Some(vault) => wallet.unlock(vault, demo::PASSWORD).await,
+                    None => wallet.restore(Vault::parse(ready.backup.as_bytes())?, demo::PASSWORD).await,
+                }
+            });
+        };
+        view! {
+            <li>
+                <button class="row" on:click=open aria-disabled=move || job.is_busy().then_some("true")>
+                    <div><strong>{role}</strong> <p class="muted">{name}</p></div>
+                    {Icon::Forward.view()}
+                </button>
+            </li>
+        }
+    };
+    let wallets = Remote::new(async || Client::default().call(calls::DemoWallets {}).await);
+    view! {
+        <section class="stack" aria-label=t!("Demo wallets")>
+            <p class="lead">{t!("Try a ready wallet. Each has a batch waiting for its signature.")}</p>
+            {wallets.view(move |wallets| view! { <ul class="rows two">{wallets.into_iter().map(row).collect_view()}</ul> }.into_any())}
+            {job.view()}
+        </section>
+    }
+    .into_any()
+}

@@ -1,0 +1,48 @@
+// Starts the consumer page's checker. Every decision is made in `verifier/page`.
+
+const site = /** @type {HTMLMetaElement} */ (document.querySelector("meta[name=sealmark]")).dataset;
+const announcer = Object.assign(document.createElement("p"), { className: "visually-hidden", role: "status" });
+
+/** @returns {Promise<Uint8Array | undefined>} */
+async function fetchBundle() {
+  try {
+    const response = await fetch(site.bundle ?? "", { cache: "no-store", signal: AbortSignal.timeout?.(30_000) });
+    return response.ok ? new Uint8Array(await response.arrayBuffer()) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Without the checker nothing is known, so the server's facts go too. */
+function showCheckerMissing() {
+  /** @type {(tag: string, textContent?: string) => HTMLElement} */
+  const element = (tag, textContent = "") => Object.assign(document.createElement(tag), { textContent });
+  const words = element("div");
+  words.append(element("h1", site.failed), element("p", site.failedBecause));
+  const verdict = Object.assign(element("section"), { className: "verdict" });
+  verdict.dataset.verdict = "failed";
+  verdict.append(words);
+  document.querySelector("main")?.replaceChildren(verdict);
+}
+
+async function check() {
+  try {
+    const bundle = fetchBundle();
+    const checker = await import("./page-check.js");
+    await checker.default();
+    const offset = -new Date().getTimezoneOffset();
+    const [title = "", body = ""] =
+      checker.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site, offset);
+    document.title = title;
+    document.body.innerHTML = body;
+  } catch {
+    showCheckerMissing();
+  }
+  // A screen reader announces a change inside a live region, but not a new region.
+  document.querySelector("main")?.append(announcer);
+  setTimeout(() => (announcer.textContent = document.querySelector("[data-verdict] :is(h1, h2)")?.textContent ?? ""), 100);
+}
+
+// The back button can restore a page whole, with a verdict that may have changed since.
+addEventListener("pageshow", (event) => event.persisted && location.reload());
+check();
