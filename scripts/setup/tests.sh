@@ -1,0 +1,18 @@
+# shellcheck shell=bash disable=SC2154
+# What the tests need: OpenSSL for josekit, sqlite3, Node.js with the packages in tests/, and Chromium.
+
+{ have pkg-config && pkg-config --exists openssl; } || apt_install "OpenSSL's headers" pkg-config libssl-dev
+
+have sqlite3 || apt_install "SQLite's command line" sqlite3
+
+have npm || apt_install "Node.js" nodejs npm
+at_least "$(node --version | tr -d v)" 20 || stop "The tests need Node.js 20 or later. Install it from:" "https://nodejs.org"
+[ "$root/tests/node_modules/.package-lock.json" -nt "$root/tests/package-lock.json" ] || npm ci --prefix "$root/tests"
+export PATH=$root/tests/node_modules/.bin:$PATH
+
+find_browser() { command -v chromium || command -v chromium-browser || command -v google-chrome; }
+if [ -z "${SEALMARK_TEST_BROWSER:-}" ]; then
+  find_browser >/dev/null || apt_install "Chromium (or set SEALMARK_TEST_BROWSER to its path)" chromium fonts-dejavu-core
+  SEALMARK_TEST_BROWSER=$(find_browser)
+fi
+export SEALMARK_TEST_BROWSER

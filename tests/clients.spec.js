@@ -1,0 +1,80 @@
+// Clients that others wrote, against the real server.
+
+import { createHash, randomBytes } from "node:crypto";
+import { getResolver as ebsiResolver } from "@cef-ebsi/key-did-resolver";
+import { decodeList } from "@digitalbazaar/vc-bitstring-status-list";
+import { clientAuthenticationAnonymous, setGlobalConfig } from "@openid4vc/oauth2";
+import { Openid4vciClient } from "@openid4vc/openid4vci";
+import { Resolver } from "did-resolver";
+import { verifyCredential } from "did-jwt-vc";
+import { SignJWT } from "jose";
+import { getResolver } from "key-did-resolver";
+import { admin, call, halloumiChain, issue, newKey } from "./support/jose-client.js";
+import { sealmark } from "./support/server.js";
+import { expect, test } from "./support/test.js";
+
+setGlobalConfig({ allowInsecureUrls: true });
+const resolver = new Resolver(getResolver());
+
+async function redeem(link, key, txCode) {
+  const client = new Openid4vciClient({
+    callbacks: {
+      hash: (data) => createHash("sha256").update(data).digest(),
+      generateRandom: (length) => randomBytes(length),
+      clientAuthentication: clientAuthenticationAnonymous(),
+      signJwt: async (_, { header, payload }) => ({ jwt: await new SignJWT(payload).setProtectedHeader(header).sign(key.privateKey), signerJwk: key.jwk }),
+    },
+  });
+  const credentialOffer = await client.resolveCredentialOffer(link);
+  const issuerMetadata = await client.resolveIssuerMetadata(credentialOffer.credential_issuer);
+  const { accessTokenResponse } = await client.retrievePreAuthorizedCodeAccessTokenFromOffer({ credentialOffer, issuerMetadata, txCode });
+  const [credentialConfigurationId] = credentialOffer.credential_configuration_ids;
+  const { jwt } = await client.createCredentialRequestJwtProof({
+    issuerMetadata,
+    credentialConfigurationId,
+    signer: { method: "did", didUrl: key.kid, alg: key.alg },
+    nonce: (await client.requestNonce({ issuerMetadata })).c_nonce,
+  });
+  const request = { issuerMetadata, credentialConfigurationId, accessToken: accessTokenResponse.access_token, proofs: { jwt: [jwt] } };
+  const { credentialResponse } = await client.retrieveCredentials(request);
+  return { version: issuerMetadata.originalDraftVersion, licence: credentialResponse.credentials[0].credential };
+}
+
+for (const [path, form] of [["", "ed25519"], ["/v3/tnt", "ebsi"]]) {
+  test(`@openid4vc/openid4vci redeems a licence at "${path}/" for an ${form} key, and did-jwt-vc accepts it`, async ({ serve }) => {
+    const [server, key] = [await serve({ path }), await newKey(form)];
+    const pin = await issue(server, key.did, "Carob Dairy", "halloumi_produced");
+    const { version, licence } = await redeem(await call(`${server.url}/get_license_vc?walletDID=${key.did}&dialect=1.0`), key, pin);
+    expect(version).toBe("V1");
+
+    const { verified, issuer, verifiableCredential } = await verifyCredential(licence, resolver);
+    expect({ verified, issuer }).toEqual({ verified: true, issuer: (await call(`${server.url}/.well-known/sealmark`)).did });
+    expect(verifiableCredential).toMatchObject({
+      type: ["VerifiableCredential", "VerifiableAttestation", "LicenseToOperate"],
+      credentialSubject: { id: key.did, legalName: "Carob Dairy", productName: "HALLOUMI", allowedEvent: "halloumi_produced", lastInChain: true },
+    });
+  });
+}
+
+test("a client written only with jose runs a whole batch, with every form of did:key", async ({ server }) => {
+  const chain = await halloumiChain(server);
+  expect(chain.actors.map(({ format }) => format)).toEqual(["jwt_vc_json", "jwt_vc_json", "jwt_vc", "jwt_vc_json", "jwt_vc_json"]);
+  const ebsi = chain.actors[2];
+  expect((await new Resolver(ebsiResolver()).resolve(ebsi.did)).didDocument.verificationMethod[0].publicKeyJwk).toEqual(ebsi.jwk);
+
+  const { documentId, link } = await chain.finish("LOT-0001");
+  expect(await call(`${server.url}/completedBatches?productName=HALLOUMI`)).toMatchObject([{ documentId, createdOnBehalfOfName: "Dairy" }]);
+  expect(await sealmark("verify", link, "--trust", server.did)).toMatchObject({ code: 0, stdout: expect.stringMatching(/^verified/) });
+});
+
+test("Digital Bazaar's reader finds a revocation in the status list", async ({ server }) => {
+  const { actors } = await halloumiChain(server);
+  await admin(server, "/revoke_vc", { actorDID: actors[1].did });
+  const revoked = [];
+  for (const { licence } of actors) {
+    const { credentialStatus } = (await verifyCredential(licence, resolver)).verifiableCredential;
+    const list = (await verifyCredential(await call(credentialStatus.statusListCredential), resolver)).verifiableCredential;
+    revoked.push((await decodeList(list.credentialSubject)).getStatus(Number(credentialStatus.statusListIndex)));
+  }
+  expect(revoked).toEqual([false, true, false, false, false]);
+});

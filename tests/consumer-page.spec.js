@@ -1,0 +1,109 @@
+// What a shopper's phone shows, also when somebody has tampered with it.
+
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { halloumiChain } from "./support/jose-client.js";
+import { inspect, total, transferred } from "./support/looks.js";
+import { heading, verdict } from "./support/people.js";
+import { expect, test } from "./support/test.js";
+
+test("the page is small, loads nothing from elsewhere, and passes axe", async ({ server, profile }) => {
+  const { link } = await (await halloumiChain(server)).finish("LOT-0001");
+  const phone = await profile();
+  const transfers = await transferred(phone, async () => {
+    await phone.goto(link);
+    await verdict(phone, "verified");
+  });
+  console.log(`consumer page: first response ${transfers[0].bytes} bytes, whole visit ${total(transfers)} bytes`);
+  expect(transfers[0]).toMatchObject({ url: link });
+  expect(transfers[0].bytes).toBeLessThanOrEqual(14_000);
+  expect(total(transfers)).toBeLessThanOrEqual(200_000);
+  expect(transfers.filter(({ url }) => !url.startsWith(server.url))).toEqual([]);
+
+  await phone.getByText("How was this checked?").click();
+  await expect(phone.getByText(server.did)).toBeVisible();
+  await inspect(phone, "page-verified");
+  const download = phone.waitForEvent("download");
+  await phone.getByRole("link", { name: "Download the records" }).click();
+  expect((await download).suggestedFilename()).toBe("sealmark-bundle.json");
+});
+
+test("without scripts every fact is there, and the page says that nothing was checked", async ({ server, profile }) => {
+  const { link } = await (await halloumiChain(server)).finish("LOT-0001");
+  const phone = await profile({ javaScriptEnabled: false });
+  const response = await phone.goto(link);
+  expect(response.headers()["cache-control"]).toBe("no-store");
+  await verdict(phone, "checking");
+  await expect(phone.locator("[data-verdict]")).toContainText("This device has not checked");
+  await expect(phone.locator(".timeline h3")).toHaveText(["Milk loaded onto truck", "Mint loaded onto truck", "Milk delivered", "Mint delivered", "Halloumi produced"]);
+  await expect(phone.getByText("Licence valid at signing")).toHaveCount(5);
+});
+
+test("a legal name full of markup shows as text", async ({ server, profile }) => {
+  const name = `</title><img src=x onerror="alert(1)"><script>alert(2)</script> &amp; {name} "'`;
+  const { link } = await (await halloumiChain(server, { names: Array(5).fill(name) })).finish("<b>LOT</b></title>");
+  for (const javaScriptEnabled of [true, false]) {
+    const phone = await profile({ javaScriptEnabled });
+    await phone.goto(link);
+    await verdict(phone, javaScriptEnabled ? "verified" : "checking");
+    await expect(phone.locator(".actor")).toHaveText(Array(5).fill(name));
+    await expect(phone.locator("body img, body script, body b")).toHaveCount(0);
+    await expect(phone).toHaveTitle("Halloumi, batch <b>LOT</b></title>");
+  }
+});
+
+test("an event edited in the database makes the page say failed", async ({ server, profile }) => {
+  const { link } = await (await halloumiChain(server)).finish("LOT-0001");
+  await server.stop();
+  execFileSync("sqlite3", [join(server.data, "sealmark.db"), "UPDATE log_entries SET entry = replace(entry, '1195 L', '9999 L')"]);
+  await server.start();
+  const phone = await profile();
+  await phone.goto(link);
+  await verdict(phone, "failed");
+  await expect(phone.locator("[data-verdict]")).toContainText("is not what the operator's log recorded");
+  await expect(phone.getByRole("main")).not.toContainText("9,999");
+  await inspect(phone, "page-failed");
+});
+
+test("altered HTML does not stay under a tick", async ({ server, profile }) => {
+  const { link } = await (await halloumiChain(server)).finish("LOT-0001");
+  const phone = await profile();
+  await phone.route(link, async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, body: (await response.text()).replaceAll("Dairy", "Forged").replace("<body>", "<body><p>Forged</p>") });
+  });
+  await phone.goto(link);
+  await verdict(phone, "verified");
+  await expect(phone.locator("body")).not.toContainText("Forged");
+});
+
+test("the page fails, and says why, given another batch's bundle, none, or no checker", async ({ server, profile }) => {
+  const chain = await halloumiChain(server);
+  const [{ link }, other] = [await chain.finish("LOT-0001"), await chain.finish("LOT-0002")];
+  const cases = [
+    ["**/bundle?*", (route) => route.continue({ url: `${server.url}/bundle?id=${other.documentId}` }), "other than what was asked for"],
+    ["**/bundle?*", (route) => route.abort(), "could not be fetched"],
+    ["**/*.wasm", (route) => route.abort(), "The checker did not load"],
+  ];
+  for (const [pattern, handler, cause] of cases) {
+    const phone = await profile();
+    await phone.route(pattern, handler);
+    await phone.goto(link);
+    await verdict(phone, "failed");
+    await expect(phone.locator("[data-verdict]")).toContainText(cause);
+    await expect(phone.locator("body")).not.toContainText("Farm");
+  }
+});
+
+test("an unfinished batch is a caution, and an unknown one a helpful 404", async ({ server, profile }) => {
+  const phone = await profile();
+  await phone.goto(`${server.url}/document?id=${await (await halloumiChain(server)).open("LOT-0001")}&fromCustomer=true`);
+  await verdict(phone, "caution");
+  await expect(phone.getByText("Waiting for Farm")).toBeVisible();
+  await inspect(phone, "page-unfinished");
+  for (const id of ["0x12", `0x${"0".repeat(64)}`]) {
+    expect((await phone.goto(`${server.url}/document?id=${id}&fromCustomer=true`)).status()).toBe(404);
+    await heading(phone, "No batch has this code");
+  }
+  await inspect(phone, "page-unknown");
+});
