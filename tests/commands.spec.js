@@ -52,7 +52,7 @@ test("the demo has a finished batch, a portal password and a ready wallet for ea
   const page = await profile();
   await page.goto(server.printed("Finished batch"));
   await verdict(page, "verified");
-  await expect(page.getByText("Demo: the businesses")).toBeVisible();
+  await expect(page.getByText("Demo: everything")).toBeVisible();
   await inspect(page, "demo-page");
   await signIn(page, server, { password: server.printed("Admin password") });
   await press(page, "Sign out");

@@ -31,6 +31,13 @@ test("the wallet's screens", async ({ serve, profile }) => {
   await page.getByText("Complete", { exact: true }).first().click();
   await heading(page, "Progress");
   await inspect(page, "progress");
+
+  await page.goBack();
+  await heading(page, "Completed tasks");
+  await page.goForward();
+  await page.reload();
+  await page.getByRole("button", { name: /^Dairy/ }).click();
+  await heading(page, "Progress");
 });
 
 test("the portal's screens", async ({ serve, profile }) => {

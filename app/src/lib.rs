@@ -22,7 +22,6 @@ mod ui;
 mod wallet;
 
 use leptos::prelude::*;
-use leptos_router::components::Router;
 use sealmark::vault::Kdf;
 
 /// Shows the app in wallet mode.
@@ -53,9 +52,9 @@ fn start(mode: fn() -> AnyView) {
         ui::Navigation::provide();
         product::Catalogue::provide();
         view! {
-            {site.demo.then(|| view! { <aside class="banner">{t!("Demo: the businesses and batches here are made up.")}</aside> })}
+            {site.demo.then(|| view! { <aside class="banner">{t!("Demo: everything here is made up.")}</aside> })}
             {mode()}
         }
     };
-    mount_to_body(move || view! { <Router>{app()}</Router> });
+    mount_to_body(app);
 }

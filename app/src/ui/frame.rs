@@ -17,6 +17,7 @@ pub fn Screen(
     children: Children,
 ) -> impl IntoView {
     document().set_title(&format!("{title} · Sealmark"));
+    window().scroll_to_with_x_and_y(0.0, 0.0);
     browser::focus_soon("main:not([hidden] *) h1");
     view! {
         <div class="heading">

@@ -102,14 +102,14 @@ impl State {
 }
 
 /// A list that grows a page at a time, or `empty` if there is nothing in it.
-pub fn paged<T: DeserializeOwned + 'static>(
+pub fn paged<T>(
     client: Client,
     first: Page<T>,
     row: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
     empty: impl FnOnce() -> AnyView,
 ) -> AnyView
 where
-    T: Clone + Send + Sync,
+    T: DeserializeOwned + Clone + Send + Sync + 'static,
 {
     if first.items.is_empty() {
         return empty();

@@ -101,7 +101,7 @@ pub(crate) fn body(outcome: &Outcome<'_>, bundle_url: &str, demo: bool, locale: 
 }
 
 fn banner(demo: bool, locale: &Locale) -> Markup {
-    html! { @if demo { aside.banner { (locale.say(&text!("Demo: the businesses and batches here are made up."))) } } }
+    html! { @if demo { aside.banner { (locale.say(&text!("Demo: everything here is made up."))) } } }
 }
 
 fn document(site: &Site<'_>, title: &str, head: &Markup, body: &Markup) -> String {

@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use crate::{
     json,
-    product::{Detail, DetailValue, ValueError},
+    product::{Detail, ValueError},
     text::{Locale, ToText},
 };
 
@@ -116,7 +116,7 @@ proptest::proptest! {
         typed in "([0-9]{1,4}|[ ,./%\u{a0}-]|sheep|goat|L|Mar|2026|χ){0,7}",
     ) {
         for kind in ["text", "date", "quantity", "choice", "shares"] {
-            let read: Result<DetailValue, _> = detail(kind).read(&typed.as_str().into(), Some(&Locale::default()));
+            let read = detail(kind).read(&typed.as_str().into(), Some(&Locale::default()));
             if let Ok(value) = read {
                 assert_eq!(detail(kind).read(&value.to_json(), None), Ok(value));
             }
