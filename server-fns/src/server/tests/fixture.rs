@@ -60,7 +60,10 @@ impl Fixture {
     }
 
     pub async fn with(change: impl FnOnce(&mut Config)) -> Self {
-        let folder = tempfile::tempdir().unwrap();
+        Self::in_folder(tempfile::tempdir().unwrap(), change).await
+    }
+
+    pub async fn in_folder(folder: TempDir, change: impl FnOnce(&mut Config)) -> Self {
         let mut config = Config {
             data: folder.path().join("da ta?"),
             database: None,

@@ -4,6 +4,7 @@ mod accounts;
 mod bundles;
 mod chain;
 mod fixture;
+mod formats;
 mod issuance;
 mod lists;
 mod products;
