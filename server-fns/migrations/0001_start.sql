@@ -55,8 +55,13 @@ CREATE TABLE licences (
     -- Set while the licence waits to be collected.
     pin_mac TEXT,
     collected_at BIGINT,
-    revocation_index BIGINT
+    revocation_index BIGINT,
+    -- Set once its wallet is reported lost.
+    replaced_at BIGINT,
+    search TEXT NOT NULL
 );
+CREATE INDEX licences_by_end ON licences (expires_at);
+CREATE INDEX licences_waiting ON licences (issued_at) WHERE collected_at IS NULL AND revocation_index IS NULL;
 CREATE INDEX licences_by_holder ON licences (holder, product, event, log_index);
 CREATE INDEX licences_by_product ON licences (product, log_index);
 CREATE INDEX licences_revoked ON licences (revocation_index) WHERE revocation_index IS NOT NULL;
@@ -66,8 +71,11 @@ CREATE TABLE batches (
     document_id TEXT NOT NULL UNIQUE,
     product TEXT NOT NULL,
     completed BIGINT NOT NULL,
+    updated_at BIGINT NOT NULL,
+    search TEXT NOT NULL,
     state TEXT NOT NULL
 );
+CREATE INDEX batches_by_age ON batches (completed, updated_at);
 CREATE INDEX batches_by_product ON batches (product, completed, log_index);
 
 CREATE TABLE tasks (
@@ -85,8 +93,19 @@ CREATE INDEX tasks_by_completed ON tasks (actor, product, event, batch_completed
 CREATE TABLE accounts (
     user_id TEXT PRIMARY KEY,
     role TEXT NOT NULL,
-    password_hash TEXT NOT NULL
+    password_hash TEXT NOT NULL,
+    -- The authenticator's encrypted seed, or empty, and the time step of the last code accepted.
+    seed TEXT NOT NULL DEFAULT '',
+    code_step BIGINT NOT NULL DEFAULT 0
 );
+
+-- Answers to inspectors' requests to see a licence.
+CREATE TABLE checks (
+    id TEXT PRIMARY KEY,
+    expires_at BIGINT NOT NULL,
+    outcome TEXT
+);
+CREATE INDEX checks_by_age ON checks (expires_at);
 
 CREATE TABLE throttles (
     subject TEXT PRIMARY KEY,

@@ -13,6 +13,7 @@ use serde_json::{Map, Value};
 
 /// The answer to `POST /init_new_batch`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Opened {
     /// The new batch.
@@ -23,6 +24,7 @@ pub struct Opened {
 
 /// The answer to `POST /update_batch`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Updated {
     /// Proof that the statement is logged.
@@ -33,12 +35,15 @@ pub struct Updated {
 
 /// A batch, as every list and `GET /document` give it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct BatchView {
     /// Its identifier.
     pub document_id: DocumentId,
     /// When it was opened.
     pub created_at: Timestamp,
+    /// When anything was last signed for it.
+    pub updated_at: Timestamp,
     /// The producer's number for it.
     pub batch_id: BatchId,
     /// The producer's wallet.
@@ -79,6 +84,7 @@ pub struct BatchView {
 
 /// An event, and who must sign it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct TaskView {
     /// The event's name for programs.
@@ -98,6 +104,7 @@ pub struct TaskView {
 
 /// A signed event.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct EventView {
     /// The event's name for programs.

@@ -4,10 +4,13 @@ use sealmark_verifier::{
     identity::Did,
     licence::Status,
     name::{Key, Label, ProductName},
+    text::Text,
     time::Timestamp,
 };
 use serde::{Deserialize, Serialize};
 
+/// The name of a licence's format in OpenID4VCI and OpenID4VP.
+pub const FORMAT: &str = "jwt_vc_json";
 /// The scheme and path of a credential offer.
 pub const OFFER_SCHEME: &str = "openid-credential-offer://";
 /// The OAuth grant by which a licence is collected.
@@ -17,6 +20,7 @@ pub const PROOF_TYPE: &str = "openid4vci-proof+jwt";
 
 /// The body of `POST /issue_vc`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Issue {
     /// The product.
@@ -34,6 +38,7 @@ pub struct Issue {
 
 /// The answer to `POST /issue_vc`.
 #[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct Issued {
     /// The six digits with which the business collects its licence.
     pub pin: String,
@@ -41,6 +46,7 @@ pub struct Issued {
 
 /// The body of `POST /revoke_vc`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Revoke {
     /// The business's wallet.
@@ -56,6 +62,7 @@ pub struct Revoke {
 
 /// The answer to `POST /revoke_vc`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct Revoked {
     /// How many licences this revoked.
     pub revoked: usize,
@@ -63,6 +70,7 @@ pub struct Revoked {
 
 /// The answer of `/verifyvc`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct Standing {
     /// Where the licence stands now.
     pub status: Status,
@@ -70,6 +78,7 @@ pub struct Standing {
 
 /// A business that a producer can assign, as `GET /active_actors` gives it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct ActiveActor {
     /// Its wallet.
@@ -83,6 +92,7 @@ pub struct ActiveActor {
 
 /// A licence, as the portal lists it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct LicenceView {
     /// The business's wallet.
@@ -104,4 +114,21 @@ pub struct LicenceView {
     pub valid_until: Timestamp,
     /// Whether its owner has downloaded it.
     pub collected: bool,
+    /// Whether its wallet was lost, and the business has been licensed at another.
+    pub replaced: bool,
+}
+
+/// What an inspector's request to see a licence has come to.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Check {
+    /// No wallet has answered yet.
+    Waiting,
+    /// None answered in time.
+    Lapsed,
+    /// The holder would not show one.
+    Declined,
+    /// The answer does not hold, for this reason.
+    Refused(Text),
+    /// A wallet showed this licence, and proved that it is the holder.
+    Shown(Box<LicenceView>),
 }

@@ -22,6 +22,7 @@ errors! {
 
 /// Why a request was refused.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct Problem {
     /// The HTTP status, or 0 if there was no answer.
     pub status: u16,
@@ -33,6 +34,7 @@ pub struct Problem {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub field: Option<String>,
     /// The cause as a template, for the app to translate. Other programs should use `code`.
+    #[cfg_attr(feature = "server", schema(value_type = Object))]
     pub message: Box<Text>,
 }
 
@@ -58,6 +60,11 @@ impl Problem {
     /// No answer came.
     pub fn unreachable() -> Self {
         Self::new(0, &Transport::Unreachable)
+    }
+
+    /// Whether the same request may well succeed later. A captive portal answers, but not as Sealmark.
+    pub fn is_passing(&self) -> bool {
+        matches!(self.status, 0 | 408 | 429 | 500..) || self.code == Transport::UnexpectedAnswer.code()
     }
 
     /// An answer came, but not from Sealmark or not for this version of the app.

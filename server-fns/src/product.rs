@@ -9,6 +9,7 @@ use serde_json::Value;
 
 /// The answer to `GET /products?productName=`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct ProductView {
     /// The product's name.
@@ -25,6 +26,7 @@ pub struct ProductView {
 
 /// The keys of one event's details.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct EventKeys {
     /// The event.
     #[serde(rename = "type")]
@@ -35,6 +37,7 @@ pub struct EventKeys {
 
 /// The body of `POST /newProduct`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct NewProduct {
     /// Its name for programs.
@@ -52,6 +55,7 @@ pub struct NewProduct {
 
 /// The body of `PATCH /eventDetails`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct DetailsChange {
     /// The product.
@@ -62,6 +66,7 @@ pub struct DetailsChange {
 
 /// New details for one event.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct EventChange {
     /// The event.
     #[serde(rename = "type")]

@@ -46,6 +46,9 @@ errors! {
 pub struct Timestamp(i64);
 
 impl Timestamp {
+    /// The last that can be written, which stands for no end.
+    pub const NEVER: Self = Self(LATEST);
+
     /// From seconds since 1970, clamped to the years that can be written.
     pub fn from_unix(seconds: i64) -> Self {
         Self(seconds.clamp(0, LATEST))

@@ -12,6 +12,7 @@ pub(crate) struct Config {
     pub public_url: PublicUrl,
     pub name: Label,
     pub require_signed_details: bool,
+    pub require_second_factor: bool,
 }
 
 /// Where people reach the server. It is written without a final slash.

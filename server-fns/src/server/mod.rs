@@ -1,8 +1,9 @@
 //! The server. Each subject has a folder with its routes, operations and queries; `log` and
 //! `record` are the parts that they all write through.
 
-mod account;
-mod batch;
+pub(crate) mod account;
+pub(crate) mod batch;
+pub(crate) mod check;
 pub(crate) mod cli;
 mod clock;
 mod config;

@@ -66,6 +66,10 @@ impl Kdf {
 pub struct SecretKey(Zeroizing<[u8; 32]>);
 
 impl SecretKey {
+    pub(crate) fn new(bytes: Zeroizing<[u8; 32]>) -> Self {
+        Self(bytes)
+    }
+
     pub(super) fn random() -> Result<Self, RandomError> {
         random::bytes().map(|bytes| Self(Zeroizing::new(bytes)))
     }

@@ -6,6 +6,7 @@
 
 mod cipher;
 mod contents;
+mod side;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +20,7 @@ use sealmark_verifier::{
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+pub use side::SideKey;
 
 use crate::random::RandomError;
 
@@ -32,6 +34,7 @@ errors! {
         NewerVault => "This wallet was saved by a newer Sealmark. Reload the page to update.",
         DamagedVault => "This wallet's saved data is damaged.",
         WrongPassword => "That password is not right. Try again.",
+        WrongPasskey => "That passkey does not open this wallet. Use your password.",
         Random { cause: RandomError } => "{cause}",
     }
 }
@@ -52,6 +55,19 @@ pub struct Vault {
     kdf: Kdf,
     wrapped_key: String,
     ciphertext: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    passkey: Option<Passkey>,
+}
+
+/// A second way to the vault's key, through the PRF extension of a WebAuthn credential.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Passkey {
+    /// The credential's id, in base64url.
+    pub id: String,
+    /// The PRF's input.
+    pub salt: String,
+    wrapped_key: String,
 }
 
 impl Vault {
@@ -71,6 +87,7 @@ impl Vault {
             kdf,
             wrapped_key,
             ciphertext: String::new(),
+            passkey: None,
         };
         vault.store(&key, contents)?;
         Ok((vault, key))
@@ -117,6 +134,37 @@ impl Vault {
     pub fn unlock(&self, password_key: &SecretKey) -> Result<SecretKey, VaultError> {
         let key = password_key.decrypt(&self.wrapped_key, &purpose("key", &self.did));
         SecretKey::from_bytes(&key.ok_or(VaultError::WrongPassword)?).ok_or(VaultError::DamagedVault)
+    }
+
+    /// Its passkey, if it has one.
+    pub fn passkey(&self) -> Option<&Passkey> {
+        self.passkey.as_ref()
+    }
+
+    /// Lets `output`, which the credential `id` gives for `salt`, unlock what `key` opens.
+    pub fn add_passkey(
+        &mut self,
+        key: &SecretKey,
+        id: String,
+        salt: String,
+        output: &SecretKey,
+    ) -> Result<(), VaultError> {
+        let wrapped_key = output.encrypt(key.as_bytes(), &purpose("passkey", &self.did))?;
+        self.passkey = Some(Passkey { id, salt, wrapped_key });
+        Ok(())
+    }
+
+    /// Leaves only the password.
+    pub fn remove_passkey(&mut self) {
+        self.passkey = None;
+    }
+
+    /// The key to the contents, from the passkey's PRF output.
+    pub fn unlock_with_passkey(&self, output: &SecretKey) -> Result<SecretKey, VaultError> {
+        let key = self
+            .passkey()
+            .and_then(|passkey| output.decrypt(&passkey.wrapped_key, &purpose("passkey", &self.did)));
+        key.and_then(|key| SecretKey::from_bytes(&key)).ok_or(VaultError::WrongPasskey)
     }
 
     /// The contents.

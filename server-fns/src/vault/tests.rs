@@ -42,3 +42,25 @@ fn a_newer_version_is_not_taken_for_damage() {
     let newer = vault().0.to_json().replace("\"version\":1", "\"version\":2");
     assert_eq!(Vault::parse(newer.as_bytes()), Err(VaultError::NewerVault));
 }
+
+#[test]
+fn a_passkey_opens_it_until_it_is_removed() {
+    let (mut vault, _) = vault();
+    let key = vault.unlock(&vault.kdf().derive("correct horse").unwrap()).unwrap();
+    let [output, other] = [1, 2].map(|byte| SecretKey::from_bytes(&[byte; 32]).unwrap());
+    vault.add_passkey(&key, "id".into(), "salt".into(), &output).unwrap();
+    let mut vault = Vault::parse(vault.to_json().as_bytes()).unwrap();
+    assert!(vault.open(&vault.unlock_with_passkey(&output).unwrap()).is_ok());
+    assert_eq!(vault.unlock_with_passkey(&other).err(), Some(VaultError::WrongPasskey));
+    vault.remove_passkey();
+    assert_eq!(vault.unlock_with_passkey(&output).err(), Some(VaultError::WrongPasskey));
+}
+
+#[test]
+fn what_is_kept_beside_it_opens_only_in_its_place_and_for_its_wallet() {
+    let [own, other] = [(); 2].map(|()| SideKey::of(&Contents::new().unwrap()));
+    let sealed = own.seal("here", &"draft".into()).unwrap();
+    assert_eq!(own.open("here", &sealed), Some("draft".into()));
+    assert_eq!((own.open("there", &sealed), other.open("here", &sealed)), (None, None));
+    assert_ne!(own.hide("name"), other.hide("name"));
+}

@@ -6,7 +6,7 @@ use sealmark_verifier::{
     bundle::Checked,
     identity::Did,
     text,
-    text::Locale,
+    text::{Language, Locale},
 };
 
 use crate::{
@@ -37,21 +37,21 @@ pub struct Site<'a> {
 /// The page as the server sends it. `batch` is `None` if the server's own records do not check.
 pub fn served(site: &Site<'_>, id: &DocumentId, batch: Option<&Checked<Batch>>, locale: &Locale) -> String {
     let bundle = format!("{}/bundle?id={id}", site.base);
+    let language = locale.language();
+    let words =
+        (language != Language::English).then(|| format!("{}/page.{}.json", site.assets, language.tag()));
     let head = html! {
         // Asked for now, so that none of them waits for the script that needs it.
         link rel="preload" as="fetch" crossorigin href={ (site.assets) "/page-check_bg.wasm" };
         link rel="modulepreload" href={ (site.assets) "/page-check.js" };
+        @if let Some(words) = &words { link rel="preload" as="fetch" crossorigin href=(words); }
         script type="module" src={ (site.assets) "/page.js" } {}
-        meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-demo[site.demo]
+        meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-words=[&words] data-demo[site.demo]
             data-failed=(locale.say(&text!("Could not be verified")))
             data-failed-because=(locale.say(&text!("The checker did not load. Check your connection and reload the page.")));
     };
-    document(
-        site,
-        &title(batch, locale),
-        &head,
-        &body(&Outcome::Unchecked(batch), &bundle, site.demo, locale),
-    )
+    let body = body(&Outcome::Unchecked(batch), Some(id), &bundle, site.demo, locale);
+    document(site, language, &title(batch, locale), &head, &body)
 }
 
 /// The page for a code that leads to no batch.
@@ -65,9 +65,10 @@ pub fn not_found(site: &Site<'_>, locale: &Locale) -> String {
                 p { (locale.say(&text!("Scan the code on the pack again, or check that the whole link was copied."))) }
                 p { (locale.say(&text!("If this page comes up again, the pack's origin is not on record here. Tell the shop where you found it."))) }
             }
+            (languages(None, locale))
         }
     };
-    document(site, &title, &html! {}, &content)
+    document(site, locale.language(), &title, &html! {}, &content)
 }
 
 pub(crate) fn title(batch: Option<&Checked<Batch>>, locale: &Locale) -> String {
@@ -79,7 +80,13 @@ pub(crate) fn title(batch: Option<&Checked<Batch>>, locale: &Locale) -> String {
     })
 }
 
-pub(crate) fn body(outcome: &Outcome<'_>, bundle_url: &str, demo: bool, locale: &Locale) -> Markup {
+pub(crate) fn body(
+    outcome: &Outcome<'_>,
+    id: Option<&DocumentId>,
+    bundle_url: &str,
+    demo: bool,
+    locale: &Locale,
+) -> Markup {
     html! {
         (banner(demo, locale))
         main.sheet {
@@ -96,6 +103,18 @@ pub(crate) fn body(outcome: &Outcome<'_>, bundle_url: &str, demo: bool, locale: 
                 (batch::journey(checked, locale))
             }
             (verdict::method(outcome, bundle_url, locale))
+            (languages(id, locale))
+        }
+    }
+}
+
+fn languages(id: Option<&DocumentId>, locale: &Locale) -> Markup {
+    html! {
+        nav.languages aria-label=(locale.say(&text!("Language"))) {
+            @for language in Language::ALL {
+                a href={ "?id=" (id.map_or("0", DocumentId::as_str)) "&lang=" (language.tag()) } lang=(language.tag())
+                    aria-current=[(language == locale.language()).then_some("true")] { (language.name()) }
+            }
         }
     }
 }
@@ -104,10 +123,10 @@ fn banner(demo: bool, locale: &Locale) -> Markup {
     html! { @if demo { aside.banner { (locale.say(&text!("Demo: everything here is made up."))) } } }
 }
 
-fn document(site: &Site<'_>, title: &str, head: &Markup, body: &Markup) -> String {
+fn document(site: &Site<'_>, language: Language, title: &str, head: &Markup, body: &Markup) -> String {
     let page = html! {
         (DOCTYPE)
-        html lang="en" {
+        html lang=(language.tag()) {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";

@@ -1,21 +1,37 @@
 //! What `public/page.js` calls.
 
 use sealmark_page::Visit;
-use sealmark_verifier::text::Locale;
+use sealmark_verifier::{
+    json::{self, Limits},
+    text::{Language, Locale},
+};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 fn main() {}
 
-/// Checks `bundle`, and gives the page's new title and body.
+/// The person who is looking.
 #[wasm_bindgen]
-pub fn check(
-    bundle: Option<Vec<u8>>,
-    bundle_url: &str,
-    page_url: &str,
-    operator: &str,
-    demo: bool,
-    utc_offset_minutes: i32,
-) -> Vec<String> {
-    let locale = Locale::default().with_utc_offset(utc_offset_minutes);
-    Visit { bundle_url, page_url, operator, demo }.check(bundle.as_deref(), &locale).into()
+pub struct Reader(Locale);
+
+#[wasm_bindgen]
+impl Reader {
+    /// `words` is the file of translations into `language`, if that could be had.
+    #[wasm_bindgen(constructor)]
+    pub fn new(language: &str, words: Option<Vec<u8>>, utc_offset_minutes: i32) -> Self {
+        let words = words.and_then(|words| json::parse(&words, Limits::FILE).ok());
+        let locale = words.map(|words| Locale::new(Language::first_in(language), vec![words]));
+        Self(locale.unwrap_or_default().with_utc_offset(utc_offset_minutes))
+    }
+
+    /// Checks `bundle`, and gives the page's new title and body.
+    pub fn check(
+        &self,
+        bundle: Option<Vec<u8>>,
+        bundle_url: &str,
+        page_url: &str,
+        operator: &str,
+        demo: bool,
+    ) -> Vec<String> {
+        Visit { bundle_url, page_url, operator, demo }.check(bundle.as_deref(), &self.0).into()
+    }
 }

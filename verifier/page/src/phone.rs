@@ -26,19 +26,19 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     /// Checks the bundle, if one could be had, and gives the page's title and body.
     pub fn check(&self, bundle: Option<&[u8]>, locale: &Locale) -> [String; 2] {
-        let checked = self.checked(bundle);
+        let wanted = DocumentId::in_link(self.page_url);
+        let checked = self.checked(bundle, wanted.as_ref());
         let outcome = checked.as_ref().map_or_else(|cause| Outcome::Failed(cause.clone()), Outcome::Checked);
         [
             document::title(outcome.batch(), locale),
-            document::body(&outcome, self.bundle_url, self.demo, locale).into_string(),
+            document::body(&outcome, wanted.as_ref(), self.bundle_url, self.demo, locale).into_string(),
         ]
     }
 
-    fn checked(&self, bundle: Option<&[u8]>) -> Result<Checked<Batch>, Text> {
+    fn checked(&self, bundle: Option<&[u8]>, wanted: Option<&DocumentId>) -> Result<Checked<Batch>, Text> {
         let bundle = bundle.ok_or_else(|| text!("The batch's records could not be fetched."))?;
         let operator = Did::parse(self.operator).map_err(|cause| cause.to_text())?;
-        let wanted =
-            DocumentId::in_link(self.page_url).ok_or_else(|| text!("This link does not name a batch."))?;
+        let wanted = wanted.ok_or_else(|| text!("This link does not name a batch."))?;
         bundle::check::<Batch>(bundle, &operator, Some(wanted.as_str())).map_err(|cause| cause.to_text())
     }
 }

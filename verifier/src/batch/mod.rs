@@ -93,6 +93,11 @@ impl Batch {
         self.last_task().is_some_and(|task| task.event.is_some())
     }
 
+    /// When anything was last signed for it.
+    pub fn updated_at(&self) -> Timestamp {
+        self.events().last().map_or(self.opened.time, |(_, event)| event.signing.time)
+    }
+
     /// The tasks not yet signed.
     pub fn awaited(&self) -> impl Iterator<Item = &Task> {
         self.tasks.iter().filter(|task| task.event.is_none())

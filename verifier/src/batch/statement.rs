@@ -11,6 +11,7 @@ use crate::{
 
 /// The producer opens a batch.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Opening {
     /// The product.
@@ -28,6 +29,7 @@ impl Opening {
 
 /// The producer asks an actor for an event. Any `fromName` is ignored: names come from licences.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Assignment {
     /// The event.
@@ -41,6 +43,7 @@ pub struct Assignment {
 
 /// An actor states its event. Which event that is follows from its licence.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct EventStatement {
     /// The batch.

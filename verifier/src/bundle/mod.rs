@@ -24,6 +24,7 @@ const SEAL_TYPE: &str = "sealmark-bundle+jwt";
 
 /// Who runs a deployment.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct Operator {
     /// Signs licences, the status list and bundles.

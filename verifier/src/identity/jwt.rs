@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Did, DidError, SigningKey, key::low_s_twin};
+use super::{Did, DidError, PublicKey, SigningKey, key::low_s_twin};
 use crate::{
     digest::{Digest, base64url, from_base64url},
     errors,
@@ -27,6 +27,12 @@ errors! {
 /// The JSON of a token's header or payload.
 #[derive(Clone, Debug)]
 pub struct Claims(Value);
+
+impl From<Value> for Claims {
+    fn from(value: Value) -> Self {
+        Self(value)
+    }
+}
 
 impl Claims {
     /// The value at a path such as `vc/credentialSubject/id`.
@@ -65,13 +71,17 @@ impl Claims {
         self.get(path).map(|_| self.time(path)).transpose()
     }
 
+    /// The items of a claim that may be one or a list.
+    pub fn items(&self, path: &str) -> &[Value] {
+        match self.get(path) {
+            Some(Value::Array(items)) => items,
+            one => one.map(std::slice::from_ref).unwrap_or_default(),
+        }
+    }
+
     /// The texts in a claim that may be one or a list, like `aud` or `type`.
     pub fn texts(&self, path: &str) -> impl Iterator<Item = &str> {
-        let items = match self.get(path) {
-            Some(Value::Array(items)) => items.as_slice(),
-            one => one.map(std::slice::from_ref).unwrap_or_default(),
-        };
-        items.iter().filter_map(Value::as_str)
+        self.items(path).iter().filter_map(Value::as_str)
     }
 
     /// Whether `aud` includes `url`, with or without a final slash.
@@ -126,20 +136,26 @@ impl Jwt {
 
     /// Checks that `signer` signed it.
     pub fn verify(self, signer: &Did) -> Result<VerifiedJwt, JwtError> {
-        if self.header.get("crit").is_some() {
-            return Err(JwtError::CriticalHeader);
-        }
         let named = self.header.text("kid").ok().and_then(|kid| kid.split('#').next());
         if named.is_some_and(|named| named.starts_with("did:") && named != signer.as_str()) {
             return Err(JwtError::OtherKey);
         }
-        if !signer.key().algorithm().is_named(self.header.text("alg")?) {
+        self.claims_signed_by(signer.key())?;
+        Ok(VerifiedJwt { signer: signer.clone(), jwt: self })
+    }
+
+    /// The payload, if `key` signed it. This is for a signer that is no `did:key`.
+    pub fn claims_signed_by(&self, key: &PublicKey) -> Result<&Claims, JwtError> {
+        if self.header.get("crit").is_some() {
+            return Err(JwtError::CriticalHeader);
+        }
+        if !key.algorithm().is_named(self.header.text("alg")?) {
             return Err(JwtError::WrongAlgorithm);
         }
-        if !signer.key().verifies(self.signing_input.as_bytes(), &self.signature) {
+        if !key.verifies(self.signing_input.as_bytes(), &self.signature) {
             return Err(JwtError::BadSignature);
         }
-        Ok(VerifiedJwt { signer: signer.clone(), jwt: self })
+        Ok(&self.claims)
     }
 
     /// Checks that the DID in its `iss` signed it.

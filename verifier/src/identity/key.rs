@@ -96,7 +96,7 @@ impl PublicKey {
     }
 
     /// The compressed point, as `did:key` writes it.
-    pub(super) fn compressed(&self) -> Vec<u8> {
+    pub fn compressed(&self) -> Vec<u8> {
         match &self.0 {
             Point::Ed25519(bytes) => bytes.to_vec(),
             Point::P256 { x, y } => {

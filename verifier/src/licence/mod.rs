@@ -10,11 +10,13 @@ use crate::{
     errors,
     identity::{Claims, Did, Jwt, JwtError, SigningKey},
     name::{Key, Label, ProductName},
-    time::Timestamp,
+    time::{DAY, Timestamp},
 };
 
 /// The credential type that makes a credential a licence.
 pub const TYPE: &str = "LicenseToOperate";
+/// How long before its end a licence is due for renewal, in seconds.
+pub const RENEWAL_NOTICE: i64 = 30 * DAY;
 /// All of a licence's types.
 pub const TYPES: [&str; 3] = ["VerifiableCredential", "VerifiableAttestation", TYPE];
 
@@ -124,8 +126,12 @@ impl Terms {
                     .parsed("vc/credentialSubject/allowedEvent", |name| Key::parse(name).ok())?,
                 last_in_chain,
             },
-            valid_from: time("nbf", "vc/issuanceDate")?,
-            valid_until: time("exp", "vc/expirationDate")?,
+            valid_from: time("nbf", "vc/issuanceDate")
+                .or_else(|missing| claims.time("iat").map_err(|_| missing))?,
+            valid_until: match claims.get("exp").or(claims.get("vc/expirationDate")) {
+                Some(_) => time("exp", "vc/expirationDate")?,
+                None => Timestamp::NEVER,
+            },
             status: status.map(|(list, index)| StatusEntry { list: list.to_owned(), index }),
         })
     }
@@ -159,6 +165,7 @@ fn sign_credential(
 
 /// Where a licence stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     /// It can be used.

@@ -13,6 +13,7 @@ use crate::digest::Digest;
 
 /// The public key of a log, in signed-note form. Its name is the log's origin.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct LogKey(String);
 
 impl fmt::Display for LogKey {

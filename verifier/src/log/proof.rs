@@ -61,13 +61,14 @@ fn bare(proof: &[Hash]) -> Option<Vec<tlog_tiles::Hash>> {
 
 /// The operator's proof that it has logged something.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Receipt {
     /// The entry's position in the log.
     pub index: u64,
     /// The entry's leaf hash.
     pub leaf: Hash,
     /// Leads from the leaf to the checkpoint's root.
-    pub proof: Proof,
+    pub proof: Vec<Hash>,
     /// The signed checkpoint of the log just after the entry.
     pub checkpoint: String,
 }

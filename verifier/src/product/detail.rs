@@ -31,6 +31,7 @@ impl DetailError {
 
 /// One thing that an actor must state.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Detail {
     /// Its name for programs.
     pub key: Key,
@@ -43,6 +44,7 @@ pub struct Detail {
 
 /// The kinds of value.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(tag = "type", rename_all = "lowercase")]
 pub enum DetailType {
     /// Any words.
@@ -84,12 +86,14 @@ pub enum DetailValue {
 
 /// A detail with its value.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Reading {
     /// The detail's name for programs.
     pub key: Key,
     /// Its name for people.
     pub label: Label,
     /// Its value.
+    #[cfg_attr(feature = "openapi", schema(value_type = Object))]
     pub value: DetailValue,
 }
 

@@ -30,6 +30,7 @@ errors! {
 
 /// One step in making a product.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct EventDefinition {
     /// Its name for programs.
@@ -54,6 +55,7 @@ impl EventDefinition {
 
 /// A product, unchecked.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Definition {
     /// Its name for programs.
     pub name: ProductName,
@@ -65,6 +67,7 @@ pub struct Definition {
 
 /// A sound definition: names are distinct, and exactly one event is last in chain.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(try_from = "Definition", into = "Definition")]
 pub struct Product(Definition);
 

@@ -29,7 +29,7 @@ pub struct Presentation {
     jwt: VerifiedJwt,
     licence: String,
     nonce: String,
-    issued_at: Timestamp,
+    issued_at: Option<Timestamp>,
     not_before: Option<Timestamp>,
     expires_at: Option<Timestamp>,
 }
@@ -64,7 +64,6 @@ impl Presentation {
     pub fn verify(token: &str) -> Result<Self, SignatureRefusal> {
         let jwt = Jwt::parse(token)?.verify_issuer()?;
         let claims = jwt.claims();
-        claims.text("jti")?;
         if claims.text("vp/holder").is_ok_and(|holder| holder != jwt.signer().as_str()) {
             return Err(JwtError::MissingClaim { claim: "vp/holder" }.into());
         }
@@ -72,7 +71,7 @@ impl Presentation {
         Ok(Self {
             licence: licence.ok_or(JwtError::MissingClaim { claim: "vp/verifiableCredential" })?.to_owned(),
             nonce: claims.text("nonce")?.to_owned(),
-            issued_at: claims.time("iat")?,
+            issued_at: claims.optional_time("iat")?,
             not_before: claims.optional_time("nbf")?,
             expires_at: claims.optional_time("exp")?,
             jwt,
@@ -87,6 +86,11 @@ impl Presentation {
     /// The licence inside, not yet checked.
     pub fn unverified_licence(&self) -> &str {
         &self.licence
+    }
+
+    /// What the signature binds.
+    pub fn nonce(&self) -> &str {
+        &self.nonce
     }
 
     /// Identifies the presentation, so that it is accepted once.
@@ -114,9 +118,12 @@ impl Presentation {
         if addressed { Ok(()) } else { Err(SignatureRefusal::WrongAudience) }
     }
 
-    /// Checks that it is fresh at `time`.
+    /// Checks that it is fresh at `time`. One that answers a verifier's own nonce needs no such check,
+    /// and so no `iat` or `jti`.
     pub fn check_fresh(&self, time: Timestamp) -> Result<(), SignatureRefusal> {
-        let fresh = (time.plus(-FRESHNESS)..=time.plus(FRESHNESS)).contains(&self.issued_at)
+        self.jwt.claims().text("jti")?;
+        let issued_at = self.issued_at.ok_or(JwtError::MissingClaim { claim: "iat" })?;
+        let fresh = (time.plus(-FRESHNESS)..=time.plus(FRESHNESS)).contains(&issued_at)
             && self.not_before.is_none_or(|start| start <= time.plus(FRESHNESS))
             && self.expires_at.is_none_or(|end| time < end);
         if fresh { Ok(()) } else { Err(SignatureRefusal::StalePresentation { time }) }

@@ -1,28 +1,45 @@
 //! How words, dates and numbers are written for a reader.
 
-use super::Text;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::{Language, Text};
 use crate::{
     product::Amount,
     time::{Date, Timestamp},
 };
 
-/// A reader's conventions.
+/// A reader's conventions. The default is English, in UTC.
 #[derive(Clone, Debug, Default)]
 pub struct Locale {
+    language: Language,
+    translations: Arc<Vec<Value>>,
     utc_offset_minutes: i32,
 }
 
 impl Locale {
+    /// Each of `translations` is a JSON object from English templates to those of `language`.
+    /// What none of them has stays in English.
+    pub fn new(language: Language, translations: Vec<Value>) -> Self {
+        Self { language, translations: Arc::new(translations), utc_offset_minutes: 0 }
+    }
+
+    /// The reader's language.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
     /// The same, for a reader whose clock is this far ahead of UTC.
     #[must_use]
     pub fn with_utc_offset(self, minutes: i32) -> Self {
-        Self { utc_offset_minutes: minutes }
+        Self { utc_offset_minutes: minutes, ..self }
     }
 
     /// Writes `text` out.
     pub fn say(&self, text: &Text) -> String {
         match text {
-            Text::Phrase(template, values) => fill(template, |gap| {
+            Text::Phrase(template, values) => fill(self.translate(template), |gap| {
                 values.iter().find(|(name, _)| name == gap).map(|(_, value)| self.say(value))
             }),
             Text::Verbatim(words) => words.clone(),
@@ -55,14 +72,19 @@ impl Locale {
         format!("{}, {hour:02}:{minute:02}{zone}", self.day(time))
     }
 
-    /// "1,200.5".
+    /// "1,200.5" in English, and "1.200,5" in Greek and Turkish.
     pub fn number(&self, amount: Amount) -> String {
-        amount.written(Some(','), '.')
+        let mark = self.decimal_mark();
+        amount.written(Some(if mark == '.' { ',' } else { '.' }), mark)
     }
 
     /// The character that this reader types before decimals.
     pub fn decimal_mark(&self) -> char {
-        '.'
+        if self.language == Language::English { '.' } else { ',' }
+    }
+
+    fn translate<'a>(&'a self, template: &'a str) -> &'a str {
+        self.translations.iter().find_map(|known| known.get(template)?.as_str()).unwrap_or(template)
     }
 
     fn local(&self, time: Timestamp) -> Timestamp {
@@ -91,6 +113,14 @@ mod tests {
     #[test]
     fn braces_in_a_value_are_not_gaps() {
         assert_eq!(text!("{a} and {b}", a = "{b}", b = "x").to_string(), "{b} and x");
+    }
+
+    #[test]
+    fn templates_and_numbers_follow_the_language_but_typed_words_do_not() {
+        let words = serde_json::json!({"{name}: {share}%": "{name}: %{share}", "Farm": "Çiftlik"});
+        let locale = Locale::new(Language::first_in("de-DE, TR-cy;q=0.9, en;q=0.8"), vec![words]);
+        let share = Amount::parse("1200.5").unwrap();
+        assert_eq!(locale.say(&text!("{name}: {share}%", name = "Farm", share = share)), "Farm: %1.200,5");
     }
 
     #[test]

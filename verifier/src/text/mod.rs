@@ -1,9 +1,11 @@
 //! Words for people, kept as a template and its values until the reader's language is known.
 
+mod language;
 mod locale;
 
 use std::{borrow::Cow, fmt};
 
+pub use language::Language;
 pub use locale::Locale;
 use serde::{Deserialize, Serialize};
 

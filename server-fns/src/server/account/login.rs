@@ -1,9 +1,9 @@
-//! `POST /login`.
+//! `POST /login`, and asking for the password again.
 
 use axum::extract::State;
 use sealmark_verifier::errors;
 
-use super::{Account, password};
+use super::{Account, authenticator, normal_name, password};
 use crate::{
     account::{Login, Role, Session},
     server::{
@@ -17,12 +17,19 @@ use crate::{
 errors! {
     enum LoginError {
         WrongCredentials => "The user name or the password is wrong.",
+        WrongPassword => "That password is not right. Try again.",
     }
 }
 
+pub(super) fn throttle(server: &Server, user_id: &str) -> Throttle {
+    Throttle::new(server, "password", user_id)
+}
+
+/// Signs in to the portal.
+#[utoipa::path(post, path = "/login", request_body = Login, responses((status = OK, body = Session)))]
 pub(super) async fn login(State(server): State<Server>, Json(login): Json<Login>) -> Result<Json<Session>> {
-    let user_id = login.user_id.trim().to_lowercase().replace(char::is_control, " ");
-    let throttle = Throttle::new(&server, "password", &user_id);
+    let user_id = normal_name(&login.user_id);
+    let throttle = throttle(&server, &user_id);
     throttle.spend_try(&server).await?;
     let refusal = Error::new(StatusCode::UNAUTHORIZED, &LoginError::WrongCredentials);
     let account = Account::find(&mut *server.db.read().await?, &user_id).await?;
@@ -34,8 +41,25 @@ pub(super) async fn login(State(server): State<Server>, Json(login): Json<Login>
     if !password::matches(&server, &account, &login.password).await? {
         return Err(refusal);
     }
+    // Only a whole sign-in clears the throttle, or the password would buy endless guesses at the code.
     let mut write = Writer::begin(&server).await?;
+    if account.has_second_factor() {
+        authenticator::spend_code(&server, write.db(), &account, login.code.as_deref().unwrap_or_default())
+            .await?;
+    }
     throttle.clear(&mut write).await?;
     write.commit().await?;
     account.session(&server).map(Json)
+}
+
+/// A session left open must not be enough to take the account over.
+pub(super) async fn confirm(server: &Server, account: &Account, password: &str) -> Result<()> {
+    let throttle = throttle(server, &account.user_id);
+    throttle.spend_try(server).await?;
+    if !password::matches(server, account, password).await? {
+        return Err(Error::bad_field("password", &LoginError::WrongPassword));
+    }
+    let mut write = Writer::begin(server).await?;
+    throttle.clear(&mut write).await?;
+    write.commit().await
 }

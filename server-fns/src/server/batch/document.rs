@@ -16,7 +16,7 @@ use crate::{
     batch::BatchView,
     server::{
         Server,
-        http::{Json, Params, Result, StatusCode, consumer_page},
+        http::{Json, Params, Reader, Result, StatusCode, consumer_page},
         licence,
         record::{self, Stored},
     },
@@ -28,16 +28,28 @@ fn id_in(params: &Params) -> Result<DocumentId> {
     DocumentId::parse(id).map_err(|_| Batch::refuse(&BatchRefusal::UnknownBatch))
 }
 
+/// Gives everything needed to check a batch offline.
+#[utoipa::path(get, path = "/bundle", params(("id" = String, Query)), responses((status = OK, body = Object)))]
 pub(super) async fn bundle(State(server): State<Server>, params: Params) -> Result<Json<Value>> {
     let bundle = record::bundle::<Batch>(&server, id_in(&params)?.as_str()).await?;
     bundle.map(Json).ok_or_else(|| Batch::refuse(&BatchRefusal::UnknownBatch))
 }
 
-pub(super) async fn document(State(server): State<Server>, params: Params) -> Response {
+/// Gives the consumer page, or with `fromCustomer=false` the batch.
+#[utoipa::path(
+    get, path = "/document",
+    params(("id" = String, Query), ("fromCustomer" = Option<bool>, Query), ("lang" = Option<String>, Query)),
+    responses((status = OK, content((String = "text/html"), (BatchView = "application/json"))))
+)]
+pub(super) async fn document(
+    State(server): State<Server>,
+    Reader(locale): Reader,
+    params: Params,
+) -> Response {
     if params.get("fromCustomer").is_some_and(|flag| flag.eq_ignore_ascii_case("false")) {
         json(&server, &params).await.into_response()
     } else {
-        page(&server, id_in(&params).ok()).await
+        page(&server, id_in(&params).ok(), locale).await
     }
 }
 
@@ -60,7 +72,7 @@ async fn json(server: &Server, params: &Params) -> Result<Json<BatchView>> {
 }
 
 /// Even the unchecked page is written from a replayed bundle, and never from the stored state.
-async fn page(server: &Server, id: Option<DocumentId>) -> Response {
+async fn page(server: &Server, id: Option<DocumentId>, locale: Locale) -> Response {
     let site = &server.site;
     let site = sealmark_page::Site {
         base: &site.base,
@@ -68,7 +80,6 @@ async fn page(server: &Server, id: Option<DocumentId>) -> Response {
         operator: &site.operator.did,
         demo: site.demo,
     };
-    let locale = Locale::default();
     let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found(&site, &locale));
     let Some(id) = id else { return not_found() };
     let checked = match record::bundle::<Batch>(server, id.as_str()).await {

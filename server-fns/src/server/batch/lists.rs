@@ -5,19 +5,36 @@ use sealmark_verifier::{
     batch::Batch,
     identity::Did,
     name::{Key, ProductName},
+    time::DAY,
 };
 
 use super::view;
 use crate::{
     batch::BatchView,
+    calls::Concerns,
     server::{
         Server,
-        db::{from_json, sql},
+        db::{containing, from_json, sql},
         http::{Page, Paging, Params, Result},
     },
 };
 
-const OF_PRODUCT: &str = "SELECT log_index, state FROM batches WHERE product = $1 AND completed = $2 AND log_index < $3 ORDER BY log_index DESC LIMIT $4";
+const OF_PRODUCT: &str = "SELECT log_index, state FROM batches
+    WHERE product = $1 AND completed = $2 AND log_index < $3 AND search LIKE $5 ESCAPE '!'
+    ORDER BY log_index DESC LIMIT $4";
+
+/// Describes what `list` reads.
+#[derive(utoipa::IntoParams)]
+#[into_params(parameter_in = Query, rename_all = "camelCase")]
+#[expect(dead_code, reason = "names are matched in any letter case, by `Params`")]
+struct Filter {
+    product_name: String,
+    /// With `allowedEvent`: only this actor's batches.
+    actordid: Option<String>,
+    allowed_event: Option<String>,
+    /// Without an actor: a part of the batch's number, or of the name of a business in it.
+    q: Option<String>,
+}
 
 /// An actor's batches, by one flag of its task.
 macro_rules! of_actor {
@@ -32,6 +49,8 @@ macro_rules! of_actor {
     };
 }
 
+/// Lists unfinished batches, or those that await an actor.
+#[utoipa::path(get, path = "/pendingBatches", params(Filter, Paging), responses((status = OK, body = [BatchView])))]
 pub(super) async fn pending_batches(
     State(server): State<Server>,
     params: Params,
@@ -40,6 +59,8 @@ pub(super) async fn pending_batches(
     list(&server, &params, paging, of_actor!("done"), false).await
 }
 
+/// Lists finished batches.
+#[utoipa::path(get, path = "/completedBatches", params(Filter, Paging), responses((status = OK, body = [BatchView])))]
 pub(super) async fn completed_batches(
     State(server): State<Server>,
     params: Params,
@@ -48,6 +69,8 @@ pub(super) async fn completed_batches(
     list(&server, &params, paging, of_actor!("batch_completed"), true).await
 }
 
+/// Lists the batches in which an actor has signed its event.
+#[utoipa::path(get, path = "/completedTasks", params(Filter, Paging), responses((status = OK, body = [BatchView])))]
 pub(super) async fn completed_tasks(
     State(server): State<Server>,
     params: Params,
@@ -75,7 +98,14 @@ async fn list(
         Some((did, event)) => {
             sql!(of_actor, product, flag, paging.before, paging.rows_to_fetch(), did, event)
         }
-        None => sql!(OF_PRODUCT, product, flag, paging.before, paging.rows_to_fetch()),
+        None => sql!(
+            OF_PRODUCT,
+            product,
+            flag,
+            paging.before,
+            paging.rows_to_fetch(),
+            containing(params.get("q"))
+        ),
     };
     let rows: Vec<(i64, String)> = query.all(&mut *server.db.read().await?).await?;
     let views = rows.into_iter().map(|(index, state)| {
@@ -83,4 +113,14 @@ async fn list(
         Ok((index, view::batch(&batch, actor.as_ref().and_then(|(did, event)| batch.task_for(event, did)))))
     });
     Ok(paging.page(views.collect::<Result<_>>()?))
+}
+
+pub(crate) async fn stalled(server: &Server) -> Result<Vec<BatchView>> {
+    let query = sql!(
+        "SELECT state FROM batches WHERE completed = 0 AND updated_at < $1 ORDER BY updated_at DESC LIMIT $2",
+        server.now().plus(-Concerns::STALLED_DAYS * DAY),
+        Concerns::LIMIT
+    );
+    let rows: Vec<(String,)> = query.all(&mut *server.db.read().await?).await?;
+    rows.iter().map(|(state,)| Ok(view::batch(&from_json(state)?, None))).collect()
 }

@@ -5,35 +5,39 @@ mod lists;
 mod store;
 mod view;
 
-use axum::{
-    Router,
-    extract::State,
-    routing::{get, post},
-};
+use axum::extract::State;
+pub(crate) use lists::stalled;
 use sealmark_verifier::batch::{Batch, DocumentId, EventStatement, Opening};
+use utoipa_axum::routes;
 
 use super::{
     Server,
-    http::{Json, Result},
-    record::{self, Submission},
+    http::{Json, Result, Routes},
+    record::{self, Signed, Submission},
 };
 use crate::batch::{Opened, Updated};
 
-pub(crate) fn routes() -> Router<Server> {
-    Router::new()
-        .route(
-            "/init_new_batch",
-            post(async |State(server), submission| open(&server, submission).await.map(Json)),
-        )
-        .route(
-            "/update_batch",
-            post(async |State(server), submission| add_event(&server, submission).await.map(Json)),
-        )
-        .route("/pendingBatches", get(lists::pending_batches))
-        .route("/completedBatches", get(lists::completed_batches))
-        .route("/completedTasks", get(lists::completed_tasks))
-        .route("/document", get(document::document))
-        .route("/bundle", get(document::bundle))
+pub(crate) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(init_new_batch))
+        .routes(routes!(update_batch))
+        .routes(routes!(lists::pending_batches))
+        .routes(routes!(lists::completed_batches))
+        .routes(routes!(lists::completed_tasks))
+        .routes(routes!(document::document))
+        .routes(routes!(document::bundle))
+}
+
+/// Opens a batch.
+#[utoipa::path(post, path = "/init_new_batch", request_body = Signed<Opening>, responses((status = OK, body = Opened)))]
+async fn init_new_batch(State(server): State<Server>, submission: Submission) -> Result<Json<Opened>> {
+    open(&server, submission).await.map(Json)
+}
+
+/// Adds the event that the presented licence allows.
+#[utoipa::path(post, path = "/update_batch", request_body = Signed<EventStatement>, responses((status = OK, body = Updated)))]
+async fn update_batch(State(server): State<Server>, submission: Submission) -> Result<Json<Updated>> {
+    add_event(&server, submission).await.map(Json)
 }
 
 pub(crate) async fn open(server: &Server, submission: Submission) -> Result<Opened> {

@@ -8,7 +8,7 @@ use sealmark_verifier::{
 };
 
 use crate::server::{
-    db::{Connection, from_json, sql, to_json},
+    db::{Connection, from_json, searchable, sql, to_json},
     http::{Error, Result, StatusCode},
     licence, product,
     record::Stored,
@@ -23,14 +23,18 @@ impl Stored for Batch {
 
     async fn save(&self, db: &mut Connection) -> Result<()> {
         let (index, product, completed) = (self.opened.index, self.product.name(), self.is_complete());
+        let names: Vec<&str> = self.tasks.iter().map(|task| task.actor.name.as_str()).collect();
         sql!(
-            "INSERT INTO batches (log_index, document_id, product, completed, state) VALUES ($1, $2, $3, $4, $5)
-             ON CONFLICT (log_index) DO UPDATE SET completed = $4, state = $5",
+            "INSERT INTO batches (log_index, document_id, product, completed, state, updated_at, search)
+             VALUES ($1, $2, $3, $4, $5, $6, $7)
+             ON CONFLICT (log_index) DO UPDATE SET completed = $4, state = $5, updated_at = $6, search = $7",
             index,
             self.document_id,
             product,
             completed,
-            to_json(self)?
+            to_json(self)?,
+            self.updated_at(),
+            searchable(&format!("{} | {}", self.batch_id, names.join(" | ")))
         )
         .run(db)
         .await?;

@@ -9,6 +9,7 @@ pub(super) fn batch(batch: &Batch, own: Option<&Task>) -> BatchView {
     BatchView {
         document_id: batch.document_id.clone(),
         created_at: batch.opened.time,
+        updated_at: batch.updated_at(),
         batch_id: batch.batch_id.clone(),
         created_on_behalf_of: batch.opened.actor.did.clone(),
         created_on_behalf_of_name: batch.opened.actor.name.clone(),

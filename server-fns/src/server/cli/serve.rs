@@ -13,7 +13,7 @@ use crate::{
     random,
     server::{
         Server,
-        account::{self, FIRST_ADMIN},
+        account::{FIRST_ADMIN, manage},
         clock::Clock,
         config::{Config, PublicUrl},
         demo, http,
@@ -42,6 +42,12 @@ pub(super) struct Flags {
     /// Refuse presentations that do not sign their details, as TRACE4EU wallets send
     #[arg(long, env = "SEALMARK_REQUIRE_SIGNED_DETAILS", value_parser = BoolishValueParser::new())]
     require_signed_details: bool,
+    /// Make every portal account enrol an authenticator app
+    #[arg(long, env = "SEALMARK_REQUIRE_SECOND_FACTOR", value_parser = BoolishValueParser::new())]
+    require_second_factor: bool,
+    /// Start the account `admin` afresh, as the first start does, for when nobody can sign in
+    #[arg(long, env = "SEALMARK_RESET_ADMIN", value_parser = BoolishValueParser::new())]
+    reset_admin: bool,
 }
 
 impl Flags {
@@ -60,6 +66,7 @@ impl Flags {
             },
             name: self.name.map_or_else(|| Label::parse(name), Ok)?,
             require_signed_details: self.require_signed_details,
+            require_second_factor: self.require_second_factor,
         };
         Ok((listener, config))
     }
@@ -70,12 +77,13 @@ fn chosen_password() -> Option<String> {
 }
 
 pub(super) async fn serve(flags: Flags) -> anyhow::Result<()> {
+    let reset_admin = flags.reset_admin;
     let (listener, config) = flags.listen("sealmark-data", "Sealmark").await?;
     let server = Server::open(config, Clock::default()).await?;
     let mut notes = Vec::new();
-    if !account::any_exists(&server).await? {
+    if reset_admin || manage::list(&server).await?.is_empty() {
         let password = chosen_password().map_or_else(random::token, Ok)?;
-        account::set_first_admin(&server, &password).await?;
+        manage::set_first_admin(&server, &password).await?;
         if chosen_password().is_none() {
             notes.push(format!("Admin password  {password}  (user {FIRST_ADMIN}; shown only this once)"));
         }
@@ -89,7 +97,7 @@ pub(super) async fn demo(flags: Flags) -> anyhow::Result<()> {
     // Derived, so that every start can print it although it is stored nowhere.
     let password = chosen_password()
         .unwrap_or_else(|| server.keys.secret.mac(&["demo admin"]).chars().take(16).collect());
-    account::set_first_admin(&server, &password).await?;
+    manage::set_first_admin(&server, &password).await?;
     let notes = [
         format!("Admin password  {password}  (user {FIRST_ADMIN})"),
         format!("Finished batch  {}", finished.link(&server.site.public_url)),

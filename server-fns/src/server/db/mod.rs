@@ -1,11 +1,13 @@
 //! The database connection. Queries live with their subjects, in SQL that PostgreSQL also runs.
 
 mod query;
+mod search;
 
 use anyhow::{Context, ensure};
 #[cfg(test)]
 pub(crate) use query::SEEN;
 pub(crate) use query::{Param, Sql, from_json, sql, to_json};
+pub(crate) use search::{containing, searchable};
 pub(crate) use sqlx::AnyConnection as Connection;
 use sqlx::{Any, AnyPool, Transaction, any::AnyPoolOptions, pool::PoolConnection};
 use tokio::sync::{Mutex, MutexGuard};

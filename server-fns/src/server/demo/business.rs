@@ -36,7 +36,9 @@ impl Business {
     /// Has a licence issued, and collects it with its PIN.
     pub async fn get_licence(&mut self, server: &Server, product: &str, event: &str) -> anyhow::Result<()> {
         let request = json!({"productName": product, "actorDID": self.did(), "legalName": self.name, "allowedEvent": event});
-        let issued = licence::issue(server, json::read(&request)?).await?;
+        let mut write = Writer::begin(server).await?;
+        let issued = licence::issue(server, &mut write, json::read(&request)?).await?;
+        write.commit().await?;
         let Collection::Licence(index) = licence::find_by_pin(server, self.did(), &issued.pin).await? else {
             bail!("a new licence's PIN was refused");
         };

@@ -44,7 +44,9 @@ pub(super) fn routes() -> Router<Server> {
     let router = screens.into_iter().fold(Router::new(), |router, (mode, screen)| {
         router.route(screen, get(async move |State(server)| app(&server, mode)))
     });
-    router.route(&format!("{}/{{name}}", path("")), get(asset))
+    // A service worker must be at an address that stays, above the pages that it serves.
+    let worker = async |request: HeaderMap| serve(find("sw.js"), "no-cache", &request);
+    router.route("/sw.js", get(worker)).route(&format!("{}/{{name}}", path("")), get(asset))
 }
 
 fn find(name: &str) -> Option<&'static Asset> {
@@ -64,12 +66,19 @@ fn app(server: &Server, mode: &str) -> Result<Response> {
 }
 
 async fn asset(name: Result<Path<String>, PathRejection>, request: HeaderMap) -> Result<Response> {
-    let asset = name.ok().and_then(|name| find(&name)).ok_or_else(unknown_route)?;
+    serve(name.ok().and_then(|name| find(&name)), "public, max-age=31536000, immutable", &request)
+}
+
+fn serve(asset: Option<&Asset>, caching: &'static str, request: &HeaderMap) -> Result<Response> {
+    let asset = asset.ok_or_else(unknown_route)?;
     let media_type = match asset.name.rsplit('.').next() {
         Some("wasm") => "application/wasm",
         Some("js") => "text/javascript; charset=utf-8",
         Some("css") => "text/css; charset=utf-8",
         Some("svg") => "image/svg+xml",
+        Some("png") => "image/png",
+        Some("json") => "application/json",
+        Some("webmanifest") => "application/manifest+json",
         _ => return Err(unknown_route()),
     };
     let accepted =
@@ -79,7 +88,7 @@ async fn asset(name: Result<Path<String>, PathRejection>, request: HeaderMap) ->
         [("br", asset.brotli), ("gzip", asset.gzip)].into_iter().find(|(coding, _)| accepts(coding));
     let headers = [
         (header::CONTENT_TYPE, media_type),
-        (header::CACHE_CONTROL, "public, max-age=31536000, immutable"),
+        (header::CACHE_CONTROL, caching),
         (header::VARY, "accept-encoding"),
     ];
     let coding = AppendHeaders(compressed.map(|(coding, _)| (header::CONTENT_ENCODING, coding)));

@@ -9,6 +9,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use sealmark_verifier::{
+    digest::from_base64url,
     errors,
     json::{self, JsonError, Limits},
 };
@@ -108,6 +109,11 @@ impl Params {
         parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Result<T> {
         self.optional(name, parse)?.ok_or_else(|| Self::missing(name))
+    }
+
+    /// One of this server's random ids.
+    pub fn token(&self, name: &'static str) -> Result<&str> {
+        self.get(name).filter(|token| from_base64url(token).is_some()).ok_or_else(|| Self::missing(name))
     }
 
     pub fn missing(name: &'static str) -> Error {

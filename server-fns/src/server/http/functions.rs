@@ -11,7 +11,11 @@ use sealmark_verifier::json::{self, Limits};
 use super::{Error, Result, bearer_token, read_body, unknown_route};
 use crate::{
     Problem,
-    server::{Server, account::Staff, db::from_json},
+    server::{
+        Server,
+        account::{Admin, Staff},
+        db::from_json,
+    },
 };
 
 tokio::task_local! {
@@ -21,14 +25,29 @@ tokio::task_local! {
 
 /// The server that the running function was called on.
 pub(crate) fn server() -> Result<Server> {
-    CALL.try_with(|(server, _)| server.clone()).map_err(|_| unknown_route())
+    Ok(with_token()?.0)
+}
+
+fn with_token() -> Result<(Server, String)> {
+    CALL.try_with(Clone::clone).map_err(|_| unknown_route())
 }
 
 /// The same, and who is signed in.
 pub(crate) async fn signed_in() -> Result<(Server, Staff)> {
-    let (server, token) = CALL.try_with(Clone::clone).map_err(|_| unknown_route())?;
-    let staff = Staff::from_token(&server, &token).await?;
-    Ok((server, staff))
+    let (server, token) = with_token()?;
+    Staff::from_token(&server, &token).await.map(|staff| (server, staff))
+}
+
+/// The same, even if they have yet to enrol a required authenticator.
+pub(crate) async fn enrolling() -> Result<(Server, Staff)> {
+    let (server, token) = with_token()?;
+    Staff::enrolling(&server, &token).await.map(|staff| (server, staff))
+}
+
+/// The same, if they are an admin.
+pub(crate) async fn admin() -> Result<(Server, Admin)> {
+    let (server, staff) = signed_in().await?;
+    Ok((server, staff.admin()?))
 }
 
 pub(super) async fn call(State(server): State<Server>, request: Request) -> Result<Response> {

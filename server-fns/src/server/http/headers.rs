@@ -12,8 +12,9 @@ use sealmark_verifier::digest::Digest;
 const EVERY_PAGE: &str = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 /// The wallet talks to whichever issuer an offer names, so it may connect anywhere.
-static APP_POLICY: LazyLock<String> =
-    LazyLock::new(|| format!("{EVERY_PAGE}; style-src 'self'; img-src 'self' data: blob:; connect-src *"));
+static APP_POLICY: LazyLock<String> = LazyLock::new(|| {
+    format!("{EVERY_PAGE}; style-src 'self'; img-src 'self' data: blob:; manifest-src 'self'; connect-src *")
+});
 
 static PAGE_POLICY: LazyLock<String> = LazyLock::new(|| {
     let style = BASE64_STANDARD.encode(Digest::of(sealmark_page::STYLE).as_bytes());

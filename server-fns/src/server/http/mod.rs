@@ -5,6 +5,8 @@ mod error;
 mod extract;
 pub(crate) mod functions;
 mod headers;
+mod language;
+mod openapi;
 mod paging;
 
 pub(crate) use axum::http::StatusCode;
@@ -14,11 +16,12 @@ use axum::{
     http::header,
     middleware::{self, Next},
     response::{IntoResponse, Response},
-    routing::{get, post},
+    routing::post,
 };
 pub(crate) use error::{Error, Result};
 pub(crate) use extract::{Json, JsonValue, Params, bearer_token, read_body};
 pub(crate) use headers::consumer_page;
+pub(crate) use language::Reader;
 pub(crate) use paging::{Page, Paging};
 use sealmark_verifier::{bundle::Operator, errors};
 use tower_http::{
@@ -27,7 +30,12 @@ use tower_http::{
     cors::{AllowHeaders, Any, CorsLayer},
 };
 
-use super::{Server, account, batch, issuance, licence, log, product};
+use utoipa_axum::{router::OpenApiRouter, routes};
+
+use super::{Server, account, batch, check, issuance, licence, log, product};
+
+/// Routes, with their descriptions.
+pub(crate) type Routes = OpenApiRouter<Server>;
 
 errors! {
     enum RouteError {
@@ -37,16 +45,18 @@ errors! {
 }
 
 pub(crate) fn router(server: &Server) -> Router {
-    let routes = Router::new()
-        .route("/.well-known/sealmark", get(operator))
-        .route("/app/{function}", post(functions::call))
+    let api = Routes::new()
+        .routes(routes!(operator))
         .merge(account::routes())
-        .merge(assets::routes())
         .merge(batch::routes())
+        .merge(check::routes())
         .merge(issuance::routes())
         .merge(licence::routes())
         .merge(log::routes())
-        .merge(product::routes())
+        .merge(product::routes());
+    let routes = openapi::described(server, api)
+        .route("/app/{function}", post(functions::call))
+        .merge(assets::routes())
         .method_not_allowed_fallback(async || {
             Error::new(StatusCode::METHOD_NOT_ALLOWED, &RouteError::WrongMethod)
         })
@@ -76,6 +86,8 @@ fn unknown_route() -> Error {
     Error::new(StatusCode::NOT_FOUND, &RouteError::UnknownRoute)
 }
 
+/// Says who runs this server.
+#[utoipa::path(get, path = "/.well-known/sealmark", responses((status = OK, body = Operator)))]
 async fn operator(State(server): State<Server>) -> Json<Operator> {
     Json(server.site.operator.clone())
 }

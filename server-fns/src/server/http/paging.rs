@@ -15,11 +15,17 @@ const DEFAULT_LIMIT: u64 = 200;
 const MAX_LIMIT: u64 = 1000;
 const CURSOR: &str = "before";
 
+#[derive(utoipa::IntoParams)]
+#[into_params(parameter_in = Query)]
 pub(crate) struct Paging {
-    /// Only rows at earlier log positions belong on the page.
+    /// Only rows at earlier log positions belong on the page. The `Link` header sets it.
+    #[param(required = false)]
     pub before: u64,
+    /// The most rows on the page.
+    #[param(required = false, default = 200, minimum = 1)]
     limit: u64,
     /// This request's URL, ready for another cursor.
+    #[param(ignore)]
     link: String,
 }
 

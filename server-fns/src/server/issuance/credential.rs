@@ -26,11 +26,14 @@ use crate::{
 
 const PROOF_FRESHNESS: i64 = 5 * MINUTE;
 
+/// Gives a nonce for a proof.
+#[utoipa::path(post, path = "/nonce", responses((status = OK, body = Object), (status = "default", description = "An OAuth error.", body = Object)))]
 pub(super) async fn nonce(State(server): State<Server>) -> Result<Json<Value>, OAuthError> {
     Ok(Json(json!({"c_nonce": Token::ProofNonce.issue(&server, &[])?})))
 }
 
-/// A wallet whose answer was lost may ask again while its access token lasts.
+/// Gives the licence. A wallet whose answer was lost may ask again while its access token lasts.
+#[utoipa::path(post, path = "/credential", request_body = Object, responses((status = OK, body = Object), (status = "default", description = "An OAuth error.", body = Object)), security(("bearer" = [])))]
 pub(super) async fn credential(
     State(server): State<Server>,
     headers: HeaderMap,

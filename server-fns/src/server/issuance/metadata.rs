@@ -10,6 +10,8 @@ use crate::{
     server::{Server, http::Json},
 };
 
+/// Describes the credential issuer.
+#[utoipa::path(get, path = super::ISSUER_METADATA, responses((status = OK, body = Object)))]
 pub(super) async fn issuer(State(server): State<Server>) -> Json<Value> {
     let display = json!([{"name": "Licence to operate", "locale": "en"}]);
     let claims = [("legalName", "Business"), ("productName", "Product"), ("allowedEvent", "Step"), ("lastInChain", "Last in chain")]
@@ -40,6 +42,8 @@ pub(super) async fn issuer(State(server): State<Server>) -> Json<Value> {
     }))
 }
 
+/// Describes the authorisation server.
+#[utoipa::path(get, path = super::AUTHORISATION_METADATA, responses((status = OK, body = Object)))]
 pub(super) async fn authorisation_server(State(server): State<Server>) -> Json<Value> {
     Json(json!({
         "issuer": server.site.public_url,
@@ -54,6 +58,8 @@ pub(super) async fn authorisation_server(State(server): State<Server>) -> Json<V
     }))
 }
 
+/// Gives the operator's public key.
+#[utoipa::path(get, path = "/jwks", responses((status = OK, body = Object)))]
 pub(super) async fn keys(State(server): State<Server>) -> Json<Value> {
     let did = &server.site.operator.did;
     let mut jwk = did.key().to_jwk();

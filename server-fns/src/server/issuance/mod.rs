@@ -7,28 +7,28 @@ mod metadata;
 mod offer;
 mod token;
 
-use axum::{
-    Router,
-    routing::{get, post},
-};
+use axum::{Router, routing::get};
+use utoipa_axum::routes;
 
-use super::Server;
+use super::{Server, http::Routes};
+use crate::licence::FORMAT;
 
 const ISSUER_METADATA: &str = "/.well-known/openid-credential-issuer";
 const AUTHORISATION_METADATA: &str = "/.well-known/oauth-authorization-server";
 
-/// The credential format, as most wallets name it and as EBSI's do.
-const FORMAT: &str = "jwt_vc_json";
+/// What EBSI's wallets call [`FORMAT`].
 const EBSI_FORMAT: &str = "jwt_vc";
 
-pub(crate) fn routes() -> Router<Server> {
-    routes_above("")
+pub(crate) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(metadata::issuer))
+        .routes(routes!(metadata::authorisation_server))
         .route("/.well-known/openid-configuration", get(metadata::authorisation_server))
-        .route("/jwks", get(metadata::keys))
-        .route("/get_license_vc", get(offer::offer))
-        .route("/token", post(token::token))
-        .route("/nonce", post(credential::nonce))
-        .route("/credential", post(credential::credential))
+        .routes(routes!(metadata::keys))
+        .routes(routes!(offer::offer))
+        .routes(routes!(token::token))
+        .routes(routes!(credential::nonce))
+        .routes(routes!(credential::credential))
 }
 
 /// Draft 11 appends a well-known name to the issuer's URL. 1.0 puts it between host and path.

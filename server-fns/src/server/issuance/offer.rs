@@ -18,6 +18,8 @@ use crate::{
     },
 };
 
+/// Gives a credential offer: in draft 11, or with `dialect=1.0` in 1.0.
+#[utoipa::path(get, path = "/get_license_vc", params(("walletDID" = String, Query), ("dialect" = Option<String>, Query)), responses((status = OK, body = String)))]
 pub(super) async fn offer(State(server): State<Server>, params: Params) -> Result<String> {
     let holder = params.required("walletDID", Did::parse)?;
     let final_version = params.optional("dialect", |dialect| match dialect {

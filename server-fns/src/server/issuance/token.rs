@@ -15,6 +15,8 @@ use crate::{
     },
 };
 
+/// Exchanges an offer's code and a PIN for an access token.
+#[utoipa::path(post, path = "/token", request_body(content = Object, content_type = "application/x-www-form-urlencoded"), responses((status = OK, body = Object), (status = "default", description = "An OAuth error.", body = Object)))]
 pub(super) async fn token(State(server): State<Server>, request: Request) -> Result<Json<Value>, OAuthError> {
     let form = Params::parse(&read_body(request.into_body()).await?);
     let field = |name| form.get(name).ok_or_else(|| Params::missing(name));

@@ -15,7 +15,7 @@ use crate::{
     random,
     server::{
         Server,
-        db::{sql, to_json},
+        db::{searchable, sql, to_json},
         http::{Error, Result},
         log::Writer,
         product,
@@ -31,8 +31,7 @@ errors! {
     }
 }
 
-pub(crate) async fn issue(server: &Server, request: Issue) -> Result<Issued> {
-    let mut write = Writer::begin(server).await?;
+pub(crate) async fn issue(server: &Server, write: &mut Writer<'_>, request: Issue) -> Result<Issued> {
     let now = write.next().time;
     let product = product::require(write.db(), &request.product_name).await?;
     let Some(event) = product.event(&request.allowed_event) else {
@@ -61,8 +60,8 @@ pub(crate) async fn issue(server: &Server, request: Issue) -> Result<Issued> {
     let index = write.append(Content::Licence(token.clone())).await?;
     sql!(
         "INSERT INTO licences (log_index, status_index, holder, product, event, last_in_chain, subject, issued_at,
-                               expires_at, token, token_digest)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
+                               expires_at, token, token_digest, search)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
         index,
         status_index,
         subject.id,
@@ -73,11 +72,11 @@ pub(crate) async fn issue(server: &Server, request: Issue) -> Result<Issued> {
         now,
         valid_until,
         token,
-        Digest::of(&token)
+        Digest::of(&token),
+searchable(&format!("{} | {}", subject.legal_name, subject.id))
     )
     .run(write.db())
     .await?;
-    let pin = pin::set(server, &mut write, index, &subject.id).await?;
-    write.commit().await?;
+    let pin = pin::set(server, write, index, &subject.id).await?;
     Ok(Issued { pin })
 }

@@ -4,18 +4,20 @@ use std::collections::BTreeMap;
 
 use axum::extract::State;
 use sealmark_verifier::{
+    digest::Digest,
     identity::Did,
-    licence::{Status, Subject},
+    licence::{RENEWAL_NOTICE, Status, Subject},
     name::{Key, ProductName},
     time::Timestamp,
 };
 
 use crate::{
+    calls::Concerns,
     licence::{ActiveActor, LicenceView},
     server::{
         Server,
         account::Staff,
-        db::{Connection, Param, Sql, from_json, sql},
+        db::{Connection, Param, Sql, containing, from_json, sql},
         http::{Page, Paging, Params, Result},
     },
 };
@@ -24,15 +26,15 @@ use crate::{
 macro_rules! licences {
     ($rest:literal $(, $value:expr)*) => {
         sql!(
-            concat!("SELECT log_index, subject, issued_at, expires_at, collected_at, revocation_index FROM licences l ", $rest)
+            concat!("SELECT log_index, subject, issued_at, expires_at, collected_at, revocation_index, replaced_at FROM licences l ", $rest)
             $(, $value)*
         )
     };
 }
 
 async fn views(server: &Server, query: Sql) -> Result<Vec<(i64, LicenceView)>> {
-    type Row = (i64, String, i64, i64, Option<i64>, Option<i64>);
-    let view = |(index, subject, issued_at, expires_at, collected_at, revocation): Row| {
+    type Row = (i64, String, i64, i64, Option<i64>, Option<i64>, Option<i64>);
+    let view = |(index, subject, issued_at, expires_at, collected_at, revocation, replaced_at): Row| {
         let subject: Subject = from_json(&subject)?;
         let valid_until = Timestamp::from_unix(expires_at);
         let view = LicenceView {
@@ -45,12 +47,15 @@ async fn views(server: &Server, query: Sql) -> Result<Vec<(i64, LicenceView)>> {
             issued_at: Timestamp::from_unix(issued_at),
             valid_until,
             collected: collected_at.is_some(),
+            replaced: replaced_at.is_some(),
         };
         Ok((index, view))
     };
     query.all(&mut *server.db.read().await?).await?.into_iter().map(view).collect()
 }
 
+/// Lists held licences, the newest for each DID and event. `q` is a part of a name or a DID.
+#[utoipa::path(get, path = "/actors", params(("productName" = String, Query), ("q" = Option<String>, Query), Paging), responses((status = OK, body = [LicenceView])), security(("bearer" = [])))]
 pub(super) async fn actors(
     State(server): State<Server>,
     _: Staff,
@@ -58,17 +63,20 @@ pub(super) async fn actors(
     paging: Paging,
 ) -> Result<Page<LicenceView>> {
     let query = licences!(
-        "WHERE product = $1 AND log_index < $2 AND collected_at IS NOT NULL AND NOT EXISTS (
+        "WHERE product = $1 AND log_index < $2 AND collected_at IS NOT NULL AND search LIKE $4 ESCAPE '!' AND NOT EXISTS (
            SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
              AND n.log_index > l.log_index AND n.collected_at IS NOT NULL)
          ORDER BY log_index DESC LIMIT $3",
         params.required("productName", ProductName::parse)?,
         paging.before,
-        paging.rows_to_fetch()
+        paging.rows_to_fetch(),
+        containing(params.get("q"))
     );
     Ok(paging.page(views(&server, query).await?))
 }
 
+/// Lists the businesses that a producer can assign.
+#[utoipa::path(get, path = "/active_actors", params(("product" = String, Query), Paging), responses((status = OK, body = [ActiveActor])))]
 pub(super) async fn active_actors(
     State(server): State<Server>,
     params: Params,
@@ -76,7 +84,7 @@ pub(super) async fn active_actors(
 ) -> Result<Page<ActiveActor>> {
     let name = if params.get("productName").is_some() { "productName" } else { "product" };
     let query = licences!(
-        "WHERE product = $1 AND log_index < $2 AND last_in_chain = 0
+        "WHERE product = $1 AND log_index < $2 AND last_in_chain = 0 AND replaced_at IS NULL
            AND collected_at IS NOT NULL AND revocation_index IS NULL AND expires_at > $4 AND NOT EXISTS (
            SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
              AND n.log_index > l.log_index AND n.collected_at IS NOT NULL AND n.revocation_index IS NULL AND n.expires_at > $4)
@@ -98,6 +106,37 @@ pub(crate) async fn of_holder(server: &Server, holder: &Did) -> Result<Vec<Licen
     let mut licences = views(server, licences!("WHERE holder = $1", holder)).await?;
     licences.sort_by_key(|(index, _)| std::cmp::Reverse(*index));
     Ok(licences.into_iter().map(|(_, licence)| licence).collect())
+}
+
+async fn plain(server: &Server, query: Sql) -> Result<Vec<LicenceView>> {
+    Ok(views(server, query).await?.into_iter().map(|(_, licence)| licence).collect())
+}
+
+pub(crate) async fn by_token(server: &Server, token: &str) -> Result<Option<LicenceView>> {
+    Ok(plain(server, licences!("WHERE token_digest = $1", Digest::of(token))).await?.pop())
+}
+
+pub(crate) async fn uncollected(server: &Server) -> Result<Vec<LicenceView>> {
+    let query = licences!(
+        "WHERE collected_at IS NULL AND revocation_index IS NULL AND issued_at > 0 AND replaced_at IS NULL AND expires_at > $1
+           AND NOT EXISTS (SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
+             AND n.log_index > l.log_index)
+         ORDER BY issued_at DESC LIMIT $2",
+        server.now(), Concerns::LIMIT
+    );
+    plain(server, query).await
+}
+
+/// One that has run out stays on the list for as long again.
+pub(crate) async fn expiring(server: &Server) -> Result<Vec<LicenceView>> {
+    let query = licences!(
+        "WHERE expires_at BETWEEN $1 AND $2 AND collected_at IS NOT NULL AND revocation_index IS NULL AND replaced_at IS NULL
+           AND NOT EXISTS (SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
+             AND n.log_index > l.log_index AND n.revocation_index IS NULL)
+         ORDER BY expires_at LIMIT $3",
+        server.now().plus(-RENEWAL_NOTICE), server.now().plus(RENEWAL_NOTICE), Concerns::LIMIT
+    );
+    plain(server, query).await
 }
 
 /// The log position of the newest licence that `holder` holds for `event` and that is active.

@@ -1,19 +1,30 @@
 //! The PIN that picks one of a wallet's waiting licences, and handing that licence over.
 
-use sealmark_verifier::identity::Did;
+use sealmark_verifier::{
+    errors,
+    identity::Did,
+    name::{Key, ProductName},
+};
 
 use crate::{
+    licence::Issued,
     random,
     server::{
         Server,
         db::{Connection, sql},
-        http::Result,
+        http::{Error, Result},
         log::Writer,
         throttle::Throttle,
     },
 };
 
 const PINS: u64 = 1_000_000;
+
+errors! {
+    enum PinError {
+        NoActiveLicence => "This licence is no longer active, so it cannot have a PIN. Issue a new one.",
+    }
+}
 
 /// What a PIN leads to.
 pub(crate) enum Collection {
@@ -54,6 +65,30 @@ pub(super) async fn set(server: &Server, write: &mut Writer<'_>, index: u64, hol
     sql!("UPDATE licences SET pin_mac = $1 WHERE log_index = $2", mac, index).run(write.db()).await?;
     throttle(server, holder).clear(write).await?;
     Ok(pin)
+}
+
+/// A licence that has been collected can have one too, for a wallet restored from an older backup.
+pub(crate) async fn fresh_pin(
+    server: &Server,
+    holder: &Did,
+    product: &ProductName,
+    event: &Key,
+) -> Result<Issued> {
+    let mut write = Writer::begin(server).await?;
+    let newest = sql!(
+        "SELECT log_index FROM licences WHERE holder = $1 AND product = $2 AND event = $3
+           AND revocation_index IS NULL AND replaced_at IS NULL AND expires_at > $4
+         ORDER BY log_index DESC LIMIT 1",
+        holder,
+        product,
+        event,
+        write.next().time
+    );
+    let index = newest.indexes(write.db()).await?.pop();
+    let index = index.ok_or_else(|| Error::bad_field("holder", &PinError::NoActiveLicence))?;
+    let pin = set(server, &mut write, index, holder).await?;
+    write.commit().await?;
+    Ok(Issued { pin })
 }
 
 /// Wrong PINs are counted for the holder, whichever offer they came with.

@@ -9,7 +9,6 @@ use sealmark_verifier::{
 use crate::{
     licence::{Revoke, Revoked},
     server::{
-        Server,
         db::sql,
         http::{Error, Result},
         log::Writer,
@@ -23,8 +22,7 @@ errors! {
 }
 
 /// Revokes all that match. Doing it again is no error, and revokes nothing more.
-pub(crate) async fn revoke(server: &Server, request: Revoke) -> Result<Revoked> {
-    let mut write = Writer::begin(server).await?;
+pub(super) async fn revoke(write: &mut Writer<'_>, request: Revoke) -> Result<Revoked> {
     let query = sql!(
         "SELECT log_index, status_index, product, event, revocation_index FROM licences WHERE holder = $1",
         request.actor_did
@@ -54,6 +52,5 @@ pub(crate) async fn revoke(server: &Server, request: Revoke) -> Result<Revoked> 
         .run(write.db())
         .await?;
     }
-    write.commit().await?;
     Ok(Revoked { revoked: licences.len() })
 }

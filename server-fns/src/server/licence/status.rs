@@ -49,16 +49,22 @@ pub(crate) async fn signed_status_list(server: &Server, db: &mut Connection, hea
     Ok(status_list(server, db, head).await?.sign(&server.keys.operator, &server.url(ROUTE), head.now(server)))
 }
 
+/// Gives the signed status list.
+#[utoipa::path(get, path = ROUTE, responses((status = OK, body = String, content_type = "application/jwt")))]
 pub(super) async fn list(State(server): State<Server>) -> Result<impl IntoResponse> {
     let mut db = server.db.read().await?;
     let head = Head::read(&server, &mut db).await?;
     Ok(([(header::CONTENT_TYPE, "application/jwt")], signed_status_list(&server, &mut db, &head).await?))
 }
 
+/// Gives a licence's status.
+#[utoipa::path(get, path = "/verifyvc", params(("vcJwt" = String, Query)), responses((status = OK, body = Standing)))]
 pub(super) async fn verify_query(State(server): State<Server>, params: Params) -> Result<Json<Standing>> {
     standing(&server, params.get("vcJwt")).await
 }
 
+/// Gives the status of the licence in the body's `vcJwt`.
+#[utoipa::path(post, path = "/verifyvc", request_body = Object, responses((status = OK, body = Standing)))]
 pub(super) async fn verify_body(
     State(server): State<Server>,
     JsonValue(body): JsonValue,
@@ -75,7 +81,7 @@ async fn standing(server: &Server, token: Option<&str>) -> Result<Json<Standing>
     Ok(Json(Standing { status }))
 }
 
-async fn status_of(server: &Server, licence: &VerifiedLicence) -> Result<Status> {
+pub(crate) async fn status_of(server: &Server, licence: &VerifiedLicence) -> Result<Status> {
     let terms = licence.terms();
     let Some(entry) = terms.status.as_ref().filter(|_| *licence.issuer() == server.site.operator.did) else {
         return Ok(Status::Invalid);

@@ -4,7 +4,7 @@ mod head;
 mod tree;
 mod writer;
 
-use axum::{Router, extract::State, routing::get};
+use axum::extract::State;
 pub(crate) use head::{Head, Revocations};
 use sealmark_verifier::log::Content;
 use serde_json::Value;
@@ -14,13 +14,15 @@ pub(crate) use writer::Writer;
 use super::{
     Server,
     db::{Connection, Database, Param, from_json, sql},
-    http::{Error, Result},
+    http::{Error, Result, Routes},
 };
 
-pub(crate) fn routes() -> Router<Server> {
-    Router::new().route("/checkpoint", get(checkpoint))
+pub(crate) fn routes() -> Routes {
+    Routes::new().routes(utoipa_axum::routes!(checkpoint))
 }
 
+/// Gives the log's signed checkpoint.
+#[utoipa::path(get, path = "/checkpoint", responses((status = OK, body = String)))]
 async fn checkpoint(State(server): State<Server>) -> Result<String> {
     let head = Head::read(&server, &mut *server.db.read().await?).await?;
     Ok(server.keys.log.sign(&head.tree())?)

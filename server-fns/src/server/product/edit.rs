@@ -31,6 +31,8 @@ errors! {
     }
 }
 
+/// Defines a product.
+#[utoipa::path(post, path = "/newProduct", request_body = NewProduct, responses((status = OK, body = ProductView)), security(("bearer" = [])))]
 pub(super) async fn create(
     State(server): State<Server>,
     _: Admin,
@@ -60,6 +62,8 @@ pub(super) async fn create(
     Ok(Json(view(product)))
 }
 
+/// Changes the details of a product's events.
+#[utoipa::path(patch, path = "/eventDetails", request_body = DetailsChange, responses((status = OK, body = ProductView)), security(("bearer" = [])))]
 pub(super) async fn change_details(
     State(server): State<Server>,
     _: Admin,
@@ -103,7 +107,8 @@ fn detail(sent: &Value, existing: &[Detail]) -> Result<Detail, JsonError> {
     json::read(&defaults.into_iter().chain(given.clone()).collect())
 }
 
-/// Clients differ on whether a DELETE has a body, so the name may be there or in the query.
+/// Deletes a product. Clients differ on whether a DELETE has a body, so the name may also be there.
+#[utoipa::path(delete, path = "/products", params(("productName" = String, Query)), responses((status = OK, body = Object)), security(("bearer" = [])))]
 pub(super) async fn delete(
     State(server): State<Server>,
     _: Admin,

@@ -3,17 +3,17 @@
 mod edit;
 
 use axum::{
-    Router,
     extract::State,
     response::{IntoResponse, Response},
-    routing::{get, patch, post},
 };
 use sealmark_verifier::{batch::BatchRefusal, log::Content, name::ProductName, product::Product};
+
+use utoipa_axum::routes;
 
 use super::{
     Server,
     db::{Connection, from_json, sql, to_json},
-    http::{Error, Json, Paging, Params, Result},
+    http::{Error, Json, Paging, Params, Result, Routes},
     log::Writer,
 };
 use crate::product::{EventKeys, ProductView};
@@ -21,20 +21,30 @@ use crate::product::{EventKeys, ProductView};
 const BUILT_IN: [&str; 2] =
     [include_str!("../../../products/koumantaria.json"), include_str!("../../../products/halloumi.json")];
 
-pub(crate) fn routes() -> Router<Server> {
-    Router::new()
-        .route("/products", get(products).delete(edit::delete))
-        .route("/newProduct", post(edit::create))
-        .route("/eventDetails", patch(edit::change_details))
+pub(crate) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(products, edit::delete))
+        .routes(routes!(edit::create))
+        .routes(routes!(edit::change_details))
 }
 
+/// The names of all products, or one product, or nothing if it is unknown.
+#[derive(serde::Serialize, utoipa::ToSchema)]
+#[serde(untagged)]
+enum Products {
+    Names(Vec<ProductName>),
+    One(Box<ProductView>),
+}
+
+/// Lists products, or describes one.
+#[utoipa::path(get, path = "/products", params(("productName" = Option<String>, Query), Paging), responses((status = OK, body = Products)))]
 async fn products(State(server): State<Server>, params: Params, paging: Paging) -> Result<Response> {
     let mut db = server.db.read().await?;
     if let Some(name) = params.optional("productName", ProductName::parse)? {
-        return Ok(match find(&mut db, &name).await? {
-            Some((_, product)) => Json(view(product)).into_response(),
-            None => Json([(); 0]).into_response(),
-        });
+        let found = find(&mut db, &name).await?;
+        let answer =
+            found.map_or(Products::Names(Vec::new()), |(_, product)| Products::One(view(product).into()));
+        return Ok(Json(answer).into_response());
     }
     let rows = newest(&mut db, paging.before, paging.rows_to_fetch()).await?;
     Ok(paging

@@ -10,7 +10,7 @@ use sealmark_verifier::{
     log::StatementEntry,
     record::{Position, Record},
 };
-pub(crate) use submission::Submission;
+pub(crate) use submission::{Signed, Submission};
 
 use super::{
     db::{Connection, Param, sql},

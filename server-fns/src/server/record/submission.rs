@@ -23,6 +23,15 @@ errors! {
     }
 }
 
+/// A statement, and the presentation whose nonce is its digest.
+#[derive(serde::Serialize, utoipa::ToSchema)]
+pub(crate) struct Signed<T> {
+    #[serde(flatten)]
+    statement: T,
+    vp_token: String,
+    presentation_submission: Option<Value>,
+}
+
 /// A statement whose presentation is signed by its holder. Nothing else is known about it yet.
 pub(crate) struct Submission {
     pub(super) statement: Value,

@@ -70,6 +70,7 @@ impl Fixture {
             public_url: PublicUrl::parse(URL).unwrap(),
             name: Label::parse("Ministry").unwrap(),
             require_signed_details: false,
+            require_second_factor: false,
         };
         change(&mut config);
         Self::open(config, folder).await
@@ -106,8 +107,8 @@ impl Fixture {
 
     /// A new admin session's token.
     pub async fn sign_in(&self) -> String {
-        if !account::any_exists(&self.server).await.unwrap() {
-            account::set_first_admin(&self.server, PASSWORD).await.unwrap();
+        if account::manage::list(&self.server).await.unwrap().is_empty() {
+            account::manage::set_first_admin(&self.server, PASSWORD).await.unwrap();
         }
         let session = self.post("/login", &json!({"userId": "admin", "password": PASSWORD})).await.ok();
         session["accessToken"].as_str().unwrap().to_owned()
@@ -115,6 +116,11 @@ impl Fixture {
 
     pub async fn admin(&self, method: &str, route: &str, body: &Value) -> Answer {
         self.request(method, route, &self.sign_in().await, body.to_string()).await
+    }
+
+    /// Calls a server function.
+    pub async fn call(&self, function: &str, token: &str, arguments: Value) -> Answer {
+        self.request("POST", &format!("/app/{function}"), token, arguments.to_string()).await
     }
 
     /// Changes the database as someone would who has it, but not the keys.

@@ -122,6 +122,8 @@ async fn no_query_scans_or_sorts_a_table_that_grows() {
         column(&chain, route, "").await;
     }
 
+    chain.call("attention", &chain.sign_in().await, json!({})).await.ok();
+
     let queries = SEEN.lock().unwrap().clone();
     let queries: Vec<_> =
         queries.iter().filter(|query| query.starts_with("SELECT") && query.contains("WHERE")).collect();

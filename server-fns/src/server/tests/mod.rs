@@ -3,6 +3,7 @@
 mod accounts;
 mod bundles;
 mod chain;
+mod checks;
 mod fixture;
 mod formats;
 mod issuance;
@@ -10,4 +11,5 @@ mod lists;
 mod products;
 mod refusals;
 mod storage;
+mod upkeep;
 mod writes;

@@ -1,0 +1,48 @@
+//! Embeds the web files, each also compressed ahead of time.
+
+use std::{
+    env, fs,
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+use sha2::{Digest, Sha256};
+
+pub fn embed() -> io::Result<()> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
+    let mut dist = PathBuf::from("../dist");
+    println!("cargo::rerun-if-changed={}", dist.display());
+    // A debug build goes without, so that an editor or clippy can check the server by itself.
+    if !dist.join("index.html").exists() && env::var("PROFILE").is_ok_and(|profile| profile == "release") {
+        dist = crate::trunk::build(&out)?;
+    }
+    let mut files: Vec<PathBuf> =
+        fs::read_dir(dist).into_iter().flatten().map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
+    files.retain(|file| file.is_file());
+    files.sort();
+
+    let mut version = Sha256::new();
+    let mut table = String::new();
+    for file in files {
+        let (name, bytes) = (file.file_name().unwrap_or_default().to_string_lossy(), fs::read(&file)?);
+        version.update(Sha256::new().chain_update(name.as_bytes()).chain_update(&bytes).finalize());
+        let [plain, brotli, gzip] = store(&out, &bytes)?.map(|path| format!("include_bytes!({path:?})"));
+        table += &format!("Asset {{ name: {name:?}, plain: {plain}, brotli: {brotli}, gzip: {gzip} }},\n");
+    }
+    let version: String = format!("{:x}", version.finalize()).chars().take(12).collect();
+    let source = format!("const VERSION: &str = {version:?};\nstatic ASSETS: &[Asset] = &[\n{table}];\n");
+    fs::write(out.join("assets.rs"), source)
+}
+
+/// Files are named after their contents, so that only those that changed are compressed again.
+fn store(out: &Path, bytes: &[u8]) -> io::Result<[PathBuf; 3]> {
+    let plain = out.join(format!("{:x}", Sha256::digest(bytes)));
+    let (brotli, gzip) = (plain.with_extension("br"), plain.with_extension("gz"));
+    if !plain.exists() {
+        brotli::CompressorWriter::new(fs::File::create(&brotli)?, 4096, 11, 22).write_all(bytes)?;
+        flate2::write::GzEncoder::new(fs::File::create(&gzip)?, flate2::Compression::best())
+            .write_all(bytes)?;
+        fs::write(&plain, bytes)?;
+    }
+    Ok([plain, brotli, gzip])
+}

@@ -1,0 +1,14 @@
+//! Puts the web files into the binary, building them first where `make` has not.
+
+#[cfg(feature = "server")]
+mod embed;
+#[cfg(feature = "server")]
+mod trunk;
+
+fn main() {
+    println!("cargo::rerun-if-changed=migrations");
+    #[cfg(feature = "server")]
+    if let Err(cause) = embed::embed() {
+        cause.to_string().lines().for_each(|line| println!("cargo::error={line}"));
+    }
+}

@@ -1,0 +1,99 @@
+//! A wallet's encrypted answer.
+
+use axum::extract::{Request, State};
+use josekit::{jwe::ECDH_ES, jwk::Jwk};
+use sealmark_verifier::{
+    digest::from_base64url,
+    errors,
+    json::{self, Limits},
+    licence::VerifiedLicence,
+    record::{Presentation, SignatureRefusal},
+    text::{Text, ToText},
+};
+use serde_json::{Value, json};
+
+use super::{Exchange, Outcome, QUERY};
+use crate::server::{
+    Server,
+    db::{sql, to_json},
+    http::{Error, Json, Params, Result, read_body},
+    log::Writer,
+};
+
+errors! {
+    enum AnswerError {
+        UnreadableAnswer => "The “response” must be a JWE for this request's key, with ECDH-ES and AES-GCM.",
+        NoPresentation => "The wallet's answer holds no licence.",
+        OtherRequest => "The wallet's answer was made for another request.",
+    }
+}
+
+/// Takes a wallet's answer to an inspector's request, once.
+#[utoipa::path(
+    post, path = "/check", params(("id" = String, Query)),
+    request_body(content = Object, content_type = "application/x-www-form-urlencoded"),
+    responses((status = OK, body = Object))
+)]
+pub(super) async fn answer(
+    State(server): State<Server>,
+    params: Params,
+    request: Request,
+) -> Result<Json<Value>> {
+    let exchange = Exchange { server: &server, id: params.token("id")? };
+    let form = Params::parse(&read_body(request.into_body()).await?);
+    exchange.require_open(&mut *server.db.read().await?).await?;
+    // A wallet may send an error in the clear.
+    let answer = match form.get("error") {
+        Some(error) => json!({"error": error}),
+        None => exchange.decrypt(form.get("response").unwrap_or_default())?,
+    };
+    let outcome = match answer.get("error") {
+        Some(_) => Outcome::Declined,
+        None => exchange.licence_in(&answer).map_or_else(Outcome::Refused, Outcome::Shown),
+    };
+    let mut write = Writer::begin(&server).await?;
+    exchange.require_open(write.db()).await?;
+    sql!("UPDATE checks SET outcome = $1 WHERE id = $2", to_json(&outcome)?, exchange.id)
+        .run(write.db())
+        .await?;
+    write.commit().await?;
+    Ok(Json(json!({})))
+}
+
+impl Exchange<'_> {
+    fn decrypt(&self, jwe: &str) -> Result<Value> {
+        let decrypter = ECDH_ES.decrypter_from_jwk(&Jwk::from_bytes(self.key()?.to_jwk().to_string())?)?;
+        let read = || {
+            let parts: Vec<Vec<u8>> = jwe.split('.').map(from_base64url).collect::<Option<_>>()?;
+            let [header, _, iv, _, tag] = parts.as_slice() else { return None };
+            let header = json::parse(header, Limits::BODY).ok()?;
+            // josekit would inflate without limit, and takes whatever lengths it is given.
+            let plain =
+                header.get("zip").is_none() && matches!(header.get("enc")?.as_str()?, "A128GCM" | "A256GCM");
+            (plain && iv.len() == 12 && tag.len() == 16).then_some(())?;
+            json::parse(&josekit::jwe::deserialize_compact(jwe, &decrypter).ok()?.0, Limits::BODY).ok()
+        };
+        read().ok_or_else(|| Error::bad_field("response", &AnswerError::UnreadableAnswer))
+    }
+
+    /// The licence, if its holder presented it, just now, for this request.
+    fn licence_in(&self, answer: &Value) -> Result<String, Text> {
+        let token = answer.pointer(&format!("/vp_token/{QUERY}/0")).and_then(Value::as_str);
+        let token = token.ok_or_else(|| AnswerError::NoPresentation.to_text())?;
+        let presentation = Presentation::verify(token).map_err(|cause| cause.to_text())?;
+        if presentation.nonce() != self.nonce()
+            || presentation.check_audience([self.client_id().as_str()].into_iter()).is_err()
+        {
+            return Err(AnswerError::OtherRequest.to_text());
+        }
+        let licence =
+            VerifiedLicence::verify(presentation.unverified_licence()).map_err(|cause| cause.to_text())?;
+        if licence.subject().id != *presentation.holder() {
+            Err(SignatureRefusal::BorrowedLicence.to_text())
+        } else if *licence.issuer() != self.server.site.operator.did {
+            Err(SignatureRefusal::ForeignLicence.to_text())
+        } else {
+            Ok(licence.token().to_owned())
+        }
+    }
+}

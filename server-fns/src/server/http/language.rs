@@ -1,0 +1,33 @@
+//! The language of a page that the server writes.
+
+use std::sync::LazyLock;
+
+use axum::{
+    extract::FromRequestParts,
+    http::{header, request::Parts},
+};
+use sealmark_verifier::text::{Language, Locale};
+
+use super::{Error, Params, Result};
+
+static TRANSLATED: LazyLock<[Locale; 2]> = LazyLock::new(|| {
+    [
+        (Language::Greek, include_str!("../../../../public/words/page.el.json")),
+        (Language::Turkish, include_str!("../../../../public/words/page.tr.json")),
+    ]
+    .map(|(language, words)| Locale::new(language, serde_json::from_str(words).into_iter().collect()))
+});
+
+/// By the `lang` parameter, or else as the browser asks.
+pub(crate) struct Reader(pub Locale);
+
+impl<S: Sync> FromRequestParts<S> for Reader {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        let params = Params::from_request_parts(parts, state).await?;
+        let accepted = parts.headers.get(header::ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
+        let language = Language::first_in(params.get("lang").or(accepted).unwrap_or_default());
+        Ok(Self(TRANSLATED.iter().find(|locale| locale.language() == language).cloned().unwrap_or_default()))
+    }
+}

@@ -1,0 +1,48 @@
+//! `GET /openapi.json`. Each path in it comes from the handler that serves it.
+
+use axum::{Router, http::header, routing::get};
+use utoipa::{
+    ToSchema,
+    openapi::{
+        self, Content, Info, OpenApi, Ref, RefOr, ResponseBuilder,
+        security::{Http, HttpAuthScheme, SecurityScheme},
+    },
+};
+
+use super::Routes;
+use crate::{Problem, server::Server};
+
+#[derive(utoipa::OpenApi)]
+#[openapi(components(schemas(Problem)))]
+struct Shared;
+
+/// `routes`, with one more that describes them.
+pub(super) fn described(server: &Server, routes: Routes) -> Router<Server> {
+    let (router, mut document) = routes.split_for_parts();
+    document.merge(<Shared as utoipa::OpenApi>::openapi());
+    document.info = Info::new("Sealmark", env!("CARGO_PKG_VERSION"));
+    document.servers = Some(vec![openapi::Server::new(&server.site.public_url)]);
+    if let Some(components) = &mut document.components {
+        components.add_security_scheme("bearer", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+    }
+    complete_responses(&mut document);
+    let json = document.to_json().unwrap_or_default();
+    router.route("/openapi.json", get(async || ([(header::CONTENT_TYPE, "application/json")], json)))
+}
+
+fn complete_responses(document: &mut OpenApi) {
+    let problem = Content::new(Some(Ref::from_schema_name(Problem::name())));
+    let refusal =
+        ResponseBuilder::new().description("A refusal.").content("application/problem+json", problem).build();
+    for path in document.paths.paths.values_mut() {
+        for operation in
+            [&mut path.get, &mut path.post, &mut path.patch, &mut path.delete].into_iter().flatten()
+        {
+            let responses = &mut operation.responses.responses;
+            if let Some(RefOr::T(success)) = responses.get_mut("200") {
+                success.description = "Success.".to_owned();
+            }
+            responses.entry("default".to_owned()).or_insert_with(|| refusal.clone().into());
+        }
+    }
+}

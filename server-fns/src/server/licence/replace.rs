@@ -1,0 +1,67 @@
+//! Moves a business from a lost wallet to a new one.
+
+use sealmark_verifier::{errors, identity::Did, licence::Subject, time::Timestamp};
+
+use super::{issue, revoke::revoke};
+use crate::{
+    licence::{Issue, Issued, Revoke},
+    server::{
+        Server,
+        db::{from_json, sql},
+        http::{Error, Result},
+        log::Writer,
+        product,
+    },
+};
+
+errors! {
+    enum ReplaceError {
+        SameWallet => "This is the lost wallet's address. The business has to create a new wallet first.",
+        NothingToReplace => "This wallet has no active licence to replace.",
+    }
+}
+
+/// Each replacement ends when the original would have. All of it is stored, or none.
+pub(crate) async fn replace_wallet(
+    server: &Server,
+    lost: Did,
+    new: &Did,
+    and_revoke: bool,
+) -> Result<Vec<(Issue, Issued)>> {
+    if lost == *new {
+        return Err(Error::bad_field("new", &ReplaceError::SameWallet));
+    }
+    let mut write = Writer::begin(server).await?;
+    let retire = sql!(
+        "UPDATE licences SET replaced_at = $2, pin_mac = NULL
+         WHERE holder = $1 AND replaced_at IS NULL AND revocation_index IS NULL AND expires_at > $2
+         RETURNING expires_at, subject",
+        lost,
+        write.next().time
+    );
+    let mut active: Vec<(i64, String)> = retire.all(write.db()).await?;
+    active.sort();
+    let mut replacements: Vec<(Issue, Issued)> = Vec::new();
+    for (expires_at, subject) in active.iter().rev() {
+        let Subject { product_name, legal_name, allowed_event, .. } = from_json(subject)?;
+        let renewed = replacements
+            .iter()
+            .any(|(later, _)| later.product_name == product_name && later.allowed_event == allowed_event);
+        if renewed || product::find(write.db(), &product_name).await?.is_none() {
+            continue;
+        }
+        let valid_until = Some(Timestamp::from_unix(*expires_at));
+        let request = Issue { product_name, actor_did: new.clone(), legal_name, allowed_event, valid_until };
+        replacements.push((request.clone(), issue(server, &mut write, request).await?));
+    }
+    if replacements.is_empty() {
+        return Err(Error::bad_field("lost", &ReplaceError::NothingToReplace));
+    }
+    if and_revoke {
+        let reason = Some("The wallet was lost.".to_owned());
+        revoke(&mut write, Revoke { actor_did: lost, product_name: None, allowed_event: None, reason })
+            .await?;
+    }
+    write.commit().await?;
+    Ok(replacements)
+}
