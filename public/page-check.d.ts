@@ -1,10 +1,6 @@
 // What wasm-bindgen makes of `verifier/page/src/main.rs`.
 export default function init(): Promise<unknown>;
-export function check(
-  bundle: Uint8Array | undefined,
-  bundleUrl: string,
-  pageUrl: string,
-  operator: string,
-  demo: boolean,
-  utcOffsetMinutes: number,
-): string[];
+export class Reader {
+  constructor(language: string, words: Uint8Array | undefined, utcOffsetMinutes: number);
+  check(bundle: Uint8Array | undefined, bundleUrl: string, pageUrl: string, operator: string, demo: boolean): string[];
+}

@@ -3,10 +3,15 @@
 const site = /** @type {HTMLMetaElement} */ (document.querySelector("meta[name=sealmark]")).dataset;
 const announcer = Object.assign(document.createElement("p"), { className: "visually-hidden", role: "status" });
 
-/** @returns {Promise<Uint8Array | undefined>} */
-async function fetchBundle() {
+/**
+ * @param {string | undefined} url
+ * @param {RequestCache} cache
+ * @returns {Promise<Uint8Array | undefined>}
+ */
+async function fetchBytes(url, cache) {
+  if (!url) return undefined;
   try {
-    const response = await fetch(site.bundle ?? "", { cache: "no-store", signal: AbortSignal.timeout?.(30_000) });
+    const response = await fetch(url, { cache, signal: AbortSignal.timeout?.(30_000) });
     return response.ok ? new Uint8Array(await response.arrayBuffer()) : undefined;
   } catch {
     return undefined;
@@ -27,12 +32,12 @@ function showCheckerMissing() {
 
 async function check() {
   try {
-    const bundle = fetchBundle();
+    const [bundle, words] = [fetchBytes(site.bundle, "no-store"), fetchBytes(site.words, "default")];
     const checker = await import("./page-check.js");
     await checker.default();
-    const offset = -new Date().getTimezoneOffset();
-    const [title = "", body = ""] =
-      checker.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site, offset);
+    if (!(await words)) document.documentElement.lang = "en";
+    const reader = new checker.Reader(document.documentElement.lang, await words, -new Date().getTimezoneOffset());
+    const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site);
     document.title = title;
     document.body.innerHTML = body;
   } catch {

@@ -1,9 +1,12 @@
 //! Calls to this server's routes, with the types that it shares.
 
+use std::sync::Arc;
+
 use leptos::server_fn::ServerFn;
 use sealmark::Problem;
 use sealmark_verifier::json::{self, Limits};
 use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
 
 use crate::{
     browser::http::{Answer, Request},
@@ -25,10 +28,21 @@ pub fn encode(params: &[(&str, &str)]) -> String {
     form_urlencoded::Serializer::new(String::new()).extend_pairs(params).finish()
 }
 
+/// Where answers are kept for when there is no signal.
+pub trait Memory: Send + Sync {
+    fn recall(&self, route: &str) -> Option<Answer>;
+    fn remember(&self, route: &str, answer: &Answer);
+    /// What was recalled is about to be shown.
+    fn fell_back(&self);
+}
+
 /// Makes calls, as anybody or under a portal session.
 #[derive(Clone, Default)]
 pub struct Client {
     pub token: Option<String>,
+    pub memory: Option<Arc<dyn Memory>>,
+    /// Gives up sooner.
+    pub hasty: bool,
 }
 
 /// Part of a list, and the route to the next part.
@@ -40,15 +54,15 @@ pub struct Page<T> {
 
 impl Client {
     pub async fn text(&self, route: &str) -> Result<String> {
-        Ok(self.fetch(Request::new("GET", &href(route))).await?.body)
+        Ok(self.fetch("GET", route, None).await?.body)
     }
 
     pub async fn get<T: DeserializeOwned>(&self, route: &str) -> Result<T> {
-        read(&self.fetch(Request::new("GET", &href(route))).await?)
+        read(&self.fetch("GET", route, None).await?)
     }
 
     pub async fn page<T: DeserializeOwned>(&self, route: &str) -> Result<Page<T>> {
-        let answer = self.fetch(Request::new("GET", &href(route))).await?;
+        let answer = self.fetch("GET", route, None).await?;
         // The link has the public URL, which is not always the address that this page was opened at.
         let query = answer.link.as_deref().and_then(|link| link.split_once('>')?.0.split_once('?'));
         let next = query.zip(route.split('?').next()).map(|((_, query), path)| format!("{path}?{query}"));
@@ -72,7 +86,7 @@ impl Client {
         route: &str,
         body: &impl Serialize,
     ) -> Result<T> {
-        read(&self.fetch(Request::new(method, &href(route)).json(&json::write(body))).await?)
+        read(&self.fetch(method, route, Some(json::write(body))).await?)
     }
 
     /// Calls a server function. Its generated client would bring a second HTTP stack and a second
@@ -84,11 +98,38 @@ impl Client {
         self.send("POST", F::PATH, &arguments).await
     }
 
-    async fn fetch(&self, request: Request) -> Result<Answer> {
-        let answer = request.bearer(self.token.as_deref()).send().await?;
-        if answer.is_success() {
-            return Ok(answer);
+    /// The last answer to `route`, without asking again.
+    pub fn recall<T: DeserializeOwned>(&self, route: &str) -> Option<T> {
+        read(&self.memory.as_ref()?.recall(route)?).ok()
+    }
+
+    async fn fetch(&self, method: &'static str, route: &str, body: Option<Value>) -> Result<Answer> {
+        let saved = self.memory.as_ref().and_then(|memory| memory.recall(route));
+        let request = Request::new(method, &href(route))
+            .bearer(self.token.as_deref())
+            .hasty(self.hasty || saved.is_some());
+        let answer = body.iter().fold(request, Request::json).send().await.and_then(accepted);
+        match (&self.memory, answer, saved) {
+            // A captive portal's page is a success too, but it is no JSON.
+            (Some(memory), Ok(answer), _) if read::<Value>(&answer).is_ok() => {
+                memory.remember(route, &answer);
+                Ok(answer)
+            }
+            (Some(memory), answer, Some(saved))
+                if answer.as_ref().err().is_none_or(|failure| failure.problem().is_passing()) =>
+            {
+                memory.fell_back();
+                Ok(saved)
+            }
+            (_, answer, _) => answer,
         }
+    }
+}
+
+fn accepted(answer: Answer) -> Result<Answer> {
+    if answer.is_success() {
+        Ok(answer)
+    } else {
         Err(decode(&answer.body).unwrap_or_else(|_| Problem::unexpected(answer.status)).into())
     }
 }

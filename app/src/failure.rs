@@ -1,6 +1,8 @@
 //! Why something that a person asked for did not happen.
 
-use sealmark::{Problem, random::RandomError, statement::SignError, vault::VaultError};
+use sealmark::{
+    Problem, openid4vp::RequestError, random::RandomError, statement::SignError, vault::VaultError,
+};
 use sealmark_verifier::{
     json::JsonError,
     licence::LicenceError,
@@ -49,4 +51,4 @@ macro_rules! failures {
 }
 pub(crate) use failures;
 
-failures!(JsonError, LicenceError, RandomError, SignError, VaultError);
+failures!(JsonError, LicenceError, RequestError, RandomError, SignError, VaultError);

@@ -9,6 +9,7 @@ macro_rules! t {
     };
 }
 
+mod account;
 mod api;
 mod batch;
 mod browser;
@@ -26,15 +27,12 @@ use sealmark::vault::Kdf;
 
 /// Shows the app in wallet mode.
 pub fn start_wallet() {
-    start(|| {
-        wallet::Wallet::provide();
-        wallet::WalletMode().into_any()
-    });
+    start(wallet::Wallet::provide, wallet::mode);
 }
 
 /// Shows the app in portal mode.
 pub fn start_portal() {
-    start(|| portal::Portal().into_any());
+    start(portal::Staff::provide, portal::mode);
 }
 
 /// Derives a vault's key from its password, given the JSON of its `kdf`.
@@ -43,18 +41,27 @@ pub fn derive_key(kdf: &str, password: &str) -> Option<Vec<u8>> {
     Some(kdf.derive(password).ok()?.as_bytes().to_vec())
 }
 
-fn start(mode: fn() -> AnyView) {
+/// The session is provided once, and outlasts a change of language.
+fn start(provide_session: fn(), mode: fn() -> AnyView) {
     let Some(site) = site::load() else { return };
-    if let Some(placeholder) = document().get_element_by_id("loading") {
-        placeholder.remove();
-    }
     let app = move || {
+        let changed = Trigger::new();
+        provide_context(language::Changed(changed));
         ui::Navigation::provide();
-        product::Catalogue::provide();
-        view! {
-            {site.demo.then(|| view! { <aside class="banner">{t!("Demo: everything here is made up.")}</aside> })}
-            {mode()}
+        provide_session();
+        move || {
+            changed.track();
+            let banner = site
+                .demo
+                .then(|| view! { <aside class="banner">{t!("Demo: everything here is made up.")}</aside> });
+            view! { {banner} {untrack(mode)} }
         }
     };
-    mount_to_body(app);
+    wasm_bindgen_futures::spawn_local(async move {
+        language::load_preferred().await;
+        if let Some(placeholder) = document().get_element_by_id("loading") {
+            placeholder.remove();
+        }
+        mount_to_body(app);
+    });
 }

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use sealmark_verifier::{
     name::Label,
     product::{Detail, DetailType, DetailValue, ValueError},
+    text::{Text, ToText},
 };
 use serde_json::{Map, Value};
 
@@ -47,6 +48,18 @@ impl DetailsForm {
         };
         let all: Vec<Option<_>> = self.0.iter().map(read).collect();
         all.into_iter().collect()
+    }
+
+    pub fn inputs(&self) -> Vec<Input> {
+        self.0.iter().flat_map(|field| field.inputs.clone()).collect()
+    }
+
+    /// Labels and values, as they were understood.
+    pub fn facts(&self) -> Vec<(Text, Text)> {
+        self.0
+            .iter()
+            .filter_map(|field| Some((field.detail.label.text(), untrack(|| field.value()).ok()?.to_text())))
+            .collect()
     }
 
     pub fn view(&self) -> AnyView {

@@ -4,11 +4,12 @@ use leptos::prelude::*;
 use sealmark::batch::BatchView;
 use sealmark_verifier::licence::VerifiedLicence;
 
-use super::{own_list, progress::progress_badge, task::is_ready, title};
+use super::{Outbox, own_list, progress::progress_badge, task::is_ready, title, unsent};
 use crate::{
-    api::Client,
+    api::{Client, Page},
     language::locale,
-    ui::{Badge, Empty, Icon, Link, Remote, Row, Screen, Tone, paged},
+    ui::{Badge, Empty, Icon, Link, Notice, Remote, Row, Screen, Tone, paged},
+    wallet::{self, Wallet},
 };
 
 fn list(
@@ -16,12 +17,26 @@ fn list(
     row: fn(BatchView) -> AnyView,
     empty: impl Fn() -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
+    let (wallet, outbox) = (Wallet::get(), Outbox::get());
     let first = Remote::new(move || {
+        outbox.items.track();
         let route = route.clone();
-        async move { Client::default().page(&route).await }
+        async move { wallet.client().page(&route).await }
     });
+    let listener = window_event_listener(leptos::ev::online, move |_| first.reload());
+    on_cleanup(move || listener.remove());
+    let saved = move || {
+        wallet.offline.get().then(|| view! { <Notice tone=Tone::Warn text=t!("No signal. This is the list as you last saw it.") /> })
+    };
     view! {
-        {first.view(move |page| paged(Client::default(), page, row, &empty))}
+        {saved}
+        {first.view(move |mut page: Page<BatchView>| {
+            let unsent = outbox.items.get_untracked();
+            let is_unsent = |batch: &BatchView| unsent.iter().any(|unsent| unsent.document_id == batch.document_id && batch.event.as_ref() == Some(&unsent.event));
+            let all = page.items.len();
+            page.items.retain(|batch| batch.event_details.is_some() || !is_unsent(batch));
+            if page.items.is_empty() && all > 0 { ().into_any() } else { paged(Client::default(), page, row, &empty) }
+        })}
         <div class="alternatives"><button class="quiet" on:click=move |_| first.reload()>{t!("Refresh")}</button></div>
     }
     .into_any()
@@ -61,7 +76,7 @@ pub fn pending_tasks(licence: VerifiedLicence) -> AnyView {
             view! { <Empty icon=Icon::Inbox title=t!("Nothing to sign") text=t!("When a producer asks you to sign a step, it appears here.") /> }.into_any()
         }
     };
-    view! { <Screen title=t!("Pending tasks")>{list(own_list("/pendingBatches", &licence), row, empty)}</Screen> }.into_any()
+    view! { <Screen title=t!("Pending tasks")>{unsent::all()} {wallet::reminders()} {list(own_list("/pendingBatches", &licence), row, empty)}</Screen> }.into_any()
 }
 
 pub fn completed_tasks(licence: VerifiedLicence) -> AnyView {

@@ -4,12 +4,17 @@ mod code;
 mod details;
 mod lists;
 mod new_batch;
+mod outbox;
+mod overview;
 mod progress;
 mod task;
+mod unsent;
 
 pub use code::code;
 pub use lists::{codes, completed_tasks, pending_tasks};
 pub use new_batch::new_batch;
+pub use outbox::Outbox;
+pub use overview::{batches, staff_progress, staff_row};
 pub use progress::progress;
 use sealmark::batch::BatchView;
 use sealmark_verifier::licence::VerifiedLicence;
@@ -29,12 +34,18 @@ fn own_list(path: &str, licence: &VerifiedLicence) -> String {
             ("productName", subject.product_name.as_str()),
             ("actordid", subject.id.as_str()),
             ("allowedEvent", subject.allowed_event.as_str()),
+            // The first page is also kept for use offline, where room is short.
+            ("limit", "50"),
         ],
     )
 }
 
+fn document(id: &str) -> String {
+    route("/document", &[("id", id), ("fromCustomer", "false")])
+}
+
 fn fetch(id: &str) -> Remote<BatchView> {
-    let route = route("/document", &[("id", id), ("fromCustomer", "false")]);
+    let route = document(id);
     Remote::new(move || {
         let route = route.clone();
         async move { Client::default().get(&route).await }

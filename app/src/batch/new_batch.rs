@@ -34,7 +34,7 @@ async fn choices(licence: VerifiedLicence) -> Result<Choices> {
     let (client, name) = (Client::default(), &licence.subject().product_name);
     let mut latest: Vec<BatchView> = Vec::new();
     for list in ["/pendingBatches", "/completedBatches"] {
-        latest.extend(client.page(&format!("{}&limit=1", own_list(list, &licence))).await?.items);
+        latest.extend(client.page(&own_list(list, &licence)).await?.items.into_iter().take(1));
     }
     Ok(Choices {
         product: client
@@ -126,17 +126,24 @@ fn form(licence: VerifiedLicence, choices: &Choices) -> AnyView {
         .collect();
     let fields = steps.iter().cloned().map(Step::view).collect_view();
     let product_name = product.name().clone();
+    let draft = format!("new batch {}", product_name.key());
+    wallet.keep_draft(
+        draft.clone(),
+        steps.iter().flat_map(|step| [step.actor, step.note]).chain([batch_id]).collect(),
+    );
     let submit = move || {
         let (id, actions): (_, Vec<_>) =
             (batch_id.parse(BatchId::parse), steps.iter().map(Step::read).collect());
         let (Some(id), Some(required_actions)) = (id, actions.into_iter().collect()) else { return };
         let (opening, licence) =
             (Opening { product_name: product_name.clone(), batch_id: id, required_actions }, licence.clone());
+        let draft = draft.clone();
         job.run(async move {
             let answer =
                 Client::default().send("POST", "/init_new_batch", &wallet.sign(&opening, &licence)?).await;
             let Some::<Opened>(opened) = batch_id.unless_blamed("batchId", answer)? else { return Ok(()) };
-            drop(wallet.update(|contents| contents.add_receipt(opened.receipt)));
+            wallet.forget_draft(&draft);
+            drop(wallet.update(|contents| contents.add_receipt(opened.receipt)).await);
             navigation.replace(&format!("/wallet/task/{}", opened.document_id));
             Ok(())
         });

@@ -10,11 +10,11 @@ use crate::{
     ui::{Badge, Fact, Link, Screen, Tone},
 };
 
-pub fn progress(id: &str, back: &'static str) -> AnyView {
+pub fn progress(id: &str, back: fn(&BatchView) -> String) -> AnyView {
     fetch(id).view(move |batch| {
         let lead = format!("{} · {}", say(&batch.product_label.text()), batch.created_on_behalf_of_name);
         view! {
-            <Screen title=title(&batch) lead=lead back=back>
+            <Screen title=title(&batch) lead=lead back=back(&batch)>
                 {timeline(&batch)}
                 <Link to=batch.document_id.link(&site().public_url) text=t!("View as a customer") outside=true />
             </Screen>

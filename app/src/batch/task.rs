@@ -1,14 +1,22 @@
 //! An actor fills in its event and signs it.
 
 use leptos::prelude::*;
-use sealmark::batch::{BatchView, Updated};
+use sealmark::batch::BatchView;
 use sealmark_verifier::{batch::EventStatement, licence::VerifiedLicence, product::EventDefinition};
 
-use super::{details::DetailsForm, fetch, progress::timeline, title};
+use super::{
+    details::DetailsForm,
+    document,
+    outbox::{Outbox, Unsent, task_name},
+    own_list,
+    progress::timeline,
+    title, unsent,
+};
 use crate::{
     api::Client,
+    failure::Result,
     language::{locale, say},
-    ui::{Empty, Form, Icon, Job, Link, Navigation, Notice, Screen, Tone},
+    ui::{Empty, Form, Icon, Job, Link, Navigation, Notice, Remote, Screen, Tone},
     wallet::Wallet,
 };
 
@@ -20,23 +28,32 @@ pub(super) fn is_ready(batch: &BatchView) -> bool {
         .is_some_and(|event| !event.last_in_chain || batch.pending_required_events.len() == 1)
 }
 
+/// The batch as its actor's list would give it. Without a signal, it comes from that list as last seen.
+async fn find(wallet: Wallet, licence: VerifiedLicence, id: String) -> Result<BatchView> {
+    let listed: Vec<BatchView> =
+        wallet.client().recall(&own_list("/pendingBatches", &licence)).unwrap_or_default();
+    let saved = listed.into_iter().find(|batch| batch.document_id.as_str() == id);
+    let client = Client { hasty: saved.is_some(), ..Client::default() };
+    let batch: BatchView = match (client.get(&document(&id)).await, saved) {
+        (Err(failure), Some(saved)) if failure.problem().is_passing() => return Ok(saved),
+        (fetched, _) => fetched?,
+    };
+    let subject = licence.subject();
+    let own = batch
+        .pending_required_events
+        .iter()
+        .find(|task| task.from == subject.id && task.event == subject.allowed_event);
+    let product = batch.product.as_ref().filter(|product| *product.name() == subject.product_name);
+    Ok(BatchView {
+        definition: product.and_then(|product| product.event(&own?.event)).cloned(),
+        notes_to_actor: own.map(|task| task.notes_to_actor.clone()),
+        ..batch.clone()
+    })
+}
+
 pub fn task(licence: VerifiedLicence, id: &str) -> AnyView {
-    fetch(id).view(move |batch| {
-        let subject = licence.subject();
-        let own = batch
-            .pending_required_events
-            .iter()
-            .find(|task| task.from == subject.id && task.event == subject.allowed_event);
-        let definition = batch
-            .product
-            .as_ref()
-            .filter(|product| *product.name() == subject.product_name)
-            .and_then(|product| product.event(&own?.event));
-        let batch = BatchView {
-            definition: definition.cloned(),
-            notes_to_actor: own.map(|task| task.notes_to_actor.clone()),
-            ..batch.clone()
-        };
+    let (wallet, signer, id) = (Wallet::get(), licence.clone(), id.to_owned());
+    Remote::new(move || find(wallet, signer.clone(), id.clone())).view(move |batch| {
         match batch.definition.clone() {
             Some(event) if is_ready(&batch) => form(licence.clone(), batch, &event),
             Some(_) => not_now(&batch, t!("You sign last. The other steps have to be signed first.")),
@@ -52,25 +69,44 @@ fn not_now(batch: &BatchView, why: String) -> AnyView {
 }
 
 fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> AnyView {
-    let (wallet, navigation, job) = (Wallet::get(), Navigation::get(), Job::new());
-    let details = DetailsForm::new(&event.details);
+    let (wallet, outbox, navigation, job) = (Wallet::get(), Outbox::get(), Navigation::get(), Job::new());
+    let (details, name) = (DetailsForm::new(&event.details), task_name(&batch.document_id, &event.name));
+    wallet.keep_draft(name.clone(), details.inputs());
     let (fields, signed) = (details.view(), RwSignal::new(false));
-    let document_id = batch.document_id.clone();
+    let queued = Memo::new(move |_| outbox.items.get().into_iter().find(|unsent| unsent.name() == name));
+    let waiting = Memo::new(move |_| queued.get().filter(|unsent| unsent.refusal.is_none()));
+    let refusal = move || {
+        let cause = queued.get()?.refusal?;
+        Some(view! { <Notice tone=Tone::Bad text=t!("This was not recorded. {cause}", cause = cause) /> })
+    };
+    let (document_id, batch_id) = (batch.document_id.clone(), batch.batch_id.clone());
+    let own_id = batch_id.clone();
+    Effect::watch(
+        move || outbox.sent.get(),
+        move |sent, _, _| signed.update(|signed| *signed |= sent.as_ref() == Some(&own_id)),
+        false,
+    );
     let submit = move || {
         let Some(event_details) = details.read() else { return };
-        let (statement, licence) =
-            (EventStatement { document_id: document_id.clone(), event_details }, licence.clone());
+        let (document_id, batch_id, licence, facts) =
+            (document_id.clone(), batch_id.clone(), licence.clone(), details.facts());
         job.run(async move {
-            let updated: Updated =
-                Client::default().send("POST", "/update_batch", &wallet.sign(&statement, &licence)?).await?;
-            // The event is logged whether or not its receipt can be kept.
-            drop(wallet.update(|contents| contents.add_receipt(updated.receipt)));
-            if updated.batch_completed {
-                navigation.replace(&format!("/wallet/code/{}?finished=1", statement.document_id));
-            } else {
-                signed.set(true);
-                crate::browser::focus_soon("main h1");
+            let body =
+                wallet.sign(&EventStatement { document_id: document_id.clone(), event_details }, &licence)?;
+            let (product, event) =
+                (licence.subject().product_name.clone(), licence.subject().allowed_event.clone());
+            let code = format!("/wallet/code/{document_id}?finished=1");
+            match outbox
+                .send(Unsent { document_id, batch_id, product, event, body, facts, refusal: None })
+                .await?
+            {
+                // Whoever has left this screen meanwhile is not called back.
+                Some(updated) if updated.batch_completed && !signed.is_disposed() => {
+                    navigation.replace(&code)
+                }
+                answer => signed.set(answer.is_some()),
             }
+            crate::browser::focus_soon("main h1");
             Ok(())
         });
     };
@@ -89,7 +125,9 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
     view! {
         <Screen title=say(&event.label.text()) lead=asked back="/">
             {move || signed.get().then(&done)}
-            <div class="stack" hidden=move || signed.get()>
+            {move || waiting.get().map(|unsent| view! { <div role="status">{unsent::card(unsent)}</div> <Link to="/" text=t!("Back to my tasks") main=true /> })}
+            <div class="stack" hidden=move || signed.get() || waiting.read().is_some()>
+                {refusal}
                 {note.map(|note| view! { <p class="note">{note}</p> })}
                 <Form job=job action=t!("Sign and send") submit=submit>
                     {fields}

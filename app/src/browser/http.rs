@@ -11,14 +11,18 @@ use crate::failure::Result;
 
 /// On a weak signal a request can hang for minutes, and a person cannot tell that from progress.
 const TIMEOUT_MILLISECONDS: u32 = 20_000;
+/// For when there is something saved to show instead.
+const HASTY_MILLISECONDS: u32 = 7_000;
 
 pub struct Request {
     method: &'static str,
     url: String,
     headers: Vec<(&'static str, String)>,
     body: Option<String>,
+    hasty: bool,
 }
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Answer {
     pub status: u16,
     pub body: String,
@@ -33,15 +37,15 @@ impl Answer {
 
 impl Request {
     pub fn new(method: &'static str, url: &str) -> Self {
-        Self { method, url: url.to_owned(), headers: Vec::new(), body: None }
+        Self { method, url: url.to_owned(), headers: Vec::new(), body: None, hasty: false }
     }
 
     pub fn json(self, body: &Value) -> Self {
         self.body("application/json", body.to_string())
     }
 
-    pub fn form(self, fields: &[(&str, &str)]) -> Self {
-        self.body("application/x-www-form-urlencoded", crate::api::encode(fields))
+    pub fn form(self, encoded: String) -> Self {
+        self.body("application/x-www-form-urlencoded", encoded)
     }
 
     fn body(mut self, media_type: &str, body: String) -> Self {
@@ -54,6 +58,10 @@ impl Request {
         self
     }
 
+    pub fn hasty(self, hasty: bool) -> Self {
+        Self { hasty, ..self }
+    }
+
     /// Fails only if no answer came.
     pub async fn send(self) -> Result<Answer> {
         self.fetch().await.map_err(|_| Problem::unreachable().into())
@@ -64,7 +72,11 @@ impl Request {
         self.headers.iter().try_for_each(|(name, value)| headers.set(name, value))?;
         init.set_method(self.method);
         init.set_headers(&headers);
-        init.set_signal(Some(&super::timeout_signal(TIMEOUT_MILLISECONDS)));
+        init.set_signal(Some(&super::timeout_signal(if self.hasty {
+            HASTY_MILLISECONDS
+        } else {
+            TIMEOUT_MILLISECONDS
+        })));
         if let Some(body) = &self.body {
             init.set_body(&body.into());
         }

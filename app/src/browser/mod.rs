@@ -1,7 +1,11 @@
 //! The browser's own features.
 
 pub mod http;
+pub mod offline;
+pub mod outside;
+pub mod passkey;
 pub mod storage;
+pub mod tabs;
 
 use sealmark::vault::{Kdf, SecretKey};
 use sealmark_verifier::{
@@ -46,8 +50,11 @@ pub fn today() -> Date {
 
 pub async fn derive_key(kdf: &Kdf, password: &str) -> Result<SecretKey> {
     let bytes = derive_in_worker(&json::write(kdf).to_string(), password).await.ok();
-    let bytes = bytes.and_then(|bytes| bytes.dyn_into::<js_sys::Uint8Array>().ok());
-    Ok(bytes.and_then(|bytes| SecretKey::from_bytes(&bytes.to_vec())).ok_or(BrowserError::NoKeyDerived)?)
+    Ok(bytes.and_then(secret_key).ok_or(BrowserError::NoKeyDerived)?)
+}
+
+fn secret_key(bytes: JsValue) -> Option<SecretKey> {
+    SecretKey::from_bytes(&zeroize::Zeroizing::new(bytes.dyn_into::<js_sys::Uint8Array>().ok()?.to_vec()))
 }
 
 pub async fn read_file(file: &web_sys::File) -> Result<Vec<u8>> {

@@ -12,7 +12,7 @@ use crate::{
     language::say,
     portal::Staff,
     product::{self, Catalogue},
-    ui::{Button, Copyable, Form, Input, Job, Screen, Select, TextField},
+    ui::{Button, Copyable, DidField, Form, Input, Job, Screen, Select, TextField},
 };
 
 pub fn issue() -> AnyView {
@@ -75,20 +75,19 @@ fn form(products: Vec<Product>) -> AnyView {
         }
         issued.set(None);
     };
-    let view = move || {
-        match issued.get() {
+    let view = move || match issued.get() {
         None => view! {
             <Form job=job action=t!("Issue licence") submit=submit>
                 <Select label=t!("Product") input=product options=options />
                 <Select label=t!("Step") input=event options=event_options hint=role />
-                <TextField label=t!("Wallet address (DID)") hint=t!("The business finds it under “My wallet”.") input=did />
+                <DidField label=t!("Wallet address (DID)") input=did />
                 <TextField label=t!("Legal name") hint=t!("Shoppers will see this name.") input=name />
             </Form>
         }
         .into_any(),
-        Some((request, Issued { pin })) => view! {
+        Some((request, answer)) => view! {
             <section class="card">
-                {pin_to_pass_on(&request.legal_name, catalogue.event_label(&request.product_name, &request.allowed_event), pin)}
+                {pin_to_pass_on(&request, answer)}
                 <div class="actions">
                     <Button text=t!("Issue another licence") main=true press=move || again(false) />
                     <Button text=t!("Another for this business") press=move || again(true) />
@@ -96,15 +95,15 @@ fn form(products: Vec<Product>) -> AnyView {
             </section>
         }
         .into_any(),
-    }
     };
     view.into_any()
 }
 
-fn pin_to_pass_on(business: &Label, step: String, pin: String) -> AnyView {
+pub(super) fn pin_to_pass_on(licence: &Issue, Issued { pin }: Issued) -> AnyView {
+    let step = untrack(|| Catalogue::get().role(&licence.product_name, &licence.allowed_event));
     crate::browser::focus_soon(".pin-heading");
     view! {
-        <h2 class="pin-heading" tabindex="-1">{t!("Give this PIN to {name}", name = business)}</h2>
+        <h2 class="pin-heading" tabindex="-1">{t!("Give this PIN to {name}", name = licence.legal_name)}</h2>
         <p class="muted">{step}</p>
         <div class="pin"><Copyable value=pin label=t!("Copy the PIN") /></div>
         <p>{t!("They enter it in their wallet, under “Request licence”. It is shown only this once.")}</p>

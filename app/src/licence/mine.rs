@@ -2,22 +2,26 @@
 
 use leptos::prelude::*;
 use sealmark::licence::Standing;
-use sealmark_verifier::licence::{Status, VerifiedLicence};
+use sealmark_verifier::{
+    licence::{RENEWAL_NOTICE, Status, VerifiedLicence},
+    time::Timestamp,
+};
 use serde_json::json;
 
 use super::status_badge;
 use crate::{
     api::Client,
+    browser,
     language::locale,
     product::Catalogue,
     site::site,
     ui::{Badge, Copyable, Empty, Fact, Icon, Link, Navigation, Notice, Remote, Screen, Tone},
-    wallet::Wallet,
+    wallet::{self, Wallet},
 };
 
 /// In place of a screen that needs a licence from this operator.
 pub fn no_licence() -> AnyView {
-    view! { <Screen title=t!("Welcome")>{how_to_get_one()}</Screen> }.into_any()
+    view! { <Screen title=t!("Welcome")>{how_to_get_one()} {wallet::reminders()}</Screen> }.into_any()
 }
 
 fn how_to_get_one() -> AnyView {
@@ -39,10 +43,42 @@ pub fn my_licence() -> AnyView {
     view! {
         <Screen title=t!("My licence")>
             {is_new.then(|| view! { <Notice tone=Tone::Good text=t!("Your licence is in your wallet.") /> })}
+            {expiry_warnings()}
             {move || licence.get().map_or_else(how_to_get_one, card)}
         </Screen>
     }
     .into_any()
+}
+
+/// A notice for each licence from this operator that is due for renewal.
+pub fn expiry_warnings() -> AnyView {
+    let (wallet, catalogue) = (Wallet::get(), Catalogue::get());
+    let licences = Memo::new(move |_| wallet.licences());
+    let warning = move |licence: VerifiedLicence| {
+        let (end, subject) = (licence.terms().valid_until, licence.subject());
+        if end > browser::now().plus(RENEWAL_NOTICE) || *licence.issuer() != site().operator.did {
+            return None;
+        }
+        let (step, date) =
+            (catalogue.event_label(&subject.product_name, &subject.allowed_event), locale().day(end));
+        let text = if end > browser::now() {
+            t!(
+                "Your licence for “{step}” expires on {date}. Ask the ministry to renew it.",
+                step = step,
+                date = date
+            )
+        } else {
+            t!(
+                "Your licence for “{step}” expired on {date}. Ask the ministry to renew it.",
+                step = step,
+                date = date
+            )
+        };
+        Some(
+            view! { <Notice tone=Tone::Warn text=text><Link to="/wallet/request" text=t!("I have a new PIN") /></Notice> },
+        )
+    };
+    (move || licences.get().into_iter().filter_map(warning).collect_view()).into_any()
 }
 
 fn card(licence: VerifiedLicence) -> AnyView {
@@ -53,7 +89,7 @@ fn card(licence: VerifiedLicence) -> AnyView {
         <Fact label=t!("Product") value=catalogue.product_label(&subject.product_name) />
         <Fact label=t!("Step") value=catalogue.event_label(&subject.product_name, &subject.allowed_event) />
         <Fact label=t!("Valid from") value=locale().day(terms.valid_from) />
-        <Fact label=t!("Valid until") value=locale().day(terms.valid_until) />
+        <Fact label=t!("Valid until") value=if terms.valid_until == Timestamp::NEVER { t!("No end date") } else { locale().day(terms.valid_until) } />
         <Fact label=t!("Last in chain") value=if subject.last_in_chain { t!("Yes") } else { t!("No") } />
         <Fact label=t!("Issued by") value=if own { site().operator.name.to_string() } else { t!("Another issuer") } />
     }

@@ -1,18 +1,26 @@
 //! Licences: a wallet requests and holds them, and the portal issues, lists and revokes them.
 
 mod actors;
+mod business;
+mod check;
 mod issue;
 mod mine;
 mod offer;
+mod present;
 mod redeem;
+mod replace;
 mod request;
 mod revoke;
 
-pub use actors::actors;
+pub use actors::{actors, row};
+pub use business::business;
+pub use check::check;
 pub use issue::issue;
 use leptos::prelude::*;
-pub use mine::{my_licence, no_licence};
-pub use request::request;
+pub use mine::{expiry_warnings, my_licence, no_licence};
+pub use present::present;
+pub use replace::replace;
+pub use request::{accept, request};
 pub use revoke::revoke;
 use sealmark_verifier::licence::Status;
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::{
     api,
-    browser::http::Request,
+    browser::outside::{self, secure},
     failure::{Result, failures},
 };
 
@@ -16,7 +16,6 @@ errors! {
         NeedsSignIn => "This offer needs a sign-in at its issuer, which this wallet cannot do. Ask for one with a PIN.",
         NoMetadata => "The issuer of this offer cannot be reached, or does not describe itself properly.",
         NoLicenceOffered => "This offer is not for a licence to operate in a format that this wallet can hold.",
-        InsecureAddress => "This points to an address without HTTPS, so the wallet will not use it.",
     }
 }
 failures!(OfferError);
@@ -26,6 +25,8 @@ failures!(OfferError);
 pub struct Offer {
     pub issuer: String,
     pub needs_pin: bool,
+    /// The issuer's own words about where to find it.
+    pub pin_hint: String,
     pub(super) code: String,
     pub(super) token_endpoint: String,
     pub(super) nonce_endpoint: Option<String>,
@@ -49,22 +50,7 @@ fn items<'a>(value: &'a Value, name: &str) -> impl Iterator<Item = &'a Value> {
 }
 
 async fn fetch(url: &str) -> Result<Value> {
-    let answer = Request::new("GET", secure(url)?).send().await?;
-    if answer.is_success() { api::decode(&answer.body) } else { Err(OfferError::NoMetadata.into()) }
-}
-
-/// PINs and tokens go only over HTTPS, to this machine, or to the server that the app came from.
-pub(super) fn secure(url: &str) -> Result<&str> {
-    let parsed = web_sys::Url::new(url).map_err(|_| OfferError::InsecureAddress)?;
-    let own =
-        web_sys::Url::new(&crate::site::site().public_url).is_ok_and(|own| own.origin() == parsed.origin());
-    let loopback = parsed.protocol() == "http:"
-        && ["localhost", "127.0.0.1", "[::1]"].contains(&parsed.hostname().as_str());
-    if parsed.protocol() == "https:" || loopback || own {
-        Ok(url)
-    } else {
-        Err(OfferError::InsecureAddress.into())
-    }
+    api::decode(&outside::fetch(url, None).await?)
 }
 
 /// The first of the `names` that gives a document about `issuer`. 1.0 inserts a well-known name
@@ -117,6 +103,13 @@ impl Offer {
             issuer: issuer.to_owned(),
             needs_pin: grant.get("tx_code").is_some_and(Value::is_object)
                 || grant.get("user_pin_required") == Some(&json!(true)),
+            pin_hint: grant
+                .get("tx_code")
+                .and_then(|pin| text(pin, "description"))
+                .unwrap_or_default()
+                .chars()
+                .take(300)
+                .collect(),
             code: text(grant, "pre-authorized_code").ok_or(OfferError::NotAnOffer)?.to_owned(),
             token_endpoint: endpoint(authoriser.as_ref().unwrap_or(&about), "token_endpoint")?,
             nonce_endpoint: about

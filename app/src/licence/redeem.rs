@@ -51,7 +51,9 @@ impl Offer {
         let pin_name = if matches!(self.wanted, Wanted::Configuration(_)) { "tx_code" } else { "user_pin" };
         let mut form = vec![("grant_type", PRE_AUTHORISED_GRANT), ("pre-authorized_code", &self.code)];
         form.extend(pin.map(|pin| (pin_name, pin)));
-        let grant = call(Request::new("POST", &self.token_endpoint).form(&form)).await?.map_err(refused)?;
+        let grant = call(Request::new("POST", &self.token_endpoint).form(api::encode(&form)))
+            .await?
+            .map_err(refused)?;
 
         let mut answer = self.ask(key, &grant, text(&grant, "/c_nonce")).await?;
         if let Err(refusal) = &answer

@@ -5,8 +5,10 @@ use leptos::prelude::*;
 use super::offer::Offer;
 use crate::{
     api::{Client, route},
+    browser::outside,
     failure::Result,
-    ui::{Form, Input, Job, Navigation, Screen, TextField},
+    site::site,
+    ui::{Form, Input, Job, Navigation, Remote, Screen, TextField},
     wallet::{Address, Wallet},
 };
 
@@ -41,12 +43,41 @@ pub fn request() -> AnyView {
     .into_any()
 }
 
+/// An offer from a link. Nothing is sent to its issuer, which would learn the wallet's address, without a yes.
+pub fn accept(link: String) -> AnyView {
+    let (wallet, navigation) = (Wallet::get(), Navigation::get());
+    let offer = Remote::new(move || {
+        let link = link.clone();
+        async move { Offer::resolve(&link).await }
+    });
+    let form = offer.view(move |offer| {
+        let (job, pin) = (Job::new(), Input::empty());
+        let (from, own) = (outside::host(&offer.issuer), offer.issuer == site().public_url);
+        let field = offer.needs_pin.then(|| view! { <TextField label=t!("PIN") hint=offer.pin_hint.clone() input=pin autocomplete="one-time-code" /> });
+        let submit = move || {
+            let offer = offer.clone();
+            if !offer.needs_pin || pin.required().is_some() {
+                job.run(async move { collect(wallet, navigation, &offer, Some(pin.text().trim())).await });
+            }
+        };
+        view! {
+            <Form job=job action=t!("Get my licence") submit=submit>
+                <h2>{t!("{host} offers you a licence", host = from)}</h2>
+                {(!own).then(|| view! { <p>{t!("This is another issuer. It will learn your wallet address. You can show its licence to others, but cannot sign batches here with it.")}</p> })}
+                {field}
+            </Form>
+        }
+        .into_any()
+    });
+    view! { <Screen title=t!("Licence offer") back="/wallet/scan">{form}</Screen> }.into_any()
+}
+
 /// Redeems `offer`, keeps the licence, and goes on to show it.
 async fn collect(wallet: Wallet, navigation: Navigation, offer: &Offer, pin: Option<&str>) -> Result<()> {
     // A PIN works only until the licence is delivered, so a vault that cannot be written is found out first.
-    wallet.update(|_| ())?;
+    wallet.check_room().await?;
     let licence = offer.redeem(&wallet.signing_key()?, pin.filter(|_| offer.needs_pin)).await?;
-    wallet.update(|contents| contents.add_licence(licence.clone()))?;
+    wallet.update(|contents| contents.add_licence(licence.clone())).await?;
     wallet
         .chosen
         .set(untrack(|| wallet.licences()).iter().position(|held| *held == licence).unwrap_or_default());

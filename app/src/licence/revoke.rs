@@ -8,11 +8,21 @@ use sealmark::{
 use sealmark_verifier::{identity::Did, licence::Status};
 
 use crate::{
+    api::route,
     browser,
     portal::Staff,
     product::Catalogue,
-    ui::{Button, Choice, Form, Input, Job, Link, Navigation, Notice, Screen, TextField, Tone},
+    ui::{Button, Choice, DidField, Form, Input, Job, Link, Navigation, Notice, Screen, TextField, Tone},
 };
+
+fn value(licence: &LicenceView) -> String {
+    format!("{} {}", licence.product_name.key(), licence.allowed_event.key())
+}
+
+/// This screen, with `licence` already chosen.
+pub(super) fn path(licence: &LicenceView) -> String {
+    route("/portal/revoke", &[("did", licence.actor_did.as_str()), ("licence", &value(licence))])
+}
 
 pub fn revoke() -> AnyView {
     let (staff, navigation, job) = (Staff::get(), Navigation::get(), Job::new());
@@ -38,7 +48,7 @@ pub fn revoke() -> AnyView {
         Some(licences) => untrack(|| choose(licences)),
         None => view! {
             <Form job=job action=t!("Find its licences") submit=find>
-                <TextField label=t!("Wallet address (DID)") input=did />
+                <DidField label=t!("Wallet address (DID)") input=did />
             </Form>
             <Link to="/portal/actors" text=t!("Or choose from the list of actors") />
         }
@@ -59,16 +69,10 @@ fn choose(licences: Vec<LicenceView>) -> AnyView {
     let Some(LicenceView { legal_name, actor_did, .. }) = licences.first().cloned() else {
         return ().into_any();
     };
-    let value =
-        |licence: &LicenceView| format!("{} {}", licence.product_name.key(), licence.allowed_event.key());
     let mut options: Vec<(String, String)> = Vec::new();
     for licence in &licences {
-        let (product, event) = (
-            catalogue.product_label(&licence.product_name),
-            catalogue.event_label(&licence.product_name, &licence.allowed_event),
-        );
         if options.iter().all(|(known, _)| *known != value(licence)) {
-            options.push((value(licence), format!("{product} · {event}")));
+            options.push((value(licence), catalogue.role(&licence.product_name, &licence.allowed_event)));
         }
     }
     let only = options.first().filter(|_| options.len() == 1).map(|(value, _)| value.clone());

@@ -1,73 +1,105 @@
 //! Portal mode: signing in, the frame, and which screen is where.
 
+mod home;
+mod list;
 mod session;
 mod sign_in;
 
 use leptos::prelude::*;
-use sealmark_verifier::name::ProductName;
+pub use list::by_product;
 pub use session::Staff;
 
 use crate::{
-    api::route,
-    licence,
+    account,
+    api::Client,
+    batch, language, licence,
     product::{self, Catalogue},
     site::site,
-    ui::{Empty, Frame, Icon, Input, MenuItem, MoreMenu, Navigation, Select},
-    wallet::not_found,
+    ui::{Frame, Icon, MenuItem, MoreMenu, Navigation, Notice, Screen, Tone, not_found},
 };
 
-#[component]
-pub fn Portal() -> impl IntoView {
-    let staff = Staff::provide();
-    let user = Memo::new(move |_| staff.user_id());
+pub fn mode() -> AnyView {
+    let staff = Staff::get();
+    Catalogue::provide(Client::default());
+    let who = Memo::new(move |_| {
+        staff
+            .session()
+            .filter(|session| !session.must_enrol)
+            .map(|session| (session.user_id, staff.is_admin()))
+    });
+    let enrolling = Memo::new(move |_| !staff.needs_sign_in() && who.read().is_none());
     // When a session runs out the screen stays, hidden, so that nothing typed in it is lost.
     view! {
         {move || staff.needs_sign_in().then(|| untrack(sign_in::sign_in))}
-        <div hidden=move || staff.needs_sign_in()>{move || user.get().map(|user| untrack(|| frame(staff, user)))}</div>
+        {move || enrolling.get().then(|| untrack(sign_in::must_enrol))}
+        <div hidden=move || staff.needs_sign_in()>{move || who.get().map(|(user, admin)| untrack(|| frame(staff, user, admin)))}</div>
+    }
+    .into_any()
+}
+
+fn menu(admin: bool) -> Vec<MenuItem> {
+    let for_admins = |item: MenuItem| admin.then_some(item);
+    let check = MenuItem::new("/portal/check", Icon::Scan, t!("Check a licence"));
+    [
+        Some(MenuItem::new("/portal", Icon::Home, t!("Needs attention")).tab(t!("Home"))),
+        for_admins(MenuItem::new("/portal/issue", Icon::Licence, t!("Issue licence")).tab(t!("Issue"))),
+        Some(if admin { check } else { check.tab(t!("Check")) }),
+        Some(MenuItem::new("/portal/revoke", Icon::Stop, t!("Revoke licence"))),
+        Some(MenuItem::new("/portal/actors", Icon::People, t!("Actors")).tab(t!("Actors"))),
+        Some(MenuItem::new("/portal/in-progress", Icon::Clock, t!("Batches in progress"))),
+        Some(MenuItem::new("/portal/completed", Icon::Check, t!("Completed batches"))),
+        Some(MenuItem::new("/portal/products", Icon::Box, t!("Products"))),
+        for_admins(MenuItem::new("/portal/accounts", Icon::Key, t!("Portal accounts"))),
+        Some(MenuItem::new("/portal/me", Icon::Person, t!("My account"))),
+        Some(MenuItem::new("/portal/language", Icon::Globe, t!("Language"))),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+fn screen(path: &str, admin: bool) -> AnyView {
+    let for_admins = |screen: fn() -> AnyView| {
+        if admin {
+            screen()
+        } else {
+            view! { <Screen title=t!("For admins")><Notice tone=Tone::Plain text=t!("Only an admin may do this.") /></Screen> }.into_any()
+        }
+    };
+    match path.trim_start_matches("/portal") {
+        "" => home::home(),
+        "/issue" => for_admins(licence::issue),
+        "/check" => licence::check(),
+        "/revoke" => licence::revoke(),
+        "/actors" => licence::actors(),
+        "/business" => licence::business(),
+        "/replace" => for_admins(licence::replace),
+        "/in-progress" => batch::batches(false),
+        "/completed" => batch::batches(true),
+        "/batch" => batch::staff_progress(),
+        "/products" => product::products(),
+        "/product" => product::product(),
+        "/new-product" => for_admins(product::new_product),
+        "/event-details" => for_admins(product::event_details),
+        "/accounts" => for_admins(account::accounts),
+        "/account" => for_admins(account::edit),
+        "/me" => account::mine(),
+        "/language" => language::screen(),
+        "/more" => view! { <MoreMenu menu=menu(admin) /> }.into_any(),
+        _ => not_found("/portal"),
     }
 }
 
-fn frame(staff: Staff, user: String) -> AnyView {
-    let path = Navigation::get().path;
-    let menu = Signal::derive(|| {
-        vec![
-            MenuItem::new("/portal", Icon::Licence, t!("Issue licence")).tab(t!("Issue")),
-            MenuItem::new("/portal/revoke", Icon::Stop, t!("Revoke licence")),
-            MenuItem::new("/portal/actors", Icon::People, t!("Actors")).tab(t!("Actors")),
-        ]
-    });
+fn frame(staff: Staff, user: String, admin: bool) -> AnyView {
+    let navigation = Navigation::get();
     let screen = move || {
-        let path = path.get();
-        untrack(|| match path.trim_start_matches("/portal") {
-            "" => licence::issue(),
-            "/revoke" => licence::revoke(),
-            "/actors" => licence::actors(),
-            "/more" => view! { <MoreMenu menu=menu.get() /> }.into_any(),
-            _ => not_found("/portal"),
-        })
+        let path = navigation.screen();
+        untrack(|| screen(&path, admin))
     };
     let bar = view! {
         <div class="who"><strong>{site().operator.name.to_string()}</strong> <span>{t!("Portal · {user}", user = user)}</span></div>
         <button class="leave" on:click=move |_| staff.sign_out()>{Icon::Lock.view()} {t!("Sign out")}</button>
     };
-    view! { <Frame bar=bar.into_any() menu=menu more="/portal/more">{screen}</Frame> }.into_any()
-}
-
-/// A chooser of products, and `list` for the one chosen. The choice is kept in the address.
-pub fn by_product(list: impl Fn(ProductName) -> AnyView + Copy + Send + Sync + 'static) -> AnyView {
-    let navigation = Navigation::get();
-    Catalogue::get().0.view(move |products| {
-        let options = product::options(&products);
-        let Some((first, _)) = options.first().cloned() else {
-            return view! { <Empty icon=Icon::Box title=t!("No products") text=t!("An admin has to define a product first.") /> }.into_any();
-        };
-        let chosen = Input::new(navigation.param("product").unwrap_or(first));
-        let remember = move |name: &String, _: Option<&String>, _| navigation.replace(&route(&navigation.path.get_untracked(), &[("product", name)]));
-        Effect::watch(move || chosen.value.get(), remember, false);
-        view! {
-            <Select label=t!("Product") input=chosen options=options />
-            {move || ProductName::parse(&chosen.value.get()).ok().map(|name| untrack(|| list(name)))}
-        }
+    view! { <Frame bar=bar.into_any() menu=Signal::stored(menu(admin)) more="/portal/more">{screen}</Frame> }
         .into_any()
-    })
 }

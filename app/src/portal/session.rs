@@ -1,7 +1,7 @@
 //! The portal session. It is kept in session storage, and so ends with the tab.
 
 use leptos::{prelude::*, server_fn::ServerFn};
-use sealmark::account::Session;
+use sealmark::account::{Role, Session};
 use sealmark_verifier::json;
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -21,18 +21,16 @@ pub struct Staff {
 }
 
 impl Staff {
-    pub(super) fn provide() -> Self {
+    pub fn provide() {
         let stored = Storage::session().ok().and_then(|storage| api::decode(&storage.get(KEY)?).ok());
-        let staff = Self { session: RwSignal::new(stored), lapsed: RwSignal::new(false) };
-        provide_context(staff);
-        staff
+        provide_context(Self { session: RwSignal::new(stored), lapsed: RwSignal::new(false) });
     }
 
     pub fn get() -> Self {
         expect_context()
     }
 
-    pub(super) fn begin(self, session: Session) {
+    pub fn begin(self, session: Session) {
         // Where storage is blocked, the session simply lasts until the next reload.
         drop(Storage::session().and_then(|storage| storage.set(KEY, &json::write(&session).to_string())));
         self.session.set(Some(session));
@@ -50,13 +48,20 @@ impl Staff {
         self.lapsed.get() || self.session.read().is_none()
     }
 
-    pub fn user_id(self) -> Option<String> {
-        self.session.read().as_ref().map(|session| session.user_id.clone())
+    pub fn session(self) -> Option<Session> {
+        self.session.get()
+    }
+
+    pub fn is_admin(self) -> bool {
+        self.session().is_some_and(|session| session.role == Role::Admin)
     }
 
     /// Reading this in a `Remote` makes it fetch again after a new sign-in.
     pub fn client(self) -> Client {
-        Client { token: self.session.try_get().flatten().map(|session| session.access_token) }
+        Client {
+            token: self.session.try_get().flatten().map(|session| session.access_token),
+            ..Client::default()
+        }
     }
 
     pub fn page<T: DeserializeOwned>(self, route: String) -> impl Future<Output = Result<Page<T>>> {
@@ -82,7 +87,10 @@ impl Staff {
     }
 
     fn watch<T>(self, result: Result<T>) -> Result<T> {
-        if result.as_ref().is_err_and(|failure| failure.problem().status == 401) {
+        if result
+            .as_ref()
+            .is_err_and(|failure| failure.problem().status == 401 || failure.problem().code == "MustEnrol")
+        {
             self.lapsed.set(true);
         }
         result

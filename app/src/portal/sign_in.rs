@@ -5,18 +5,33 @@ use sealmark::account::Login;
 
 use super::Staff;
 use crate::{
+    account,
     api::Client,
+    browser,
     site::href,
-    ui::{Entry, Form, Input, Job, Screen, TextField},
+    ui::{Entry, Form, Input, Job, PasswordField, Screen, TextField},
 };
 
 pub fn sign_in() -> AnyView {
     let (staff, job) = (Staff::get(), Job::new());
-    let (user, password) = (Input::new(staff.user_id().unwrap_or_default()), Input::empty());
+    let user = Input::new(staff.session().map(|session| session.user_id).unwrap_or_default());
+    let (password, code, needs_code) = (Input::empty(), Input::empty(), RwSignal::new(false));
     let submit = move || {
         let (Some(user_id), Some(password)) = (user.required(), password.required()) else { return };
         job.run(async move {
-            staff.begin(Client::default().send("POST", "/login", &Login { user_id, password }).await?);
+            match Client::default()
+                .send("POST", "/login", &Login { user_id, password, code: Some(code.text()) })
+                .await
+            {
+                Err(failure)
+                    if failure.problem().code == "CodeRequired"
+                        && needs_code.try_get_untracked() == Some(false) =>
+                {
+                    needs_code.set(true);
+                    browser::focus_soon("[autocomplete=one-time-code]");
+                }
+                answer => code.unless_blamed("code", answer)?.map_or((), |session| staff.begin(session)),
+            }
             Ok(())
         });
     };
@@ -30,10 +45,22 @@ pub fn sign_in() -> AnyView {
             <Screen title=t!("Sign in to the portal") lead=lead>
                 <Form job=job action=t!("Sign in") submit=submit>
                     <TextField label=t!("User name") input=user autocomplete="username" />
-                    <TextField label=t!("Password") input=password kind="password" autocomplete="current-password" />
+                    <PasswordField input=password />
+                    {move || needs_code.get().then(|| account::code_field(code))}
                 </Form>
             </Screen>
             <div class="alternatives"><a class="quiet" rel="external" href=href("/")>{t!("Businesses: open your wallet")}</a></div>
+        </Entry>
+    }
+    .into_any()
+}
+
+pub fn must_enrol() -> AnyView {
+    let staff = Staff::get();
+    view! {
+        <Entry>
+            <Screen title=t!("Authenticator app") lead=t!("This portal asks for a code from your phone as well as your password.")>{account::enrol()}</Screen>
+            <div class="alternatives"><button class="quiet" on:click=move |_| staff.sign_out()>{t!("Sign out")}</button></div>
         </Entry>
     }
     .into_any()

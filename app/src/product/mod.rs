@@ -1,6 +1,13 @@
 //! The operator's products, from which every screen takes its words for events.
 
+mod details;
+mod list;
+mod new;
+
+pub use details::event_details;
 use leptos::prelude::*;
+pub use list::{product, products};
+pub use new::new_product;
 use sealmark::calls;
 use sealmark_verifier::{
     name::{Key, Label, ProductName},
@@ -13,12 +20,21 @@ use crate::{api::Client, language::say, ui::Remote};
 pub struct Catalogue(pub Remote<Vec<Product>>);
 
 impl Catalogue {
-    pub fn provide() {
-        provide_context(Self(Remote::new(async || Client::default().call(calls::Catalogue {}).await)));
+    pub fn provide(client: Client) {
+        provide_context(Self(Remote::new(move || {
+            let client = client.clone();
+            async move { client.call(calls::Catalogue {}).await }
+        })));
     }
 
     pub fn get() -> Self {
         expect_context()
+    }
+
+    /// The products, fetched again, since an admin may just have changed them.
+    pub fn fresh(self) -> Remote<Vec<Product>> {
+        self.0.start_over();
+        self.0
     }
 
     pub fn product(self, name: &ProductName) -> Option<Product> {
@@ -36,6 +52,11 @@ impl Catalogue {
         )
     }
 
+    /// "Halloumi · Milk delivered".
+    pub fn role(self, product: &ProductName, event: &Key) -> String {
+        format!("{} · {}", self.product_label(product), self.event_label(product, event))
+    }
+
     /// Another issuer's product, or a deleted one, has only its name to go by.
     fn label(self, known: Option<Label>, name: &str) -> String {
         let label = known.or_else(|| self.0.is_settled().then(|| Label::from_name(name)));
@@ -46,4 +67,12 @@ impl Catalogue {
 /// Products as the options of a field.
 pub fn options(products: &[Product]) -> Vec<(String, String)> {
     products.iter().map(|product| (product.name().to_string(), say(&product.label().text()))).collect()
+}
+
+/// A name for programs, made from one for people: "Hives opened" gives `hives_opened`.
+fn key_from(label: &str, joint: &str) -> String {
+    let lower = label.to_lowercase();
+    let words: Vec<&str> =
+        lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join(joint).chars().take(64).collect()
 }

@@ -72,7 +72,7 @@ impl Input {
     }
 }
 
-fn new_id() -> String {
+pub(super) fn new_id() -> String {
     static NEXT: AtomicU32 = AtomicU32::new(0);
     format!("field-{}", NEXT.fetch_add(1, Ordering::Relaxed))
 }
@@ -81,6 +81,7 @@ fn described_by(id: &str) -> String {
     format!("{id}-message")
 }
 
+/// `kind` is an input's type, or `lines` for several of them.
 #[component]
 pub fn TextField(
     label: String,
@@ -92,20 +93,21 @@ pub fn TextField(
     #[prop(optional, into)] unit: Option<String>,
 ) -> impl IntoView {
     let id = new_id();
+    let (value, invalid) = (move || input.value.get(), move || input.invalid());
+    let typed = move |event: Event| input.set(event_target_value(&event));
+    let control = if kind == "lines" {
+        view! { <textarea id=id.clone() rows="4" aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed /> }.into_any()
+    } else {
+        view! {
+            <input id=id.clone() type=kind inputmode=keyboard autocomplete=autocomplete aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed />
+        }
+        .into_any()
+    };
     view! {
         <div class="field">
             <label for=id.clone()>{label} {unit.clone().map(|unit| view! { <span class="visually-hidden">{format!(" ({unit})")}</span> })}</label>
             <div class="control">
-                <input
-                    id=id.clone()
-                    type=kind
-                    inputmode=keyboard
-                    autocomplete=autocomplete
-                    aria-invalid=move || input.invalid()
-                    aria-describedby=described_by(&id)
-                    prop:value=move || input.value.get()
-                    on:input=move |event| input.set(event_target_value(&event))
-                />
+                {control}
                 {unit.map(|unit| view! { <span class="unit" aria-hidden="true">{unit}</span> })}
             </div>
             {input.messages(&id, hint)}

@@ -4,7 +4,7 @@ use std::pin::Pin;
 
 use leptos::{ev::SubmitEvent, prelude::*, task::spawn_local};
 
-use super::{Notice, Tone};
+use super::{Button, Notice, Tone, parts::button_class};
 use crate::{
     browser,
     failure::{Failure, Result},
@@ -57,6 +57,7 @@ pub fn Form(
     action: String,
     #[prop(into)] submit: UnsyncCallback<()>,
     #[prop(optional)] dangerous: bool,
+    #[prop(optional)] secondary: bool,
     children: Children,
 ) -> impl IntoView {
     let submit = move |event: SubmitEvent| {
@@ -65,15 +66,40 @@ pub fn Form(
         submit.run(());
         browser::focus_soon("[aria-invalid=true]");
     };
+    let class = if dangerous { "button danger" } else { button_class(!secondary) };
     view! {
         <form class="card" novalidate on:submit=submit>
             {children()}
             {job.view()}
             // Not `disabled`, which would throw the keyboard's focus away.
-            <button class=if dangerous { "button danger" } else { "button" } aria-disabled=move || job.is_busy().then_some("true")>
+            <button class=class aria-disabled=move || job.is_busy().then_some("true")>
                 {action}
             </button>
         </form>
+    }
+    .into_any()
+}
+
+/// A button that asks `question` before it does something that cannot be undone.
+#[component]
+pub fn Confirm(
+    text: String,
+    question: String,
+    action: String,
+    job: Job,
+    #[prop(into)] confirmed: UnsyncCallback<()>,
+) -> impl IntoView {
+    let asking = RwSignal::new(false);
+    let ask = move || {
+        asking.set(true);
+        browser::focus_soon(".question:not([hidden] *)");
+    };
+    view! {
+        <div class="actions" hidden=move || asking.get()><Button text=text press=ask /></div>
+        <div class="stack" hidden=move || !asking.get()>
+            <Form job=job action=action dangerous=true submit=move || confirmed.run(())><p class="question" tabindex="-1">{question}</p></Form>
+            <Button text=t!("No, go back") press=move || asking.set(false) />
+        </div>
     }
     .into_any()
 }

@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 
-use super::{Icon, Navigation, Row};
+use super::{Empty, Icon, Link, Navigation, Row};
 use crate::{
-    browser,
+    browser, language,
     site::{href, site},
 };
 
@@ -13,7 +13,7 @@ use crate::{
 pub fn Screen(
     title: String,
     #[prop(optional, into)] lead: Option<String>,
-    #[prop(optional)] back: Option<&'static str>,
+    #[prop(optional, into)] back: Option<String>,
     children: Children,
 ) -> impl IntoView {
     document().set_title(&format!("{title} · Sealmark"));
@@ -21,7 +21,7 @@ pub fn Screen(
     browser::focus_soon("main:not([hidden] *) h1");
     view! {
         <div class="heading">
-            {back.map(|path| view! { <a class="back" href=href(path)>{Icon::Back.view()} {t!("Back")}</a> })}
+            {back.map(|path| view! { <a class="back" href=href(&path)>{Icon::Back.view()} {t!("Back")}</a> })}
             <h1 tabindex="-1">{title}</h1>
             {lead.map(|lead| view! { <p class="lead">{lead}</p> })}
         </div>
@@ -41,6 +41,7 @@ pub fn Entry(children: Children) -> impl IntoView {
         <main class="entry">
             <div class="brand">{brand()} <p><strong>"Sealmark"</strong> {site().operator.name.to_string()}</p></div>
             {children()}
+            {language::chooser()}
         </main>
     }
     .into_any()
@@ -104,4 +105,15 @@ pub fn MoreMenu(menu: Vec<MenuItem>) -> impl IntoView {
     let rows = menu.into_iter().filter(|item| item.tab.is_none());
     let rows = rows.map(|item| view! { <Row to=item.path icon=item.icon title=item.label /> }).collect_view();
     view! { <Screen title=t!("More")><ul class="rows">{rows}</ul></Screen> }
+}
+
+pub fn not_found(home: &'static str) -> AnyView {
+    view! {
+        <Screen title=t!("Page not found")>
+            <Empty icon=Icon::Stop title=t!("There is nothing at this address") text=t!("The link may be old, or cut short.")>
+                <Link to=home text=t!("Go to the start") main=true />
+            </Empty>
+        </Screen>
+    }
+    .into_any()
 }

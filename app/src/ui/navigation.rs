@@ -11,6 +11,7 @@ pub struct Navigation {
     /// The path below the server's base, without a final slash.
     pub path: Memo<String>,
     address: RwSignal<String>,
+    visited: Trigger,
 }
 
 fn address() -> String {
@@ -28,8 +29,8 @@ impl Navigation {
             let path = address.split('?').next().and_then(|path| path.strip_prefix(&site().base));
             format!("/{}", path.unwrap_or_default().trim_matches('/'))
         });
-        let navigation = Self { path, address };
-        window_event_listener(ev::popstate, move |_| address.set(self::address()));
+        let navigation = Self { path, address, visited: Trigger::new() };
+        window_event_listener(ev::popstate, move |_| navigation.arrive());
         window_event_listener(ev::click, move |click| {
             if let Some(to) = screen_link(&click) {
                 click.prevent_default();
@@ -43,25 +44,53 @@ impl Navigation {
         expect_context()
     }
 
+    /// The path. Reading it here follows every visit, even to the same path with another query.
+    pub fn screen(self) -> String {
+        self.visited.track();
+        self.path.get_untracked()
+    }
+
+    pub fn go(self, path: &str) {
+        self.visit(&href(path), false);
+    }
+
     /// Goes on without leaving the present screen behind the back button.
     pub fn replace(self, path: &str) {
         self.visit(&href(path), true);
     }
 
-    fn visit(self, to: &str, replace: bool) {
-        let Ok(history) = window().history() else { return };
-        let change = if replace {
-            web_sys::History::replace_state_with_url
-        } else {
-            web_sys::History::push_state_with_url
-        };
-        drop(change(&history, &JsValue::NULL, "", Some(to)));
+    /// Notes the present screen's state in the address, for the back button to return to.
+    pub fn remember(self, params: &[(&str, &str)]) {
+        write(&href(&crate::api::route(&self.path.get_untracked(), params)), true);
         self.address.set(address());
+    }
+
+    fn visit(self, to: &str, replace: bool) {
+        write(to, replace);
+        self.arrive();
+    }
+
+    fn arrive(self) {
+        self.address.set(address());
+        self.visited.notify();
+    }
+
+    pub fn query(self) -> String {
+        self.address.get_untracked().split_once('?').map(|(_, query)| query.to_owned()).unwrap_or_default()
     }
 
     pub fn param(self, name: &str) -> Option<String> {
         crate::api::param(&self.address.get_untracked(), name)
     }
+}
+
+fn write(address: &str, replace: bool) {
+    let change = if replace {
+        web_sys::History::replace_state_with_url
+    } else {
+        web_sys::History::push_state_with_url
+    };
+    drop(window().history().and_then(|history| change(&history, &JsValue::NULL, "", Some(address))));
 }
 
 /// The address of the clicked link, unless the click or the link asks for the browser's own handling.

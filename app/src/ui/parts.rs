@@ -50,7 +50,7 @@ pub fn Empty(
     view! { <div class="card empty">{icon.view()} <h2>{title}</h2> <p>{text}</p> {children.map(|children| children())}</div> }.into_any()
 }
 
-fn button_class(main: bool) -> &'static str {
+pub(super) fn button_class(main: bool) -> &'static str {
     if main { "button" } else { "button secondary" }
 }
 

@@ -1,10 +1,20 @@
-//! Choosing a password, typed twice.
+//! Typing a password, and choosing one.
 
 use leptos::prelude::*;
 
+use sealmark::account::LEAST_PASSWORD_CHARS;
+
 use super::{Input, TextField};
 
-const LEAST_CHARACTERS: usize = 8;
+/// A password that the person already has.
+#[component]
+pub fn PasswordField(
+    input: Input,
+    #[prop(optional)] label: Option<String>,
+    #[prop(optional)] hint: String,
+) -> impl IntoView {
+    view! { <TextField label=label.unwrap_or_else(|| t!("Password")) hint=hint input=input kind="password" autocomplete="current-password" /> }
+}
 
 #[derive(Clone, Copy)]
 pub struct NewPassword {
@@ -20,8 +30,8 @@ impl NewPassword {
     /// The password, or `None` after marking what is wrong.
     pub fn read(self) -> Option<String> {
         let password = self.first.required()?;
-        if password.chars().count() < LEAST_CHARACTERS {
-            self.first.refuse(t!("Use at least 8 characters."));
+        if password.chars().count() < LEAST_PASSWORD_CHARS {
+            self.first.refuse(t!("Use at least {least} characters.", least = LEAST_PASSWORD_CHARS));
             return None;
         }
         if self.again.required()? != password {

@@ -43,6 +43,11 @@ impl<T: Clone + Send + Sync + 'static> Remote<T> {
         self.state.reloads.update(|count| *count += 1);
     }
 
+    /// Fetches again, without showing the old value meanwhile.
+    pub fn start_over(self) {
+        self.state.start_over();
+    }
+
     pub fn get(self) -> Option<T> {
         self.state.result.try_get()??.ok()?.downcast_ref().cloned()
     }
@@ -83,16 +88,17 @@ impl State {
         state
     }
 
+    fn start_over(self) {
+        self.result.set(None);
+        self.reloads.update(|count| *count += 1);
+    }
+
     fn view(self, ready: Box<dyn Fn(Value) -> AnyView + Send + Sync>) -> AnyView {
-        let retry = move || {
-            self.result.set(None);
-            self.reloads.update(|count| *count += 1);
-        };
         let view = move || {
             match self.result.get() {
             None => view! { <p class="waiting" role="status">{t!("Loading…")}</p> }.into_any(),
             Some(Err(failure)) => {
-                view! { <Notice tone=Tone::Bad text=say(&failure)><Button text=t!("Try again") press=retry /></Notice> }.into_any()
+                view! { <Notice tone=Tone::Bad text=say(&failure)><Button text=t!("Try again") press=move || self.start_over() /></Notice> }.into_any()
             }
             Some(Ok(value)) => untrack(|| ready(value)),
         }

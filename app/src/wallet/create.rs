@@ -9,7 +9,7 @@ use super::Wallet;
 use crate::{
     browser,
     failure::failures,
-    ui::{FileField, Form, Input, Job, NewPassword, Notice, TextField, Tone, shorten},
+    ui::{FileField, Form, Input, Job, NewPassword, Notice, PasswordField, Tone, shorten},
 };
 
 errors! {
@@ -61,7 +61,7 @@ pub fn restore() -> AnyView {
         <Form job=job action=t!("Restore wallet") submit=submit>
             <FileField label=t!("Choose the backup file") accept=".json,application/json" chosen=read />
             {chosen}
-            <TextField label=t!("Password") hint=t!("The one that the wallet had when the backup was saved.") input=password kind="password" autocomplete="current-password" />
+            <PasswordField hint=t!("The one that the wallet had when the backup was saved.") input=password />
         </Form>
     }
     .into_any()

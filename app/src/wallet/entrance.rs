@@ -8,7 +8,7 @@ use sealmark::{
 };
 
 use super::{
-    Wallet, create,
+    Kind, Wallet, create,
     store::{self, Unreadable},
 };
 use crate::{
@@ -16,7 +16,9 @@ use crate::{
     browser,
     language::say,
     site::{href, site},
-    ui::{Button, Choice, Entry, Form, Icon, Input, Job, Notice, Remote, Screen, TextField, Tone, shorten},
+    ui::{
+        Button, Choice, Entry, Form, Icon, Input, Job, Notice, PasswordField, Remote, Screen, Tone, shorten,
+    },
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,8 +28,7 @@ enum Step {
     Restore,
 }
 
-#[component]
-pub fn Entrance() -> impl IntoView {
+pub fn entrance() -> AnyView {
     let (vaults, unreadable) = match store::all() {
         Ok(stored) => stored,
         Err(failure) => {
@@ -91,15 +92,28 @@ fn unlock(vaults: Vec<Vault>) -> AnyView {
     let options: Vec<_> =
         vaults.iter().map(|vault| (vault.did().to_string(), shorten(vault.did().as_str()))).collect();
     let chosen = Input::new(options.first().map(|(did, _)| did.clone()).unwrap_or_default());
+    let vault =
+        Memo::new(move |_| vaults.iter().find(|vault| vault.did().as_str() == chosen.value.get()).cloned());
+    let latest = |vault: Vault| store::find(vault.did()).map(|stored| stored.unwrap_or(vault));
     let submit = move || {
-        let vault = vaults.iter().find(|vault| vault.did().as_str() == chosen.text()).cloned();
-        let (Some(vault), Some(password)) = (vault, password.required()) else { return };
-        job.run(async move { wallet.unlock(store::find(vault.did())?.unwrap_or(vault), &password).await });
+        let (Some(vault), Some(password)) = (vault.get_untracked(), password.required()) else { return };
+        job.run(async move { wallet.unlock(latest(vault)?, &password).await });
     };
+    let passkey = move || {
+        let vault = vault.get().filter(|vault| vault.passkey().is_some())?;
+        let press = move || {
+            let vault = vault.clone();
+            job.run(async move { wallet.unlock_with_passkey(latest(vault)?).await });
+        };
+        Some(view! { <Button text=t!("Unlock with a passkey") icon=Icon::Person press=press /> })
+    };
+    let unsent = view! { <Notice tone=Tone::Warn text=t!("Something that you signed has not been sent yet. Unlock your wallet to send it.") /> };
     view! {
+        {(!Kind::Unsent.places().is_empty()).then_some(unsent)}
         <Form job=job action=t!("Unlock") submit=submit>
             {(options.len() > 1).then(|| view! { <Choice label=t!("Wallet") input=chosen options=options /> })}
-            <TextField label=t!("Password") input=password kind="password" autocomplete="current-password" />
+            {passkey}
+            <PasswordField input=password />
         </Form>
     }
     .into_any()

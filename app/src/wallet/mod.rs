@@ -1,46 +1,59 @@
 //! Wallet mode: the way in, the frame, and which screen is where.
 
+mod access;
+mod backup;
 mod create;
 mod entrance;
+mod memory;
 mod my_wallet;
+mod scan;
+mod security;
 mod session;
+mod shelf;
 mod store;
 
 use leptos::prelude::*;
 pub use my_wallet::Address;
 use sealmark_verifier::licence::VerifiedLicence;
 pub use session::Wallet;
+pub use shelf::{Kind, Shelf};
 
 use crate::{
-    batch, licence,
+    batch, browser, language, licence,
     product::Catalogue,
     site::site,
-    ui::{Empty, Frame, Icon, Link, MenuItem, MoreMenu, Navigation, Screen},
+    ui::{Frame, Icon, MenuItem, MoreMenu, Navigation, not_found},
 };
 
-#[component]
-pub fn WalletMode() -> impl IntoView {
+pub fn mode() -> AnyView {
+    browser::offline::keep_for_offline();
     let wallet = Wallet::get();
     let unlocked = Memo::new(move |_| wallet.did().is_some());
-    move || if unlocked.get() { untrack(|| frame(wallet)) } else { entrance::Entrance().into_any() }
+    (move || if unlocked.get() { untrack(|| frame(wallet)) } else { untrack(entrance::entrance) }).into_any()
+}
+
+/// What the home screen says besides its tasks.
+pub fn reminders() -> AnyView {
+    view! { {licence::expiry_warnings()} {backup::reminder()} }.into_any()
 }
 
 fn frame(wallet: Wallet) -> AnyView {
-    let path = Navigation::get().path;
+    Catalogue::provide(wallet.client());
+    batch::Outbox::provide(wallet);
+    let navigation = Navigation::get();
     // Only this operator's licences can sign here. The licence screens show the others too.
     let licence =
         Memo::new(move |_| wallet.licence().filter(|licence| *licence.issuer() == site().operator.did));
     let menu =
         Signal::derive(move || menu(licence.get().is_some_and(|licence| licence.subject().last_in_chain)));
     let screen = move || {
-        let path = path.get();
-        let (screen, id) = path
-            .trim_start_matches("/wallet")
-            .rsplit_once("/0x")
-            .map_or((path.trim_start_matches("/wallet"), ""), |(screen, id)| (screen, id));
+        let path = navigation.screen();
+        let path = path.trim_start_matches("/wallet");
+        let (screen, id) = path.rsplit_once("/0x").unwrap_or((path, ""));
         let id = format!("0x{id}");
         let licensed = |screen: &dyn Fn(VerifiedLicence) -> AnyView| {
-            licence.get().map_or_else(licence::no_licence, |licence| untrack(|| screen(licence)))
+            let licence = licence.get();
+            untrack(|| licence.map_or_else(licence::no_licence, screen))
         };
         match screen {
             "/" | "" => licensed(&batch::pending_tasks),
@@ -48,13 +61,21 @@ fn frame(wallet: Wallet) -> AnyView {
             "/done" => licensed(&batch::completed_tasks),
             "/new-batch" => licensed(&batch::new_batch),
             "/codes" => licensed(&batch::codes),
-            "/code" => untrack(|| batch::code(&id)),
-            "/batch" => untrack(|| batch::progress(&id, "/wallet/done")),
-            "/licence" => untrack(licence::my_licence),
-            "/request" => untrack(licence::request),
-            "/me" => untrack(my_wallet::my_wallet),
             "/more" => view! { <MoreMenu menu=menu.get() /> }.into_any(),
-            _ => not_found("/"),
+            _ => untrack(|| match screen {
+                "/code" => batch::code(&id),
+                "/batch" => batch::progress(&id, |_| "/wallet/done".to_owned()),
+                "/licence" => licence::my_licence(),
+                "/request" => licence::request(),
+                "/scan" => scan::scan(),
+                "/open" => scan::open(),
+                "/me" => my_wallet::my_wallet(),
+                "/password" => security::change_password(),
+                "/passkey" => security::passkey(),
+                "/key" => security::private_key(),
+                "/language" => language::screen(),
+                _ => not_found("/"),
+            }),
         }
     };
     view! { <Frame bar=bar(wallet) menu=menu more="/wallet/more">{screen}</Frame> }.into_any()
@@ -71,8 +92,10 @@ fn menu(producer: bool) -> Vec<MenuItem> {
     } else {
         menu.extend([done.tab(t!("Done")), licence.tab(t!("Licence"))]);
     }
+    menu.push(MenuItem::new("/wallet/scan", Icon::Scan, t!("Scan a code")));
     menu.push(MenuItem::new("/wallet/request", Icon::Download, t!("Request licence")));
     menu.push(MenuItem::new("/wallet/me", Icon::Wallet, t!("My wallet")));
+    menu.push(MenuItem::new("/wallet/language", Icon::Globe, t!("Language")));
     menu
 }
 
@@ -81,12 +104,8 @@ fn bar(wallet: Wallet) -> AnyView {
     let catalogue = Catalogue::get();
     let role = move |licence: &VerifiedLicence| {
         let subject = licence.subject();
-        let (product, event) = (
-            catalogue.product_label(&subject.product_name),
-            catalogue.event_label(&subject.product_name, &subject.allowed_event),
-        );
         let last = if subject.last_in_chain { format!(" · {}", t!("Last in chain")) } else { String::new() };
-        format!("{product} · {event}{last}")
+        catalogue.role(&subject.product_name, &subject.allowed_event) + &last
     };
     let licences = Memo::new(move |_| wallet.licences());
     let name = move || {
@@ -107,17 +126,6 @@ fn bar(wallet: Wallet) -> AnyView {
     view! {
         <div class="who"><strong>{name}</strong> {roles}</div>
         <button class="leave" on:click=move |_| wallet.lock()>{Icon::Lock.view()} {t!("Lock")}</button>
-    }
-    .into_any()
-}
-
-pub fn not_found(home: &'static str) -> AnyView {
-    view! {
-        <Screen title=t!("Page not found")>
-            <Empty icon=Icon::Stop title=t!("There is nothing at this address") text=t!("The link may be old, or cut short.")>
-                <Link to=home text=t!("Go to the start") main=true />
-            </Empty>
-        </Screen>
     }
     .into_any()
 }

@@ -2,11 +2,8 @@
 
 use leptos::prelude::*;
 
-use super::Wallet;
-use crate::{
-    browser,
-    ui::{Button, Copyable, Icon, Job, QrCode, Screen},
-};
+use super::{Wallet, backup};
+use crate::ui::{Copyable, Icon, Notice, QrCode, Row, Screen, Tone};
 
 /// The DID, to be shown to the ministry or sent to it.
 #[component]
@@ -20,16 +17,12 @@ pub fn Address() -> impl IntoView {
 }
 
 pub fn my_wallet() -> AnyView {
-    let (wallet, job) = (Wallet::get(), Job::new());
-    let save = move || {
-        job.run(async move {
-            browser::save_file(
-                &format!("sealmark-wallet-{}.json", browser::today()),
-                "application/json",
-                wallet.backup()?.as_bytes(),
-            );
-            Ok(())
-        });
+    let advice = backup::advice(Wallet::get());
+    let state = move || match advice.get() {
+        Some(text) => view! { <Notice tone=Tone::Warn text=text /> },
+        None => {
+            view! { <Notice tone=Tone::Good text=t!("Your backup is up to date. Keep a copy away from this device.") /> }
+        }
     };
     view! {
         <Screen title=t!("My wallet")>
@@ -41,9 +34,14 @@ pub fn my_wallet() -> AnyView {
             <section class="card">
                 <h2>{t!("Backup")}</h2>
                 <p>{t!("If this device is lost, only a backup brings your wallet back. The file is locked by your password.")}</p>
-                {job.view()}
-                <Button text=t!("Save a backup") icon=Icon::Download main=true press=save />
+                {state}
+                {backup::save_button(true)}
             </section>
+            <ul class="rows">
+                <Row to="/wallet/password" icon=Icon::Lock title=t!("Change password") />
+                <Row to="/wallet/passkey" icon=Icon::Person title=t!("Unlock with a passkey") />
+                <Row to="/wallet/key" icon=Icon::Key title=t!("Private key") />
+            </ul>
         </Screen>
     }
     .into_any()

@@ -1,24 +1,28 @@
 //! The unlocked wallet. Its keys are only in memory, so locking or reloading forgets them.
 
-use leptos::prelude::*;
+use leptos::{ev, prelude::*};
 use sealmark::{
     statement,
-    vault::{Contents, Kdf, SecretKey, Vault},
+    vault::{Contents, SecretKey, Vault},
 };
 use sealmark_verifier::{
     errors,
     identity::{Did, SigningKey},
-    licence::VerifiedLicence,
+    licence::{Subject, VerifiedLicence},
+    name::{Key, ProductName},
 };
 use serde::Serialize;
 use serde_json::Value;
+use wasm_bindgen::closure::Closure;
 
-use super::store;
+use super::{Kind, Shelf, store};
 use crate::{
-    browser,
+    browser::{self, offline, tabs},
     failure::{Result, failures},
     site::site,
 };
+
+const IDLE_MILLISECONDS: u32 = 5 * 60 * 1000;
 
 errors! {
     enum SessionError {
@@ -28,10 +32,24 @@ errors! {
 failures!(SessionError);
 
 #[derive(Clone)]
-struct Session {
-    vault: Vault,
-    key: SecretKey,
-    contents: Contents,
+pub(super) struct Session {
+    pub vault: Vault,
+    pub key: SecretKey,
+    pub contents: Contents,
+}
+
+impl Session {
+    pub fn open(vault: Vault, key: SecretKey) -> Result<Self> {
+        Ok(Self { contents: vault.open(&key)?, vault, key })
+    }
+
+    /// The same wallet as it is stored now, which another tab may have changed.
+    fn latest(self) -> Result<Self> {
+        match store::find(self.vault.did())? {
+            Some(stored) if stored != self.vault => Self::open(stored, self.key),
+            _ => Ok(self),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -39,88 +57,123 @@ pub struct Wallet {
     session: RwSignal<Option<Session>>,
     /// Which of its licences is in use.
     pub chosen: RwSignal<usize>,
+    /// Whether what is shown was saved earlier.
+    pub offline: RwSignal<bool>,
+    /// Fires when this tab or another has changed something on the shelf that a screen shows.
+    pub shelved: Trigger,
 }
 
 impl Wallet {
     pub fn provide() {
-        provide_context(Self { session: RwSignal::new(None), chosen: RwSignal::new(0) });
+        let wallet = Self {
+            session: RwSignal::new(None),
+            chosen: RwSignal::new(0),
+            offline: RwSignal::new(false),
+            shelved: Trigger::new(),
+        };
+        provide_context(wallet);
+        tabs::lock_when_left(
+            IDLE_MILLISECONDS,
+            Closure::<dyn Fn()>::new(move || wallet.forget()).into_js_value(),
+        );
+        window_event_listener(ev::storage, move |_| wallet.follow_other_tab());
     }
 
     pub fn get() -> Self {
         expect_context()
     }
 
-    pub async fn create(self, password: &str) -> Result<()> {
-        let (contents, kdf) = (Contents::new()?, Kdf::new()?);
-        let password_key = browser::derive_key(&kdf, password).await?;
-        let (vault, key) = Vault::create(&contents, kdf, &password_key)?;
-        store::add(&vault)?;
-        self.begin(Session { vault, key, contents });
-        Ok(())
-    }
-
-    pub async fn unlock(self, vault: Vault, password: &str) -> Result<()> {
-        self.begin(open(vault, password).await?);
-        Ok(())
-    }
-
-    /// Stores a backup only once its password has opened it.
-    pub async fn restore(self, vault: Vault, password: &str) -> Result<()> {
-        let session = open(vault, password).await?;
-        store::add(&session.vault)?;
-        self.begin(session);
-        Ok(())
-    }
-
-    fn begin(self, session: Session) {
+    pub(super) fn begin(self, session: Session) {
+        offline::ask_to_persist();
         self.chosen.set(0);
         self.session.set(Some(session));
     }
 
+    /// Locks every tab.
     pub fn lock(self) {
-        self.session.set(None);
+        tabs::lock_other_tabs();
+        self.forget();
     }
 
-    fn read<T>(self, read: impl FnOnce(&Contents) -> T) -> Option<T> {
-        self.session.read().as_ref().map(|session| read(&session.contents))
+    fn forget(self) {
+        if self.session.read_untracked().is_some() {
+            self.session.set(None);
+        }
     }
 
-    fn current(self) -> Result<Session> {
+    /// If the stored vault is damaged the session stays, so that a backup can still be saved from it.
+    fn follow_other_tab(self) {
+        let Ok(session) = self.current() else { return };
+        self.shelved.notify();
+        if let Ok(Some(stored)) = store::find(session.vault.did())
+            && stored != session.vault
+        {
+            // A new password comes with a new key, and so locks this tab.
+            self.session.set(Session::open(stored, session.key).ok());
+        }
+    }
+
+    pub(super) fn read<T>(self, read: impl FnOnce(&Session) -> T) -> Option<T> {
+        self.session.read().as_ref().map(read)
+    }
+
+    pub(super) fn current(self) -> Result<Session> {
         Ok(self.session.get_untracked().ok_or(SessionError::Locked)?)
     }
 
     pub fn did(self) -> Option<Did> {
-        self.read(|contents| contents.key().did().clone())
+        self.read(|session| session.vault.did().clone())
     }
 
     pub fn licences(self) -> Vec<VerifiedLicence> {
-        self.read(|contents| contents.licences().to_vec()).unwrap_or_default()
+        self.read(|session| session.contents.licences().to_vec()).unwrap_or_default()
     }
 
     /// The licence in use.
     pub fn licence(self) -> Option<VerifiedLicence> {
-        self.read(|contents| contents.licences().get(self.chosen.get()).cloned())?
+        self.read(|session| session.contents.licences().get(self.chosen.get()).cloned())?
+    }
+
+    /// This operator's licence for an event, and its place among the wallet's.
+    pub fn licence_for(self, product: &ProductName, event: &Key) -> Option<(usize, VerifiedLicence)> {
+        let allows = |subject: &Subject| subject.product_name == *product && subject.allowed_event == *event;
+        let mut licences = untrack(|| self.licences()).into_iter().enumerate();
+        licences.find(|(_, licence)| *licence.issuer() == site().operator.did && allows(licence.subject()))
     }
 
     pub fn signing_key(self) -> Result<SigningKey> {
         Ok(self.current()?.contents.key().clone())
     }
 
-    /// The vault as a file.
-    pub fn backup(self) -> Result<String> {
-        Ok(self.current()?.vault.to_json())
+    pub fn shelf(self) -> Result<Shelf> {
+        Ok(untrack(|| self.read(|session| Shelf::of(&session.contents))).ok_or(SessionError::Locked)?)
     }
 
-    /// Applies `change` to what is stored now, which another tab may have added to. If that is
-    /// damaged, nothing is written.
-    pub fn update(self, change: impl FnOnce(&mut Contents)) -> Result<()> {
-        let Session { vault, key, .. } = self.current()?;
-        let mut vault = store::find(vault.did())?.unwrap_or(vault);
-        let mut contents = vault.open(&key)?;
-        change(&mut contents);
-        vault.store(&key, &contents)?;
-        store::save(&vault)?;
-        self.session.set(Some(Session { vault, key, contents }));
+    /// Checks that the vault can be written, and could grow by a licence.
+    pub async fn check_room(self) -> Result<()> {
+        self.update(|_| ()).await?;
+        let shelf = self.shelf()?;
+        shelf
+            .set(Kind::Draft, "room", &" ".repeat(8 * 1024).into())
+            .map(|()| shelf.remove(Kind::Draft, "room"))
+    }
+
+    /// Changes what is in the vault.
+    pub async fn update(self, change: impl FnOnce(&mut Contents)) -> Result<()> {
+        self.change(|session| {
+            change(&mut session.contents);
+            Ok(session.vault.store(&session.key, &session.contents)?)
+        })
+        .await
+    }
+
+    /// Applies `change` to what is stored now, while no other tab can. If that is damaged, nothing is written.
+    pub(super) async fn change(self, change: impl FnOnce(&mut Session) -> Result<()>) -> Result<()> {
+        let _turn = tabs::Turn::at(&store::key(self.current()?.vault.did())).await;
+        let mut session = self.current()?.latest()?;
+        change(&mut session)?;
+        store::save(&session.vault)?;
+        self.session.set(Some(session));
         Ok(())
     }
 
@@ -128,9 +181,4 @@ impl Wallet {
     pub fn sign(self, statement: &impl Serialize, licence: &VerifiedLicence) -> Result<Value> {
         Ok(statement::sign(statement, &self.signing_key()?, licence, &site().public_url, browser::now())?)
     }
-}
-
-async fn open(vault: Vault, password: &str) -> Result<Session> {
-    let key = vault.unlock(&browser::derive_key(vault.kdf(), password).await?)?;
-    Ok(Session { contents: vault.open(&key)?, vault, key })
 }

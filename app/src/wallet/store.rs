@@ -3,6 +3,7 @@
 use sealmark::vault::{Vault, VaultError};
 use sealmark_verifier::{errors, identity::Did, order::sorted_by_key};
 
+use super::shelf::set_making_room;
 use crate::{
     browser::storage::Storage,
     failure::{Result, failures},
@@ -25,7 +26,7 @@ pub struct Unreadable {
     pub cause: VaultError,
 }
 
-fn key(did: &Did) -> String {
+pub fn key(did: &Did) -> String {
     format!("{PREFIX}{did}")
 }
 
@@ -63,10 +64,10 @@ pub fn add(vault: &Vault) -> Result<()> {
         }
         storage.set(&format!("sealmark.damaged.{}.{}", vault.did(), crate::browser::now()), &existing)?;
     }
-    storage.set(&key, &vault.to_json())
+    save(vault)
 }
 
 /// Stores a change to a vault that [`find`] has just given.
 pub fn save(vault: &Vault) -> Result<()> {
-    Storage::local()?.set(&key(vault.did()), &vault.to_json())
+    set_making_room(&key(vault.did()), &vault.to_json())
 }

@@ -1,0 +1,93 @@
+//! An admin adds, resets and removes accounts.
+
+use leptos::prelude::*;
+use sealmark::{
+    account::{AccountView, Role},
+    calls,
+};
+use sealmark_verifier::name::Label;
+
+use super::role_name;
+use crate::{
+    api::route,
+    portal::Staff,
+    ui::{
+        Badge, Choice, Confirm, Form, Input, Job, Link, Navigation, NewPassword, Notice, Remote, Row, Screen,
+        TextField, Tone,
+    },
+};
+
+const LIST: &str = "/portal/accounts";
+
+pub fn accounts() -> AnyView {
+    let staff = Staff::get();
+    let own = staff.session().map(|session| session.user_id);
+    let row = move |AccountView { user_id, role, second_factor }| {
+        let to = if own.as_ref() == Some(&user_id) {
+            "/portal/me".to_owned()
+        } else {
+            route("/portal/account", &[("name", &user_id), ("role", &value(role))])
+        };
+        let (tone, factor) = if second_factor {
+            (Tone::Good, t!("Authenticator app"))
+        } else {
+            (Tone::Warn, t!("Password only"))
+        };
+        view! { <Row to=to title=user_id><p class="badges"><Badge tone=Tone::Plain text=role_name(role) /> <Badge tone=tone text=factor /></p></Row> }
+    };
+    let list = Remote::new(move || staff.call(calls::Accounts {})).view(move |accounts| {
+        view! { <ul class="rows">{accounts.into_iter().map(&row).collect_view()}</ul> }.into_any()
+    });
+    let saved = Navigation::get().param("saved").map(|name| view! { <Notice tone=Tone::Good text=t!("Saved. Give {name} their password, and ask them to change it.", name = name) /> });
+    view! { <Screen title=t!("Portal accounts")>{saved} {list} <Link to="/portal/account" text=t!("Add an account") main=true /></Screen> }.into_any()
+}
+
+fn value(role: Role) -> String {
+    format!("{role:?}")
+}
+
+/// Adds an account, or resets the one that the address names.
+pub fn edit() -> AnyView {
+    let (staff, navigation, job, password) =
+        (Staff::get(), Navigation::get(), Job::new(), NewPassword::new());
+    let existing = navigation.param("name").and_then(|name| Label::parse(&name).ok());
+    let (name, reset) = (Input::new(existing.as_ref().map_or("", Label::as_str)), existing.is_some());
+    let role = Input::new(navigation.param("role").unwrap_or(value(Role::Inspector)));
+    let submit = move || {
+        let (Some(typed), Some(password)) = (name.parse(Label::parse), password.read()) else { return };
+        let role = if role.text() == value(Role::Admin) { Role::Admin } else { Role::Inspector };
+        job.run(async move {
+            let answer = staff.call(calls::SaveAccount { name: typed.clone(), role, password, reset }).await;
+            let saved = if reset { Some(answer?) } else { name.unless_blamed("userId", answer)? };
+            if saved.is_some() {
+                navigation.replace(&route(LIST, &[("saved", typed.as_str())]));
+            }
+            Ok(())
+        });
+    };
+    let remove = existing.clone().map(|name| {
+        let (job, question) = (Job::new(), t!("Remove the account {name}? They are signed out at once.", name = name));
+        let confirmed = move || {
+            let name = name.clone();
+            job.run(async move { staff.call(calls::RemoveAccount { name }).await.map(|()| navigation.replace(LIST)) });
+        };
+        view! { <Confirm text=t!("Remove this account") question=question action=t!("Yes, remove") job=job confirmed=confirmed /> }
+    });
+    let roles = [Role::Inspector, Role::Admin].map(|role| (value(role), role_name(role))).to_vec();
+    let first = if reset {
+        view! { <p>{t!("A reset gives the account this role and password, removes its authenticator app, and signs it out.")}</p> }.into_any()
+    } else {
+        view! { <TextField label=t!("User name") input=name /> }.into_any()
+    };
+    view! {
+        <Screen title=existing.map_or_else(|| t!("Add an account"), |name| name.to_string()) back=LIST>
+            <Form job=job action=if reset { t!("Reset the account") } else { t!("Add the account") } submit=submit>
+                {first}
+                <Choice label=t!("Role") input=role options=roles hint=t!("An inspector can read, check, revoke and recall. An admin can do everything.") />
+                {password.view(t!("New password"), t!("At least 8 characters."))}
+            </Form>
+            {remove}
+        </Screen>
+    }
+    .into_any()
+}

@@ -1,0 +1,82 @@
+//! One wallet's licences, with a fresh PIN or a renewal for each.
+
+use leptos::prelude::*;
+use sealmark::{
+    calls,
+    licence::{Issue, Issued, LicenceView},
+};
+use sealmark_verifier::{identity::Did, licence::Status, time::DAY};
+
+use super::{actors::summary, issue::pin_to_pass_on, revoke};
+use crate::{
+    api::route,
+    browser,
+    portal::Staff,
+    ui::{Button, Copyable, Job, Link, Navigation, Remote, Screen, not_found},
+};
+
+pub(super) fn path(holder: &Did) -> String {
+    route("/portal/business", &[("did", holder.as_str())])
+}
+
+pub fn business() -> AnyView {
+    let staff = Staff::get();
+    let Ok(holder) = Did::parse(&Navigation::get().param("did").unwrap_or_default()) else {
+        return not_found("/portal");
+    };
+    Remote::new(move || staff.call(calls::LicencesOf { holder: holder.clone() })).view(move |licences| {
+        let Some(newest) = licences.first() else { return not_found("/portal") };
+        let (did, name) = (newest.actor_did.to_string(), newest.legal_name.to_string());
+        let same = |one: &LicenceView, other: &LicenceView| one.product_name == other.product_name && one.allowed_event == other.allowed_event;
+        let is_latest = |at: usize, licence| !licences.iter().take(at).any(|newer| same(newer, licence));
+        let cards = licences.iter().enumerate().map(|(at, licence)| (licence, is_latest(at, licence)));
+        let cards = cards.filter(|(licence, latest)| *latest || licence.status == Status::Active).map(|(licence, latest)| card(licence, latest)).collect_view();
+        let replaceable = staff.is_admin() && licences.iter().any(|licence| licence.status == Status::Active && !licence.replaced);
+        let replace = replaceable.then(|| view! { <Link to=route("/portal/replace", &[("did", &did)]) text=t!("They lost their wallet") /> });
+        view! { <Screen title=name back="/portal/actors"><Copyable value=did label=t!("Copy the wallet address") /> {cards} {replace}</Screen> }.into_any()
+    })
+}
+
+fn card(licence: &LicenceView, latest: bool) -> AnyView {
+    let (staff, job, pin) = (Staff::get(), Job::new(), RwSignal::new(None));
+    let renewal = StoredValue::new(Issue {
+        product_name: licence.product_name.clone(),
+        actor_did: licence.actor_did.clone(),
+        legal_name: licence.legal_name.clone(),
+        allowed_event: licence.allowed_event.clone(),
+        valid_until: None,
+    });
+    let fresh_pin = move || {
+        let Issue { actor_did: holder, product_name: product, allowed_event: event, .. } =
+            renewal.get_value();
+        job.run(async move {
+            staff.call(calls::FreshPin { holder, product, event }).await.map(|issued| pin.set(Some(issued)))
+        });
+    };
+    let renew = move || {
+        let request = renewal.get_value();
+        job.run(async move {
+            staff.send::<Issued>("POST", "/issue_vc", &request).await.map(|issued| pin.set(Some(issued)))
+        });
+    };
+    let may_issue = latest && staff.is_admin() && !licence.replaced;
+    let renewable = may_issue
+        && licence.status != Status::Revoked
+        && licence.valid_until < browser::now().plus(364 * DAY);
+    let active = licence.status == Status::Active;
+    let revoke = active.then(|| view! { <Link to=revoke::path(licence) text=t!("Revoke") /> });
+    let summary = summary(licence);
+    view! {
+        <section class="card">
+            {summary}
+            {move || pin.get().map(|issued| pin_to_pass_on(&renewal.get_value(), issued))}
+            <div class="actions" hidden=move || pin.read().is_some()>
+                {renewable.then(|| view! { <Button text=t!("Renew for a year") press=renew /> })}
+                {(may_issue && active).then(|| view! { <Button text=t!("Make a new PIN") press=fresh_pin /> })}
+                {revoke}
+            </div>
+            {job.view()}
+        </section>
+    }
+    .into_any()
+}

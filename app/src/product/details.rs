@@ -1,0 +1,195 @@
+//! An admin says what must be stated at each step.
+
+use leptos::prelude::*;
+use sealmark::product::{DetailsChange, EventChange};
+use sealmark_verifier::{
+    json,
+    name::{Key, Label},
+    product::{Detail, DetailType, EventDefinition, Product},
+};
+use serde_json::Value;
+
+use super::{
+    key_from,
+    list::{named, path},
+};
+use crate::{
+    language::say,
+    portal::Staff,
+    ui::{Form, Input, Job, Navigation, Repeated, Screen, Select, TextField},
+};
+
+const TYPES: [&str; 5] = ["text", "date", "quantity", "choice", "shares"];
+
+fn name_of(kind: &str) -> String {
+    match kind {
+        "date" => t!("Date"),
+        "quantity" => t!("Quantity"),
+        "choice" => t!("One of a list"),
+        "shares" => t!("Percentages"),
+        _ => t!("Text"),
+    }
+}
+
+fn tag(kind: &DetailType) -> String {
+    json::write(kind).get("type").and_then(Value::as_str).unwrap_or_default().to_owned()
+}
+
+pub(super) fn type_name(kind: &DetailType) -> String {
+    name_of(&tag(kind))
+}
+
+#[derive(Clone, Copy)]
+struct DetailFields {
+    label: Input,
+    key: Input,
+    kind: Input,
+    unit: Input,
+    options: Input,
+}
+
+impl DetailFields {
+    fn blank() -> Self {
+        Self {
+            label: Input::empty(),
+            key: Input::empty(),
+            kind: Input::new("text"),
+            unit: Input::empty(),
+            options: Input::empty(),
+        }
+    }
+
+    fn of(detail: &Detail) -> Self {
+        let fields = Self::blank();
+        fields.label.set(detail.label.as_str());
+        fields.key.set(detail.key.as_str());
+        fields.kind.set(tag(&detail.kind));
+        match &detail.kind {
+            DetailType::Quantity { unit } => fields.unit.set(unit.as_str()),
+            DetailType::Choice { options } | DetailType::Shares { options } => {
+                fields.options.set(options.iter().map(Label::as_str).collect::<Vec<_>>().join("\n"));
+            }
+            DetailType::Text | DetailType::Date => {}
+        }
+        fields
+    }
+
+    /// The key as typed, or else one made from the label.
+    fn key(self) -> String {
+        Some(self.key.value.get())
+            .filter(|key| !key.trim().is_empty())
+            .unwrap_or_else(|| key_from(&self.label.value.get(), "-"))
+    }
+
+    fn read(self) -> Option<Value> {
+        let options = || {
+            self.options.parse(|typed| {
+                typed.lines().filter(|line| !line.trim().is_empty()).map(Label::parse).collect()
+            })
+        };
+        let label = self.label.parse(Label::parse);
+        let kind = match self.kind.text().as_str() {
+            "date" => DetailType::Date,
+            "quantity" => DetailType::Quantity { unit: self.unit.parse(Label::parse)? },
+            "choice" => DetailType::Choice { options: options()? },
+            "shares" => DetailType::Shares { options: options()? },
+            _ => DetailType::Text,
+        };
+        let (label, key) =
+            (label?, Key::parse(&self.key()).inspect_err(|cause| self.key.refuse(say(cause))).ok()?);
+        Some(json::write(&Detail { key, label, kind }))
+    }
+
+    fn view(self) -> AnyView {
+        let needs = move || {
+            match self.kind.value.get().as_str() {
+            "quantity" => view! { <TextField label=t!("Unit") hint=t!("Such as kg or L.") input=self.unit /> }.into_any(),
+            "choice" | "shares" => view! { <TextField label=t!("Options") hint=t!("One on each line.") input=self.options kind="lines" /> }.into_any(),
+            _ => ().into_any(),
+        }
+        };
+        let key = Signal::derive(move || {
+            if self.key().is_empty() {
+                String::new()
+            } else {
+                t!("Programs call it “{key}”.", key = self.key())
+            }
+        });
+        view! {
+            <div class="pair">
+                <TextField label=t!("Label") input=self.label />
+                <Select label=t!("Type") input=self.kind options=TYPES.map(|kind| (kind.to_owned(), name_of(kind))).to_vec() />
+                {needs}
+                <TextField label=t!("Key (optional)") hint=key input=self.key />
+            </div>
+        }
+        .into_any()
+    }
+}
+
+#[derive(Clone)]
+struct EventFields {
+    event: EventDefinition,
+    label: Input,
+    details: Repeated<DetailFields>,
+}
+
+impl EventFields {
+    fn of(event: &EventDefinition) -> Self {
+        Self {
+            event: event.clone(),
+            label: Input::new(event.label.as_str()),
+            details: Repeated::new(event.details.iter().map(DetailFields::of)),
+        }
+    }
+
+    fn read(&self) -> Option<EventChange> {
+        let (label, details) = (
+            self.label.parse(Label::parse),
+            self.details.get().into_iter().map(DetailFields::read).collect::<Vec<_>>(),
+        );
+        Some(EventChange {
+            event: self.event.name.clone(),
+            label: Some(label?),
+            details: details.into_iter().collect::<Option<_>>()?,
+        })
+    }
+
+    fn view(&self) -> AnyView {
+        view! {
+            <fieldset class="group">
+                <legend>{say(&self.event.label.text())}</legend>
+                <TextField label=t!("What is done") input=self.label />
+                {self.details.view(|number| t!("Detail {number}", number = number), DetailFields::view, t!("Add a detail"), DetailFields::blank)}
+            </fieldset>
+        }
+        .into_any()
+    }
+}
+
+pub fn event_details() -> AnyView {
+    named(|product: Product| {
+        let (staff, navigation, job, back) =
+            (Staff::get(), Navigation::get(), Job::new(), path("product", product.name()));
+        let events: Vec<EventFields> = product.events().iter().map(EventFields::of).collect();
+        let fields = events.iter().map(EventFields::view).collect_view();
+        let lead = t!(
+            "What each business must fill in for {product}. All of it is public.",
+            product = product.label().text()
+        );
+        let submit = move || {
+            let Some(events_details) =
+                events.iter().map(EventFields::read).collect::<Vec<_>>().into_iter().collect()
+            else {
+                return;
+            };
+            let change = DetailsChange { product_name: product.name().clone(), events_details };
+            job.run(async move {
+                staff.send::<Value>("PATCH", "/eventDetails", &change).await?;
+                navigation.replace(&format!("{}&saved=1", path("product", &change.product_name)));
+                Ok(())
+            });
+        };
+        view! { <Screen title=t!("Event details") lead=lead back=back><Form job=job action=t!("Save the details") submit=submit>{fields}</Form></Screen> }.into_any()
+    })
+}

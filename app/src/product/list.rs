@@ -1,0 +1,102 @@
+//! The products, and one product's definition.
+
+use leptos::prelude::*;
+use sealmark_verifier::{
+    name::{Label, ProductName},
+    product::{Detail, DetailType, EventDefinition, Product},
+    text::Text,
+};
+use serde_json::Value;
+
+use super::{Catalogue, details::type_name};
+use crate::{
+    api::route,
+    language::say,
+    portal::Staff,
+    ui::{Badge, Confirm, Empty, Fact, Icon, Job, Link, Navigation, Notice, Row, Screen, Tone, not_found},
+};
+
+pub(super) const LIST: &str = "/portal/products";
+
+pub(super) fn path(screen: &str, name: &ProductName) -> String {
+    route(&format!("/portal/{screen}"), &[("name", name.as_str())])
+}
+
+/// `screen` for the product that the address names, as it is defined now.
+pub(super) fn named(screen: fn(Product) -> AnyView) -> AnyView {
+    let name = ProductName::parse(&Navigation::get().param("name").unwrap_or_default());
+    Catalogue::get().fresh().view(move |products| {
+        products
+            .into_iter()
+            .find(|product| Ok(product.name()) == name.as_ref())
+            .map_or_else(|| not_found(LIST), screen)
+    })
+}
+
+pub fn products() -> AnyView {
+    let row = |product: Product| {
+        let steps = Text::List(product.events().iter().map(|event| event.label.text()).collect());
+        view! { <Row to=path("product", product.name()) title=say(&product.label().text())><p class="muted">{say(&steps)}</p></Row> }
+    };
+    let list = Catalogue::get().fresh().view(move |products| {
+        if products.is_empty() {
+            return view! { <Empty icon=Icon::Box title=t!("No products") text=t!("An admin has to define a product first.") /> }.into_any();
+        }
+        view! { <ul class="rows">{products.into_iter().map(row).collect_view()}</ul> }.into_any()
+    });
+    let new = Staff::get()
+        .is_admin()
+        .then(|| view! { <Link to="/portal/new-product" text=t!("New product") main=true /> });
+    view! { <Screen title=t!("Products")>{list} {new}</Screen> }.into_any()
+}
+
+pub fn product() -> AnyView {
+    named(|product| {
+        let (staff, navigation, job) = (Staff::get(), Navigation::get(), Job::new());
+        let saved = navigation.param("saved").map(|_| view! { <Notice tone=Tone::Good text=t!("Saved. Batches that are already open keep their old details.") /> });
+        let route = route("/products", &[("productName", product.name().as_str())]);
+        let delete = move || {
+            let route = route.clone();
+            job.run(async move {
+                staff.send::<Value>("DELETE", &route, &()).await.map(|_| navigation.replace(LIST))
+            });
+        };
+        let label = say(&product.label().text());
+        let question = t!(
+            "Delete {product}? No new batch of it can be opened. Its existing batches and their codes keep working.",
+            product = label
+        );
+        let actions = staff.is_admin().then(|| {
+            view! {
+                <Link to=path("event-details", product.name()) text=t!("Edit the details") main=true />
+                <Confirm text=t!("Delete this product") question=question action=t!("Yes, delete") job=job confirmed=delete />
+            }
+        });
+        let steps = product.events().iter().map(step).collect_view();
+        view! { <Screen title=label back=LIST>{saved} <section class="card"><h2>{t!("Steps")}</h2> <ol class="timeline">{steps}</ol></section> {actions}</Screen> }.into_any()
+    })
+}
+
+fn step(event: &EventDefinition) -> AnyView {
+    let fact = |detail: &Detail| {
+        let value = match &detail.kind {
+            DetailType::Quantity { unit } => format!("{}: {unit}", type_name(&detail.kind)),
+            DetailType::Choice { options } | DetailType::Shares { options } => {
+                format!(
+                    "{}: {}",
+                    type_name(&detail.kind),
+                    say(&Text::List(options.iter().map(Label::capitalised).collect()))
+                )
+            }
+            plain => type_name(plain),
+        };
+        view! { <Fact label=say(&detail.label.text()) value=value /> }
+    };
+    view! {
+        <li>
+            <h3>{say(&event.label.text())} " " {event.last_in_chain.then(|| view! { <Badge tone=Tone::Plain text=t!("Last in chain") /> })}</h3>
+            <dl class="facts">{event.details.iter().map(fact).collect_view()}</dl>
+        </li>
+    }
+    .into_any()
+}

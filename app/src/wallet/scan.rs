@@ -1,0 +1,67 @@
+//! A code or a link from outside: an offer of a licence, or a request to see one.
+
+use leptos::prelude::*;
+use sealmark_verifier::batch::DocumentId;
+
+use crate::{
+    api, licence,
+    site::site,
+    ui::{Form, Input, Job, Link, Navigation, Notice, Scanner, Screen, TextField, Tone},
+};
+
+enum Kind {
+    Offer,
+    Request,
+}
+
+fn kind(link: &str) -> Option<Kind> {
+    let has = |name| api::param(link, name).is_some();
+    if has("credential_offer") || has("credential_offer_uri") {
+        Some(Kind::Offer)
+    } else {
+        has("client_id").then_some(Kind::Request)
+    }
+}
+
+pub fn scan() -> AnyView {
+    let (navigation, link, pack) = (Navigation::get(), Input::empty(), RwSignal::new(None::<String>));
+    let follow = move |text: String| match (
+        kind(&text).and(text.trim().split_once('?')),
+        DocumentId::in_link(&text),
+    ) {
+        (Some((_, query)), _) => navigation.go(&format!("/wallet/open?{query}")),
+        (None, Some(id)) if text.trim().starts_with(&format!("{}/", site().public_url)) => {
+            pack.set(Some(id.link(&site().public_url)))
+        }
+        _ => {
+            link.set(text);
+            link.refuse(t!("This is neither an offer of a licence nor a request to see one."));
+        }
+    };
+    let batch = move || {
+        let to = pack.get()?;
+        Some(
+            view! { <Notice tone=Tone::Good text=t!("This is the code of a batch.")><Link to=to text=t!("View as a customer") outside=true /></Notice> },
+        )
+    };
+    view! {
+        <Screen title=t!("Scan a code") lead=t!("An inspector's request to see your licence, or an offer of a licence.")>
+            <section class="card"><Scanner found=follow main=true /></section>
+            {batch}
+            <Form job=Job::new() action=t!("Open the link") secondary=true submit=move || link.required().map_or((), follow)>
+                <TextField label=t!("Or paste a link") input=link />
+            </Form>
+        </Screen>
+    }
+    .into_any()
+}
+
+/// `/wallet/open`, with a link's query. An issuer or a verifier can also link straight here.
+pub fn open() -> AnyView {
+    let link = format!("?{}", Navigation::get().query());
+    match kind(&link) {
+        Some(Kind::Offer) => licence::accept(link),
+        Some(Kind::Request) => licence::present(link),
+        None => scan(),
+    }
+}
