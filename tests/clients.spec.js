@@ -1,30 +1,17 @@
 // Clients that others wrote, against the real server.
 
-import { createHash, randomBytes } from "node:crypto";
 import { getResolver as ebsiResolver } from "@cef-ebsi/key-did-resolver";
 import { decodeList } from "@digitalbazaar/vc-bitstring-status-list";
-import { clientAuthenticationAnonymous, setGlobalConfig } from "@openid4vc/oauth2";
 import { Openid4vciClient } from "@openid4vc/openid4vci";
 import { Resolver } from "did-resolver";
 import { verifyCredential } from "did-jwt-vc";
-import { SignJWT } from "jose";
-import { getResolver } from "key-did-resolver";
 import { admin, call, halloumiChain, issue, newKey } from "./support/jose-client.js";
+import { callbacksFor, resolver, signerOf } from "./support/openid4vc.js";
 import { sealmark } from "./support/server.js";
 import { expect, test } from "./support/test.js";
 
-setGlobalConfig({ allowInsecureUrls: true });
-const resolver = new Resolver(getResolver());
-
 async function redeem(link, key, txCode) {
-  const client = new Openid4vciClient({
-    callbacks: {
-      hash: (data) => createHash("sha256").update(data).digest(),
-      generateRandom: (length) => randomBytes(length),
-      clientAuthentication: clientAuthenticationAnonymous(),
-      signJwt: async (_, { header, payload }) => ({ jwt: await new SignJWT(payload).setProtectedHeader(header).sign(key.privateKey), signerJwk: key.jwk }),
-    },
-  });
+  const client = new Openid4vciClient({ callbacks: callbacksFor(key) });
   const credentialOffer = await client.resolveCredentialOffer(link);
   const issuerMetadata = await client.resolveIssuerMetadata(credentialOffer.credential_issuer);
   const { accessTokenResponse } = await client.retrievePreAuthorizedCodeAccessTokenFromOffer({ credentialOffer, issuerMetadata, txCode });
@@ -32,7 +19,7 @@ async function redeem(link, key, txCode) {
   const { jwt } = await client.createCredentialRequestJwtProof({
     issuerMetadata,
     credentialConfigurationId,
-    signer: { method: "did", didUrl: key.kid, alg: key.alg },
+    signer: signerOf(key),
     nonce: (await client.requestNonce({ issuerMetadata })).c_nonce,
   });
   const request = { issuerMetadata, credentialConfigurationId, accessToken: accessTokenResponse.access_token, proofs: { jwt: [jwt] } };

@@ -7,9 +7,9 @@ export default defineConfig({
   forbidOnly: Boolean(process.env.CI),
   workers: 2,
   timeout: 180_000,
-  expect: { timeout: 20_000 },
+  expect: { timeout: 15_000 },
   use: {
-    actionTimeout: 20_000,
+    actionTimeout: 15_000,
     launchOptions: { executablePath: process.env.SEALMARK_TEST_BROWSER },
   },
 });

@@ -1,65 +1,150 @@
-// Every screen of the app: used, checked by axe, and kept from scrolling sideways.
+// Every screen of the app, in every language: used, checked by axe, and kept from scrolling sideways.
 
-import { inspect } from "./support/looks.js";
-import { fill, heading, open, press, signIn } from "./support/people.js";
+import { business, issue, newKey } from "./support/jose-client.js";
+import { inspect, readQrCode } from "./support/looks.js";
+import { demoWallet, field, fill, follow, heading, open, paste, press, say, sees, signIn } from "./support/people.js";
 import { expect, test } from "./support/test.js";
-import { newKey } from "./support/jose-client.js";
 
-test("the wallet's screens", async ({ serve, profile }) => {
-  test.slow();
-  const [server, page] = [await serve({ command: "demo" }), await profile()];
-  await page.goto(server.url);
-  await page.getByRole("button", { name: /^Haulier/ }).click();
-  await heading(page, "Pending tasks");
-  await inspect(page, "tasks-haulier");
-  await press(page, "Lock");
-  await page.getByRole("button", { name: /^Dairy/ }).click();
-  await heading(page, "Pending tasks");
-  await inspect(page, "tasks-dairy");
-  await page.getByText("Ready to sign").click();
-  await press(page, "Sign and send");
-  await expect(page.getByLabel("Expiry date")).toBeFocused();
-  await inspect(page, "task");
-  await fill(page, { "Expiry date": "2099-01-01", Sheep: "50", Goat: "50" });
-  await press(page, "Sign and send");
-  await expect(page.getByText("The batch is complete")).toBeVisible();
-  await inspect(page, "code");
-  for (const screen of ["new-batch", "codes", "licence", "request", "me", "done"]) {
-    await open(page, `/wallet/${screen}`);
-    await inspect(page, screen);
+test.describe.configure({ mode: "parallel" });
+
+async function tour(page, mode, screens) {
+  for (const screen of screens) {
+    await open(page, `/${mode}/${screen}`);
+    await inspect(page, `${mode}-${screen}`);
   }
-  await page.getByText("Complete", { exact: true }).first().click();
-  await heading(page, "Progress");
-  await inspect(page, "progress");
+}
 
-  await page.goBack();
-  await heading(page, "Completed tasks");
-  await page.goForward();
-  await page.reload();
-  await page.getByRole("button", { name: /^Dairy/ }).click();
-  await heading(page, "Progress");
-});
+for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
+  test(`the wallet's screens in ${locale}`, async ({ serve, profile }) => {
+    test.slow();
+    const [server, page, inspector] = [await serve({ command: "demo" }), await profile({ locale }), await profile({ locale })];
+    await page.goto(server.url);
+    await heading(page, "Create your wallet");
+    await inspect(page, "entrance");
+    await press(page, "Restore a backup");
+    await inspect(page, "restore");
+    await demoWallet(page, "Haulier");
+    await heading(page, "Pending tasks");
+    await inspect(page, "tasks-haulier");
+    await press(page, "Lock");
+    await inspect(page, "unlock");
+    await demoWallet(page, "Dairy");
+    await page.getByText(say(page, "Ready to sign")).click();
+    await press(page, "Sign and send");
+    await expect(field(page, "Expiry date")).toBeFocused();
+    await inspect(page, "task");
+    await fill(page, { "Expiry date": "2099-01-01", Sheep: "50", Goat: "50" });
+    await press(page, "Sign and send");
+    await sees(page, "Signed. The batch is complete, and its code is ready to print.");
+    await inspect(page, "code");
+    await tour(page, "wallet", ["more", "new-batch", "codes", "licence", "request", "scan", "language", "me"]);
+    for (const screen of ["password", "passkey", "key"]) {
+      await tour(page, "wallet", [screen]);
+      await page.goBack();
+    }
 
-test("the portal's screens", async ({ serve, profile }) => {
-  test.slow();
+    await paste(page, await (await fetch(`${server.url}/get_license_vc?walletDID=${server.did}`)).text());
+    await expect(field(page, "PIN")).toBeVisible();
+    await inspect(page, "offer");
+    await signIn(inspector, server);
+    await open(inspector, "/portal/check");
+    await inspect(inspector, "portal-check");
+    await paste(page, readQrCode(await inspector.locator(".qr").screenshot()));
+    await sees(page, "Your answer goes to");
+    await inspect(page, "consent");
+    await press(page, "Show my licence");
+    await heading(page, "Your licence was shown");
+    await heading(inspector, "Old Carob Dairy");
+    await inspect(inspector, "portal-checked");
+
+    await tour(page, "wallet", ["done"]);
+    await page.getByText(say(page, "Complete"), { exact: true }).first().click();
+    await heading(page, "Progress");
+    await inspect(page, "progress");
+    await page.goBack();
+    await heading(page, "Completed tasks");
+    await page.goForward();
+    await page.reload();
+    await demoWallet(page, "Dairy");
+    await heading(page, "Progress");
+  });
+
+  test(`the portal's screens in ${locale}`, async ({ serve, profile }) => {
+    test.slow();
+    const [server, page] = [await serve({ command: "demo" }), await profile({ locale })];
+    await business(server, "Late Farm", "milk_loaded_to_track", { validUntil: new Date(Date.now() + 9e8).toISOString() });
+    await issue(server, (await newKey()).did, "Slow Haulage", "milk_delivered");
+    await signIn(page, server, { password: "wrong" });
+    await sees(page, "The user name or the password is wrong.");
+    await inspect(page, "sign-in");
+    await signIn(page, server);
+    await heading(page, "Licences not collected");
+    await inspect(page, "portal-home");
+
+    await open(page, "/portal/issue");
+    await fill(page, { Product: "Halloumi", Step: "Halloumi produced", "Wallet address (DID)": "did:key:z6Mk", "Legal name": "New Dairy" });
+    await press(page, "Issue licence");
+    await expect(field(page, "Wallet address (DID)")).toBeFocused();
+    await inspect(page, "portal-issue");
+    await fill(page, { "Wallet address (DID)": (await newKey()).did });
+    await press(page, "Issue licence");
+    await heading(page, "Give this PIN to {name}", { name: "New Dairy" });
+    await inspect(page, "portal-pin");
+
+    await tour(page, "portal", ["more", "actors"]);
+    await follow(page, "Mesaoria Haulage");
+    await heading(page, "Mesaoria Haulage");
+    await inspect(page, "portal-business");
+    await follow(page, "They lost their wallet");
+    await inspect(page, "portal-replace");
+    await page.goBack();
+    await follow(page, "Revoke");
+    await fill(page, { Reason: "Tanker failed its inspection" });
+    await inspect(page, "portal-revoke");
+    await press(page, "Continue");
+    await inspect(page, "portal-revoke-confirm");
+
+    await tour(page, "portal", ["completed", "in-progress"]);
+    await page.locator("main a.row").last().click();
+    await heading(page, "Progress");
+    await inspect(page, "portal-batch");
+    await tour(page, "portal", ["products"]);
+    await follow(page, "New product");
+    await inspect(page, "portal-new-product");
+    await page.goBack();
+    await follow(page, "Koumantaria");
+    await press(page, "Delete this product");
+    await inspect(page, "portal-product");
+    await follow(page, "Edit the details");
+    await heading(page, "Event details");
+    await inspect(page, "portal-event-details");
+    await tour(page, "portal", ["accounts"]);
+    await follow(page, "Add an account");
+    await inspect(page, "portal-account");
+    await open(page, "/portal/me");
+    await press(page, "Set up an authenticator app");
+    await inspect(page, "portal-me");
+  });
+}
+
+test("a farmer signs a step with the keyboard alone", async ({ serve, profile }) => {
   const [server, page] = [await serve({ command: "demo" }), await profile()];
-  await signIn(page, server, { password: "wrong" });
-  await expect(page.getByRole("alert")).toContainText("wrong");
-  await inspect(page, "sign-in");
-  await signIn(page, server);
-  await fill(page, { Step: "Halloumi produced", "Wallet address (DID)": "did:key:z6Mk", "Legal name": "New Dairy" });
-  await press(page, "Issue licence");
-  await expect(page.getByLabel("Wallet address (DID)")).toBeFocused();
-  await inspect(page, "issue");
-  await fill(page, { "Wallet address (DID)": (await newKey()).did });
-  await press(page, "Issue licence");
-  await heading(page, "Give this PIN to New Dairy");
-  await inspect(page, "pin");
-  await open(page, "/portal/actors");
-  await inspect(page, "actors");
-  await page.getByRole("listitem").filter({ hasText: "Milk delivered" }).getByRole("link", { name: "Revoke" }).click();
-  await fill(page, { Reason: "Tanker failed its inspection" });
-  await inspect(page, "revoke");
-  await press(page, "Continue");
-  await inspect(page, "revoke-confirm");
+  const tabTo = async (target) => {
+    await expect(target).toBeVisible();
+    await expect(async () => {
+      await page.keyboard.press("Tab");
+      expect(await target.evaluate((element) => element === document.activeElement)).toBe(true);
+    }).toPass({ intervals: [20], timeout: 10_000 });
+  };
+  await page.goto(server.url);
+  for (const target of [page.getByRole("button", { name: /^Farm/ }), page.getByRole("link", { name: /Ready to sign/ })]) {
+    await tabTo(target);
+    await page.keyboard.press("Enter");
+  }
+  await expect(page.getByRole("heading", { name: "Milk loaded onto truck" })).toBeFocused();
+  await tabTo(field(page, "Sheep"));
+  await page.keyboard.press("ArrowRight");
+  await tabTo(field(page, "Milk loaded"));
+  await page.keyboard.type("900\n");
+  await heading(page, "Signed and recorded");
 });

@@ -1,7 +1,7 @@
 // The main job, whole: each person in a browser profile of their own.
 
 import { inspect, readQrCode } from "./support/looks.js";
-import { createWallet, fill, heading, issueInPortal, open, press, redeem, signIn, signTask, verdict } from "./support/people.js";
+import { createWallet, fill, follow, heading, issueInPortal, open, press, redeem, signIn, signTask, verdict } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";
 
 const MILK = { Mixed: true, "Milk loaded": "1,200" };
@@ -57,7 +57,8 @@ test("a Halloumi batch goes from licence to scan, and then a licence is revoked"
   await expect(phone.locator(".share")).toHaveText(["Goat 45%", "Sheep 35%", "Cow 20%"]);
 
   await open(admin, "/portal/actors");
-  await admin.getByRole("listitem").filter({ hasText: "Hill Farm" }).getByRole("link", { name: "Revoke" }).click();
+  await follow(admin, "Hill Farm");
+  await follow(admin, "Revoke");
   await fill(admin, { Reason: "Failed inspection" });
   await press(admin, "Continue");
   await press(admin, "Yes, revoke");

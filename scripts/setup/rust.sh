@@ -55,6 +55,7 @@ use_debian_rust() {
 }
 
 have cc || apt_install "A C compiler" build-essential ca-certificates
+{ have pkg-config && pkg-config --exists openssl; } || apt_install "OpenSSL's development package" pkg-config libssl-dev
 if ! rust_is_ready; then
   # Where Debian's has been needed once, rustup's download is not tried at every build.
   if [ -d "$(debian_home)/sysroot" ] || ! add_with_rustup; then use_debian_rust; fi

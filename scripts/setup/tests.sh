@@ -1,7 +1,5 @@
 # shellcheck shell=bash disable=SC2154
-# What the tests need: OpenSSL for josekit, sqlite3, Node.js with the packages in tests/, and Chromium.
-
-{ have pkg-config && pkg-config --exists openssl; } || apt_install "OpenSSL's headers" pkg-config libssl-dev
+# What the tests need: sqlite3, Node.js with the packages in tests/, and Chromium.
 
 have sqlite3 || apt_install "SQLite's command line" sqlite3
 

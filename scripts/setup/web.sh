@@ -9,9 +9,9 @@ bindgen_version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;
 is_version() { have "$1" && [ "$("$1" --version | cut -d ' ' -f 2)" = "$2" ]; }
 
 # Unoptimised builds of these two are made in half the time, and are fast enough.
-is_version trunk $trunk_version || cargo install --force --debug --root "$cache" --locked trunk@$trunk_version
-is_version wasm-bindgen "$bindgen_version" ||
-  cargo install --force --debug --root "$cache" --bin wasm-bindgen "wasm-bindgen-cli@$bindgen_version"
+install_tool() { CARGO_PROFILE_DEV_DEBUG=false cargo install --force --debug --root "$cache" "$@"; }
+is_version trunk $trunk_version || install_tool --locked --no-default-features trunk@$trunk_version
+is_version wasm-bindgen "$bindgen_version" || install_tool --bin wasm-bindgen "wasm-bindgen-cli@$bindgen_version"
 
 # Debian's wasm-opt is too old for what rustc emits.
 if ! have wasm-opt || ! at_least "$(wasm-opt --version | cut -d ' ' -f 3)" 120; then

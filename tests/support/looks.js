@@ -7,6 +7,7 @@ import { DESK, PHONE, expect } from "./test.js";
 
 /**
  * Runs axe and checks for sideways scrolling, at both widths and in both themes.
+ * Colours are the same in every language, so the others get one theme.
  * With SEALMARK_SCREENSHOTS set to a folder, it also leaves pictures there.
  */
 export async function inspect(page, name) {
@@ -14,8 +15,8 @@ export async function inspect(page, name) {
   await expect(page.locator(".waiting:visible, [aria-disabled]:visible")).toHaveCount(0);
   for (const viewport of [PHONE, DESK]) {
     await page.setViewportSize(viewport);
-    for (const colorScheme of ["dark", "light"]) {
-      const variant = `${name}-${viewport.width}-${colorScheme}`;
+    for (const colorScheme of page.language === "en" ? ["dark", "light"] : ["light"]) {
+      const variant = `${name}-${page.language}-${viewport.width}-${colorScheme}`;
       await page.emulateMedia({ colorScheme });
       if (process.env.SEALMARK_SCREENSHOTS) await page.screenshot({ path: `${process.env.SEALMARK_SCREENSHOTS}/${variant}.png`, fullPage: true });
       const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ preload: false, rules: { "target-size": { enabled: true } } }).analyze();

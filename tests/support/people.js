@@ -1,19 +1,34 @@
 // What people do in the app, in the words that they see.
 
+import { issue } from "./jose-client.js";
 import { ADMIN_PASSWORD } from "./server.js";
 import { expect } from "./test.js";
+import { translations } from "./words.js";
 
 export const PASSWORD = "olive tree 42";
 
-export const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
-export const heading = (page, name) => expect(page.getByRole("heading", { name, exact: true })).toBeVisible();
-export const field = (page, label) => page.getByLabel(label).and(page.locator("input, select, textarea")).filter({ visible: true });
+/** An English template, in the language of the page that `scope` is on. */
+export function say(scope, template, values = {}) {
+  const { language } = scope.page?.() ?? scope;
+  const words = translations("app", language)[template] ?? translations("page", language)[template] ?? template;
+  return words.replace(/\{(\w+)\}/g, (gap, name) => values[name] ?? gap);
+}
+
+export const press = (page, name) => page.getByRole("button", { name: say(page, name), exact: true }).click();
+export const follow = (page, name) => page.getByRole("main").getByRole("link", { name: say(page, name) }).first().click();
+export const heading = (page, name, values) => expect(page.getByRole("heading", { name: say(page, name, values), exact: true }).first()).toBeVisible();
+export const sees = (page, text, values) => expect(page.getByText(say(page, text, values)).filter({ visible: true }).first()).toBeVisible();
+
+export function field(page, label) {
+  const name = new RegExp(`^${say(page, label).replace(/[()?.]/g, "\\$&")}( \\(.*\\))?$`);
+  return page.getByLabel(name).and((page.page?.() ?? page).locator("input, select, textarea")).filter({ visible: true });
+}
 
 export async function fill(page, values) {
   for (const [label, value] of Object.entries(values)) {
-    const input = field(page, new RegExp(`^${label.replace(/[()]/g, "\\$&")}( \\(.*\\))?$`));
+    const input = field(page, label);
     if (value === true) await input.check();
-    else if (await input.evaluate((element) => element.tagName === "SELECT")) await input.selectOption({ label: value });
+    else if (await input.evaluate((element) => element.tagName === "SELECT")) await input.selectOption({ label: say(page, value) });
     else await input.fill(value);
   }
 }
@@ -30,7 +45,7 @@ export async function createWallet(page, server) {
   await page.goto(`${server.url}/`);
   await fill(page, { Password: PASSWORD, "Type it again": PASSWORD });
   await press(page, "Create wallet");
-  await page.getByRole("main").getByRole("link", { name: "Request licence" }).click();
+  await follow(page, "Request licence");
   return page.locator("code", { hasText: "did:key:" }).textContent();
 }
 
@@ -43,12 +58,12 @@ export async function redeem(page, pin) {
   await open(page, "/wallet/request");
   await fill(page, { PIN: pin });
   await press(page, "Get my licence");
-  await expect(page.getByText("Your licence is in your wallet.")).toBeVisible();
+  await sees(page, "Your licence is in your wallet.");
 }
 
 export async function openTask(page, batchId) {
   await open(page, "/");
-  await page.getByRole("link", { name: `Batch ${batchId}` }).click();
+  await page.getByRole("link", { name: say(page, "Batch {id}", { id: batchId }) }).click();
 }
 
 export async function signTask(page, batchId, values) {
@@ -64,7 +79,7 @@ export async function signIn(page, server, { user = "admin", password = ADMIN_PA
 }
 
 export async function issueInPortal(page, values) {
-  await open(page, "/portal");
+  await open(page, "/portal/issue");
   await fill(page, values);
   await press(page, "Issue licence");
   const pin = await page.locator(".pin code").textContent();
@@ -73,3 +88,21 @@ export async function issueInPortal(page, values) {
 }
 
 export const verdict = (page, expected) => expect(page.locator("[data-verdict]")).toHaveAttribute("data-verdict", expected);
+
+export const demoWallet = (page, role) => page.getByRole("button", { name: new RegExp(`^${say(page, role)}`) }).click();
+
+/** A new wallet in `page`, licensed for `events`. */
+export async function licensedWallet(page, server, name, events, more) {
+  const did = await createWallet(page, server);
+  for (const event of events) await redeem(page, await issue(server, did, name, event, more));
+  return did;
+}
+
+export async function paste(page, link) {
+  await open(page, "/wallet/scan");
+  await fill(page, { "Or paste a link": link });
+  await press(page, "Open the link");
+}
+
+export const choosePicture = (page, buffer) => page.getByLabel(say(page, "Choose a picture")).setInputFiles({ name: "code.png", mimeType: "image/png", buffer });
+export const stored = (page) => page.evaluate(() => ({ ...localStorage }));

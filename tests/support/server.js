@@ -19,15 +19,15 @@ async function freePort() {
   return port;
 }
 
-export async function startServer({ command = "serve", path = "", flags = [], password = ADMIN_PASSWORD } = {}) {
+export async function startServer({ command = "serve", path = "", publicUrl, flags = [], password = ADMIN_PASSWORD } = {}) {
   const data = await mkdtemp(join(tmpdir(), "sealmark-"));
   const listen = `127.0.0.1:${await freePort()}`;
-  const server = { url: `http://${listen}${path}`, data, output: "" };
+  const server = { url: publicUrl ?? `http://${listen}${path}`, direct: `http://${listen}`, data, output: "" };
   let child;
 
-  server.start = async () => {
+  server.start = async (...more) => {
     const env = { ...process.env, SEALMARK_ADMIN_PASSWORD: password };
-    child = spawn(BINARY, [command, "--data", data, "--listen", listen, "--public-url", server.url, ...flags], { env });
+    child = spawn(BINARY, [command, "--data", data, "--listen", listen, "--public-url", server.url, ...flags, ...more], { env });
     server.output = "";
     await new Promise((resolve, reject) => {
       const read = (chunk) => (server.output += chunk).includes("Listening on") && resolve();

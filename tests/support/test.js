@@ -1,6 +1,7 @@
 // Fixtures: servers that are removed afterwards, and browser profiles that must log no error.
 
 import { test as base, expect } from "@playwright/test";
+import { startMock, startNetwork } from "./mock.js";
 import { startServer } from "./server.js";
 
 export { expect };
@@ -17,6 +18,22 @@ export const test = base.extend({
 
   server: async ({ serve }, use) => use(await serve()),
 
+  /** A server behind a network that the test can cut, as its `network`. */
+  remote: async ({ serve }, use) => {
+    const network = await startNetwork();
+    const server = await serve({ publicUrl: network.url });
+    await use(Object.assign(server, { network: Object.assign(network, { target: server.direct }) }));
+    network.close();
+  },
+
+  /** Starts a loopback server of the test's own, whose `handle` takes a Request and gives a Response. */
+  // eslint-disable-next-line no-empty-pattern -- As above.
+  listen: async ({}, use) => {
+    const servers = [];
+    await use(async (handle) => servers[servers.push(await startMock(handle)) - 1].url);
+    servers.forEach((server) => server.close());
+  },
+
   profile: async ({ browser }, use) => {
     const [contexts, errors] = [[], []];
     await use(async (options = {}) => {
@@ -24,6 +41,7 @@ export const test = base.extend({
       contexts.push(context);
       context.on("weberror", (error) => errors.push(error.error().stack));
       context.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && errors.push(message.text()));
+      context.on("page", (page) => (page.language = options.locale?.slice(0, 2) ?? "en"));
       return context.newPage();
     });
     await Promise.all(contexts.map((context) => context.close()));

@@ -1,0 +1,28 @@
+// The OpenAPI document, against a validator that others wrote and against real answers.
+
+import { Validator } from "@seriousme/openapi-schema-validator";
+import Ajv from "ajv/dist/2020.js";
+import { admin, call, halloumiChain } from "./support/jose-client.js";
+import { expect, test } from "./support/test.js";
+
+test("the document is valid, and describes what the server answers", async ({ serve }) => {
+  const server = await serve({ path: "/v3/tnt" });
+  const document = await call(`${server.url}/openapi.json`);
+  const validator = new Validator();
+  expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
+  expect(() => validator.resolveRefs()).not.toThrow();
+  expect(document.servers).toEqual([{ url: server.url }]);
+
+  const chain = await halloumiChain(server);
+  const { documentId } = await chain.finish("LOT-0001");
+  await chain.open("LOT-0002");
+  const ajv = new Ajv({ strict: false, validateFormats: false });
+  const check = (schema, value, name) => expect.soft(ajv.validate({ ...schema, components: document.components }, value) || ajv.errors, name).toBe(true);
+  const [{ did, event, licence }] = chain.actors;
+  const query = `productName=HALLOUMI&product=HALLOUMI&actordid=${did}&allowedEvent=${event}&id=${documentId}&fromCustomer=false&vcJwt=${licence}`;
+  const reads = Object.entries(document.paths).flatMap(([path, { get }]) => (get?.responses[200].content["application/json"] ? [[path, get]] : []));
+  expect(reads.length).toBeGreaterThan(10);
+  for (const [path, { responses }] of reads) check(responses[200].content["application/json"].schema, await admin(server, `${path}?${query}`), path);
+  const refusal = await (await fetch(`${server.url}/update_batch`, { method: "POST", body: "{}" })).json();
+  check(document.paths["/update_batch"].post.responses.default.content["application/problem+json"].schema, refusal, "a refusal");
+});
