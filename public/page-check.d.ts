@@ -1,6 +1,6 @@
 // What wasm-bindgen makes of `verifier/page/src/main.rs`.
 export default function init(): Promise<unknown>;
 export class Reader {
-  constructor(language: string, words: Uint8Array | undefined, utcOffsetMinutes: number);
+  constructor(language: string, words: string, utcOffsetMinutes: number);
   check(bundle: Uint8Array | undefined, bundleUrl: string, pageUrl: string, operator: string, demo: boolean): string[];
 }

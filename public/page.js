@@ -18,6 +18,12 @@ async function fetchBytes(url, cache) {
   }
 }
 
+/** @param {string[]} parts */
+async function fetchWords(...parts) {
+  const files = await Promise.all(parts.map((part) => fetchBytes(site.words?.replace(/page(?=[^/]*$)/, part), "default")));
+  return files.flatMap((file) => (file ? [new TextDecoder().decode(file)] : []));
+}
+
 /** Without the checker nothing is known, so the server's facts go too. */
 function showCheckerMissing() {
   /** @type {(tag: string, textContent?: string) => HTMLElement} */
@@ -32,14 +38,19 @@ function showCheckerMissing() {
 
 async function check() {
   try {
-    const [bundle, words] = [fetchBytes(site.bundle, "no-store"), fetchBytes(site.words, "default")];
+    const [bundle, words] = [fetchBytes(site.bundle, "no-store"), fetchWords("page")];
     const checker = await import("./page-check.js");
     await checker.default();
-    if (!(await words)) document.documentElement.lang = "en";
-    const reader = new checker.Reader(document.documentElement.lang, await words, -new Date().getTimezoneOffset());
-    const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site);
-    document.title = title;
-    document.body.innerHTML = body;
+    if ((await words).length === 0) document.documentElement.lang = "en";
+    const show = async (/** @type {string[]} */ files) => {
+      const reader = new checker.Reader(document.documentElement.lang, `[${files}]`, -new Date().getTimezoneOffset());
+      const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site);
+      document.title = title;
+      document.body.innerHTML = body;
+    };
+    await show(await words);
+    // The words for all that can go wrong are many, and are fetched only when something has.
+    if (site.words && document.querySelector("[data-verdict=failed]")) await show(await fetchWords("page", "app", "rest"));
   } catch {
     showCheckerMissing();
   }

@@ -54,12 +54,18 @@ test("the demo has a finished batch, a portal password and a ready wallet for ea
   await verdict(page, "verified");
   await expect(page.getByText("Demo: everything")).toBeVisible();
   await inspect(page, "demo-page");
+  await page.goto(server.printed("Made from curd"));
+  await verdict(page, "verified");
+  await heading(page, "Made from");
+  await page.goto(server.printed("Recalled batch"));
+  await verdict(page, "caution");
+  await heading(page, "Recalled");
   await signIn(page, server, { password: server.printed("Admin password") });
   await press(page, "Sign out");
 
   await page.goto(server.printed("Wallet"));
   await inspect(page, "demo-entrance");
-  for (const role of ["Dairy", "Haulier", "Mint grower", "Farm"]) {
+  for (const role of ["Dairy", "Curd maker", "Haulier", "Mint grower", "Farm"]) {
     await page.reload();
     await page.getByRole("button", { name: new RegExp(`^${role}`) }).click();
     await expect(page.getByText("Ready to sign")).toHaveCount(1);

@@ -7,19 +7,26 @@ import { inspect, total, transferred } from "./support/looks.js";
 import { heading, verdict } from "./support/people.js";
 import { expect, test } from "./support/test.js";
 
-test("the page is small, loads nothing from elsewhere, and passes axe", async ({ server, profile }) => {
-  const { link } = await (await halloumiChain(server)).finish("LOT-0001");
-  const phone = await profile();
-  const transfers = await transferred(phone, async () => {
-    await phone.goto(link);
-    await verdict(phone, "verified");
+for (const locale of ["en-GB", "el-CY"]) {
+  test(`the page is small in ${locale}, and loads nothing from elsewhere`, async ({ server, profile }) => {
+    const { link } = await (await halloumiChain(server)).finish("LOT-0001");
+    const phone = await profile({ locale });
+    const transfers = await transferred(phone, async () => {
+      await phone.goto(link);
+      await verdict(phone, "verified");
+    });
+    console.log(`consumer page in ${locale}: first response ${transfers[0].bytes} bytes, whole visit ${total(transfers)} bytes`);
+    expect(transfers[0]).toMatchObject({ url: link });
+    expect(transfers[0].bytes).toBeLessThanOrEqual(14_000);
+    expect(total(transfers)).toBeLessThanOrEqual(200_000);
+    expect(transfers.filter(({ url }) => !url.startsWith(server.url))).toEqual([]);
   });
-  console.log(`consumer page: first response ${transfers[0].bytes} bytes, whole visit ${total(transfers)} bytes`);
-  expect(transfers[0]).toMatchObject({ url: link });
-  expect(transfers[0].bytes).toBeLessThanOrEqual(14_000);
-  expect(total(transfers)).toBeLessThanOrEqual(200_000);
-  expect(transfers.filter(({ url }) => !url.startsWith(server.url))).toEqual([]);
+}
 
+test("the page says how it was checked, offers the bundle, and passes axe", async ({ server, profile }) => {
+  const phone = await profile();
+  await phone.goto((await (await halloumiChain(server)).finish("LOT-0001")).link);
+  await verdict(phone, "verified");
   await phone.getByText("How was this checked?").click();
   await expect(phone.getByText(server.did)).toBeVisible();
   await inspect(phone, "page-verified");

@@ -2,14 +2,14 @@
 
 import { halloumiChain } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
-import { fill, heading, open, press, verdict } from "./support/people.js";
+import { fill, heading, open, press, sees, verdict } from "./support/people.js";
 import { expect, test } from "./support/test.js";
 import { templates, translations } from "./support/words.js";
 
 test("every template is translated with the same gaps, and no translation is left over", () => {
   const gaps = (text) => (text.match(/\{\w+\}/g) ?? []).sort();
   for (const [part, wanted] of Object.entries(templates())) {
-    expect(wanted.length).toBeGreaterThan(100);
+    expect(wanted.length).toBeGreaterThan(50);
     for (const language of ["el", "tr"]) {
       const known = translations(part, language);
       const faults = {
@@ -55,4 +55,12 @@ test("a number is read as the chosen language writes it, and the choice lasts", 
   expect(batch.completedEvents[0].eventDetails).toMatchObject({ "milk-volume": 1200, "milk-type": "sheep" });
   await page.reload();
   await heading(page, "Unlock your wallet");
+});
+
+test("a failed check gives its cause in the shopper's language", async ({ server, profile }) => {
+  const chain = await halloumiChain(server);
+  const [{ link }, other, phone] = [await chain.finish("LOT-0001"), await chain.finish("LOT-0002"), await profile({ locale: "tr" })];
+  await phone.route("**/bundle?*", (route) => route.continue({ url: `${server.url}/bundle?id=${other.documentId}` }));
+  await phone.goto(link);
+  await sees(phone, "These records are for something other than what was asked for.");
 });

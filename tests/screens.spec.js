@@ -26,10 +26,20 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await demoWallet(page, "Haulier");
     await heading(page, "Pending tasks");
     await inspect(page, "tasks-haulier");
+    await open(page, "/wallet/done");
+    await follow(page, say(page, "{done} of {total} steps signed", { done: 4, total: 5 }));
+    await follow(page, "Correct my step");
+    await inspect(page, "correct");
+    await open(page, "/");
     await press(page, "Lock");
     await inspect(page, "unlock");
     await demoWallet(page, "Dairy");
-    await page.getByText(say(page, "Ready to sign")).click();
+    await follow(page, say(page, "{done} of {total} steps signed", { done: 0, total: 5 }));
+    await follow(page, "Change or cancel");
+    await press(page, "Cancel this batch");
+    await inspect(page, "manage");
+    await open(page, "/");
+    await follow(page, "Ready to sign");
     await press(page, "Sign and send");
     await expect(field(page, "Expiry date")).toBeFocused();
     await inspect(page, "task");
@@ -95,6 +105,11 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await follow(page, "Mesaoria Haulage");
     await heading(page, "Mesaoria Haulage");
     await inspect(page, "portal-business");
+    await follow(page, "Trace and recall");
+    await press(page, "Find the batches");
+    await press(page, "Recall them all");
+    await inspect(page, "portal-trace");
+    await page.goBack();
     await follow(page, "They lost their wallet");
     await inspect(page, "portal-replace");
     await page.goBack();
@@ -104,7 +119,7 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await press(page, "Continue");
     await inspect(page, "portal-revoke-confirm");
 
-    await tour(page, "portal", ["completed", "in-progress"]);
+    await tour(page, "portal", ["withdrawn", "completed", "in-progress"]);
     await page.locator("main a.row").last().click();
     await heading(page, "Progress");
     await inspect(page, "portal-batch");
@@ -118,6 +133,11 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await follow(page, "Edit the details");
     await heading(page, "Event details");
     await inspect(page, "portal-event-details");
+    await open(page, "/portal/products");
+    await follow(page, "Halloumi");
+    await follow(page, "Edit the rules");
+    await heading(page, "Rules");
+    await inspect(page, "portal-rules");
     await tour(page, "portal", ["accounts"]);
     await follow(page, "Add an account");
     await inspect(page, "portal-account");

@@ -29,7 +29,7 @@ test("a Halloumi batch goes from licence to scan, and then a licence is revoked"
   for (const batchId of ["LOT-2026-01", "LOT-2026-02"]) {
     await open(dairy, "/wallet/new-batch");
     await fill(dairy, { "Batch number": batchId });
-    await fill(dairy.getByRole("group", { name: "Milk loaded onto truck" }), { "Who will sign": "Hill Farm", "Note to them (optional)": "By six, please" });
+    await fill(dairy.getByRole("group", { name: "Milk loaded onto truck" }), { "Note to them (optional)": "By six, please" });
     await press(dairy, "Sign and open the batch");
     await expect(dairy.getByText("You sign last.")).toBeVisible();
   }

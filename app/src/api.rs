@@ -57,6 +57,12 @@ impl Client {
         Ok(self.fetch("GET", route, None).await?.body)
     }
 
+    pub async fn bytes(&self, route: &str) -> Result<Vec<u8>> {
+        let (status, bytes) = Request::new("GET", &href(route)).bearer(self.token.as_deref()).bytes().await?;
+        let body = if status == 200 { String::new() } else { String::from_utf8_lossy(&bytes).into_owned() };
+        accepted(Answer { status, body, link: None }).map(|_| bytes)
+    }
+
     pub async fn get<T: DeserializeOwned>(&self, route: &str) -> Result<T> {
         read(&self.fetch("GET", route, None).await?)
     }

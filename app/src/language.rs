@@ -1,6 +1,6 @@
 //! The reader's language and conventions.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use leptos::prelude::*;
 use sealmark_verifier::text::{Language, Locale, ToText};
@@ -16,6 +16,8 @@ const KEY: &str = "sealmark.language";
 
 thread_local! {
     static LOCALE: RefCell<Locale> = RefCell::default();
+    /// Which files of `public/words/` this mode needs.
+    static PARTS: Cell<&'static [&'static str]> = Cell::default();
 }
 
 pub fn locale() -> Locale {
@@ -27,7 +29,8 @@ pub fn say(text: &dyn ToText) -> String {
 }
 
 /// Loads the language that was chosen here before, or else the browser's. Failing that, it stays English.
-pub async fn load_preferred() {
+pub async fn load_preferred(parts: &'static [&'static str]) {
+    PARTS.set(parts);
     let chosen = Storage::local().ok().and_then(|storage| storage.get(KEY));
     let tags = chosen.or_else(|| window().navigator().languages().join(",").as_string());
     drop(load(Language::first_in(&tags.unwrap_or_default())).await);
@@ -36,7 +39,7 @@ pub async fn load_preferred() {
 async fn load(language: Language) -> Result<()> {
     let site = crate::site::site();
     let mut translations = Vec::new();
-    for part in ["app", "page"].iter().filter(|_| language != Language::English) {
+    for part in PARTS.get().iter().filter(|_| language != Language::English) {
         let folder = site.assets.strip_prefix(&site.base).unwrap_or_default();
         translations.push(Client::default().get(&format!("{folder}/{part}.{}.json", language.tag())).await?);
     }

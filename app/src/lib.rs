@@ -27,12 +27,12 @@ use sealmark::vault::Kdf;
 
 /// Shows the app in wallet mode.
 pub fn start_wallet() {
-    start(wallet::Wallet::provide, wallet::mode);
+    start(wallet::Wallet::provide, wallet::mode, &["page", "app"]);
 }
 
 /// Shows the app in portal mode.
 pub fn start_portal() {
-    start(portal::Staff::provide, portal::mode);
+    start(portal::Staff::provide, portal::mode, &["page", "app", "rest"]);
 }
 
 /// Derives a vault's key from its password, given the JSON of its `kdf`.
@@ -42,7 +42,7 @@ pub fn derive_key(kdf: &str, password: &str) -> Option<Vec<u8>> {
 }
 
 /// The session is provided once, and outlasts a change of language.
-fn start(provide_session: fn(), mode: fn() -> AnyView) {
+fn start(provide_session: fn(), mode: fn() -> AnyView, words: &'static [&'static str]) {
     let Some(site) = site::load() else { return };
     let app = move || {
         let changed = Trigger::new();
@@ -58,7 +58,7 @@ fn start(provide_session: fn(), mode: fn() -> AnyView) {
         }
     };
     wasm_bindgen_futures::spawn_local(async move {
-        language::load_preferred().await;
+        language::load_preferred(words).await;
         if let Some(placeholder) = document().get_element_by_id("loading") {
             placeholder.remove();
         }

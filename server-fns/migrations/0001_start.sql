@@ -29,6 +29,12 @@ CREATE TABLE statements (
 );
 CREATE INDEX statements_by_record ON statements (record_id, log_index);
 
+-- A MAC over the positions of each record's statements, so that none can be dropped unnoticed.
+CREATE TABLE records (
+    id TEXT PRIMARY KEY,
+    mac TEXT NOT NULL
+);
+
 CREATE TABLE public_urls (
     url TEXT PRIMARY KEY,
     log_index BIGINT NOT NULL
@@ -69,14 +75,46 @@ CREATE INDEX licences_revoked ON licences (revocation_index) WHERE revocation_in
 CREATE TABLE batches (
     log_index BIGINT PRIMARY KEY,
     document_id TEXT NOT NULL UNIQUE,
+    short_link TEXT NOT NULL UNIQUE,
+    -- The path of its GS1 link, or else its short link again.
+    gs1_link TEXT NOT NULL UNIQUE,
     product TEXT NOT NULL,
+    -- Here and in tasks.done, 2 is for what was closed before it was done.
     completed BIGINT NOT NULL,
+    -- Cancelled, recalled, or made from a batch that is recalled.
+    withdrawn BIGINT NOT NULL,
+    -- Finished, and of a product that can be an input.
+    intermediate BIGINT NOT NULL,
     updated_at BIGINT NOT NULL,
     search TEXT NOT NULL,
     state TEXT NOT NULL
 );
 CREATE INDEX batches_by_age ON batches (completed, updated_at);
 CREATE INDEX batches_by_product ON batches (product, completed, log_index);
+CREATE INDEX batches_withdrawn ON batches (product, log_index) WHERE withdrawn = 1;
+CREATE INDEX batches_in_stock ON batches (log_index) WHERE intermediate = 1 AND withdrawn = 0;
+
+-- Every batch behind each batch, however far. The quantity is empty unless it is a direct input.
+CREATE TABLE sources (
+    source TEXT NOT NULL,
+    batch_index BIGINT NOT NULL,
+    quantity TEXT NOT NULL,
+    PRIMARY KEY (source, batch_index)
+);
+
+-- The days on which an actor signed for a batch, or says that it did its step.
+CREATE TABLE activity (
+    actor TEXT NOT NULL,
+    day TEXT NOT NULL,
+    batch_index BIGINT NOT NULL,
+    PRIMARY KEY (actor, day, batch_index)
+);
+
+CREATE TABLE gtins (
+    gtin TEXT PRIMARY KEY,
+    producer TEXT NOT NULL
+);
+CREATE INDEX gtins_by_producer ON gtins (producer);
 
 CREATE TABLE tasks (
     batch_index BIGINT NOT NULL,

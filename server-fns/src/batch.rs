@@ -1,12 +1,12 @@
 //! Batches on the wire. The field names are TRACE4EU's, with further ones for the app.
 
 use sealmark_verifier::{
-    batch::DocumentId,
+    batch::{Closure, DocumentId, Gtin, Input},
     identity::Did,
     log::Receipt,
     name::{BatchId, Key, Label, ProductName},
-    product::{EventDefinition, Product, Reading},
-    time::Timestamp,
+    product::{EventDefinition, Product, Reading, Rule},
+    time::{Date, Timestamp},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -56,6 +56,16 @@ pub struct BatchView {
     pub product_label: Label,
     /// Whether the producer has signed its last event.
     pub batch_completed: bool,
+    /// The link for its packs.
+    pub link: String,
+    /// Its trade item's number.
+    pub gtin: Option<Gtin>,
+    /// Its recall or cancellation.
+    pub closed: Option<Closure>,
+    /// Whether it is closed, or made from a batch that is recalled.
+    pub withdrawn: bool,
+    /// The batches that it is made from.
+    pub inputs: Vec<Input>,
     /// Every task.
     pub required_events: Vec<TaskView>,
     /// The tasks not yet signed.
@@ -77,6 +87,9 @@ pub struct BatchView {
     /// In an actor's list: what it must state, as the product was when the batch was opened.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub definition: Option<EventDefinition>,
+    /// In an actor's list, until it has signed: the product's rules.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<Rule>,
     /// In an actor's list: what it stated.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub event_details: Option<Map<String, Value>>,
@@ -126,7 +139,44 @@ pub struct EventView {
     pub readings: Vec<Reading>,
     /// False if the licence was presented but the details are the operator's word.
     pub details_signed: bool,
+    /// Its position in the log, which a correction names.
+    pub index: u64,
+    /// Why it was stated anew, if it is a correction.
+    pub reason: Option<String>,
+    /// What was stated before each correction, oldest first.
+    #[cfg_attr(feature = "server", schema(no_recursion))]
+    pub corrected: Vec<EventView>,
     /// The signer's licence.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub vc_jwt: Option<String>,
+}
+
+/// The answer to `POST /recall`, and to the other statements that end in no event.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub struct Logged {
+    /// Proof that it is logged.
+    pub receipt: Receipt,
+}
+
+/// One actor's work over some days.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Suspect {
+    /// The actor.
+    pub actor: Did,
+    /// The first day.
+    pub from: Date,
+    /// The last day.
+    pub to: Date,
+}
+
+/// The batches that a [`Suspect`] reaches.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Reach {
+    /// How many there are.
+    pub total: usize,
+    /// How many of them are not yet recalled.
+    pub to_recall: usize,
+    /// The newest of them.
+    pub batches: Vec<BatchView>,
 }

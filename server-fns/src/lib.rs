@@ -12,6 +12,7 @@ pub mod licence;
 pub mod openid4vp;
 mod problem;
 pub mod product;
+pub mod qr;
 pub mod random;
 #[cfg(feature = "server")]
 mod server;

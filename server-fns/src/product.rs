@@ -2,7 +2,7 @@
 
 use sealmark_verifier::{
     name::{Key, Label, ProductName},
-    product::Product,
+    product::{Product, Rule},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -22,6 +22,8 @@ pub struct ProductView {
     pub events_details: Vec<EventKeys>,
     /// The whole definition, with labels and types.
     pub definition: Product,
+    /// The rules that are not applied, because the details that they name have changed.
+    pub dormant_rules: Vec<Label>,
 }
 
 /// The keys of one event's details.
@@ -67,6 +69,7 @@ pub struct DetailsChange {
 /// New details for one event.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
 pub struct EventChange {
     /// The event.
     #[serde(rename = "type")]
@@ -75,4 +78,23 @@ pub struct EventChange {
     pub label: Option<Label>,
     /// Each a bare key, or an object with `key`, `label`, `type` and what that type needs.
     pub details: Vec<Value>,
+    /// Whether a batch may have several actors for it, if that is to change.
+    pub several_actors: Option<bool>,
+    /// What its licences attest from now on, if that is to change.
+    pub conditions: Option<Vec<Label>>,
+}
+
+/// The body of `PUT /productRules`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct RulesChange {
+    /// The product.
+    pub product_name: ProductName,
+    /// All its rules.
+    pub rules: Vec<Rule>,
+    /// The quantity in the last event that says how much was made, for a product that can be an input.
+    pub output: Option<Key>,
+    /// The date in the last event that a GS1 link gives as the expiry.
+    pub expiry: Option<Key>,
 }

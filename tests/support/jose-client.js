@@ -103,12 +103,12 @@ export async function halloumiChain(server, { names = ["Farm", "Herbs", "Tanker"
     actors.push(known[event] ? { did: known[event], event } : await business(server, names[index], event, { form }));
   }
   const dairy = actors.at(-1);
-  const open = async (batchId) => {
+  const open = async (batchId, more) => {
     const requiredActions = actors.slice(0, -1).map(({ did, event }) => ({ type: event, from: did, fromName: "", notesToActor: "" }));
-    return (await dairy.send("/init_new_batch", { productName: "HALLOUMI", batchId, requiredActions })).documentId;
+    return (await dairy.send("/init_new_batch", { productName: "HALLOUMI", batchId, requiredActions, ...more })).documentId;
   };
-  const finish = async (batchId) => {
-    const documentId = await open(batchId);
+  const finish = async (batchId, more) => {
+    const documentId = await open(batchId, more);
     for (const actor of actors) await actor.send("/update_batch", { documentId, eventDetails: DETAILS[actor.event] });
     return { documentId, link: `${server.url}/document?id=${documentId}&fromCustomer=true` };
   };

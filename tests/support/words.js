@@ -8,12 +8,19 @@ const files = (folder) => readdirSync(new URL(folder, root), { recursive: true }
 
 export const translations = (part, language) => (language === "en" ? {} : JSON.parse(read(`public/words/${part}.${language}.json`)));
 
-function templatesIn(...folders) {
+const SOURCES = ["verifier/src", "verifier/page/src", "app/src", "server-fns/src"].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
+const PAGE = /^verifier\/(page|src\/(batch\/(rules|link)|bundle\/check|product\/detail))/;
+const PORTAL = new RegExp([
+  "^app/src/(portal|account|product/(details|list|new|rules)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
+  "^server-fns/src/server/(account|product|licence|batch/(spreadsheet|trace))",
+  "^verifier/src/(product/(rule|mod)|bundle/verdict|log|licence/status_list)",
+].join("|"));
+
+function templatesIn(sources, { withErrors = true } = {}) {
   const string = String.raw`("(?:[^"\\]|\\.)*")`;
-  const sources = folders.flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
   return sources.flatMap((path) => {
     const source = read(path).split(/#\[cfg\(test\)\]\s*mod tests \{/)[0].replace(/^\s*\/\/.*$/gm, "");
-    const errors = (source.match(/errors! \{$.*?^\}/gms) ?? []).join("\n");
+    const errors = withErrors ? (source.match(/errors! \{$.*?^\}/gms) ?? []).join("\n") : "";
     const found = [...source.matchAll(new RegExp(String.raw`\bt(?:ext)?!\(\s*${string}`, "g")), ...errors.matchAll(new RegExp(`=> ${string}`, "g"))];
     return found.map(([, template]) => JSON.parse(template));
   });
@@ -23,6 +30,7 @@ function builtInLabels() {
   const labels = [];
   const collect = (key, value) => {
     if (key === "label") labels.push(value);
+    if (key === "conditions") labels.push(...value);
     if (key === "options") labels.push(...value.map((option) => option[0].toUpperCase() + option.slice(1)));
     return value;
   };
@@ -30,9 +38,11 @@ function builtInLabels() {
   return labels;
 }
 
-/** What each file of translations must have. The app loads both. */
+/** What each file of translations must have: the shopper's words, then the wallet's, then all others. */
 export function templates() {
   const months = Array.from({ length: 12 }, (_, month) => new Date(2026, month).toLocaleString("en", { month: "long" }));
-  const page = new Set([...templatesIn("verifier/src", "verifier/page/src"), ...builtInLabels(), ...months]);
-  return { page: [...page], app: [...new Set(templatesIn("app/src", "server-fns/src"))].filter((template) => !page.has(template)) };
+  const page = new Set([...templatesIn(SOURCES.filter((path) => PAGE.test(path)), { withErrors: false }), ...builtInLabels(), ...months]);
+  const app = new Set(templatesIn(SOURCES.filter((path) => !PORTAL.test(path))).filter((template) => !page.has(template)));
+  const rest = new Set(templatesIn(SOURCES).filter((template) => !page.has(template) && !app.has(template)));
+  return { page: [...page], app: [...app], rest: [...rest] };
 }

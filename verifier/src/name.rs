@@ -97,13 +97,18 @@ name! {
 impl Label {
     /// A readable stand-in for a name that has no label: `milk_delivered` gives "Milk delivered".
     pub fn from_name(name: &str) -> Self {
-        let words = name.replace(['_', '-'], " ").to_lowercase();
+        let words = name.replace(['_', '-'], " ").to_ascii_lowercase();
         Self::parse(&capitalise(words.trim())).unwrap_or_else(|_| Self("?".to_owned()))
     }
 
     /// The same as [`Self::text`], with a capital: an option such as `sheep` is shown as "Sheep".
     pub fn capitalised(&self) -> Text {
         Text::label(&capitalise(&self.0))
+    }
+
+    /// Whether it is a unit in which a quantity can be below nothing.
+    pub(crate) fn is_temperature(&self) -> bool {
+        self.0.starts_with('°')
     }
 
     /// The label as something to show, in the reader's language where that is known.

@@ -2,37 +2,38 @@
 
 use leptos::prelude::*;
 
-use super::{fetch, progress::timeline, title};
+use super::{fetch, progress::withdrawal, title};
 use crate::{
-    language::say,
-    site::site,
-    ui::{Button, Copyable, Link, Navigation, Notice, QrCode, Screen, Tone},
+    language::{locale, say},
+    site::href,
+    ui::{Copyable, Link, Navigation, Notice, QrCode, Screen, Tone},
 };
 
 pub fn code(id: &str) -> AnyView {
     let just_finished = Navigation::get().param("finished").is_some();
     fetch(id).view(move |batch| {
-        let link = batch.document_id.link(&site().public_url);
-        let heading = title(&batch);
-        let contents = if batch.batch_completed {
-            view! {
+        let file = |route: &str| href(&format!("/{route}?id={}&lang={}", batch.document_id, locale().language().tag()));
+        let save = |route: &str, text: String| view! { <a class="quiet" download href=file(route)>{text}</a> };
+        let contents = match (withdrawal(&batch), batch.batch_completed) {
+            (Some(warning), _) => warning,
+            (None, false) => view! { <Notice tone=Tone::Warn text=t!("A batch gets its QR code when its last step is signed.") /> }.into_any(),
+            (None, true) => view! {
                 {just_finished.then(|| view! { <Notice tone=Tone::Good text=t!("Signed. The batch is complete, and its code is ready to print.") /> })}
                 <section class="card label">
                     <h2>{say(&batch.product_label.text())}</h2>
-                    <QrCode text=link.clone() label=t!("QR code of this batch") />
+                    <QrCode text=batch.link.clone() label=t!("QR code of this batch") />
                     <p><strong>{batch.created_on_behalf_of_name.to_string()}</strong><br /> {title(&batch)}</p>
-                    <p class="muted">{t!("Scan to see where it came from")}</p>
+                    <div class="files">{save("code.svg", t!("Save as SVG"))} {save("code.png", t!("Save as PNG"))} {save("epcis", t!("Export as EPCIS"))}</div>
                 </section>
                 <div class="actions">
-                    <Button text=t!("Print") main=true press=|| drop(window().print()) />
-                    <Link to=link.clone() text=t!("View as a customer") outside=true />
+                    <Link to=file("labels") text=t!("Print labels") main=true outside=true />
+                    <Link to=batch.link.clone() text=t!("View as a customer") outside=true />
                 </div>
-                <Copyable value=link label=t!("Copy the link") />
+                <Copyable value=batch.link.clone() label=t!("Copy the link") />
             }
-            .into_any()
-        } else {
-            view! { <Notice tone=Tone::Warn text=t!("A batch gets its QR code when its last step is signed.") /> {timeline(&batch)} }.into_any()
+            .into_any(),
         };
-        view! { <Screen title=heading back="/wallet/codes">{contents}</Screen> }.into_any()
+        let more = format!("/wallet/batch/{}", batch.document_id);
+        view! { <Screen title=title(&batch) back="/wallet/codes">{contents} <Link to=more text=t!("See the batch, or recall it") /></Screen> }.into_any()
     })
 }

@@ -1,18 +1,46 @@
 //! The fields for an event, built from the product's definition and read by the server's own rules.
 
 use leptos::prelude::*;
+use sealmark::batch::BatchView;
 use sealmark_verifier::{
+    json,
+    licence::Subject,
     name::Label,
-    product::{Detail, DetailType, DetailValue, ValueError},
-    text::{Text, ToText},
+    product::{Amount, Detail, DetailType, DetailValue, Facts, Judgement, Reading, Rule, Step, ValueError},
 };
 use serde_json::{Map, Value};
 
 use crate::{
     browser,
+    failure::{Result, failures},
     language::{locale, say},
     ui::{Choice, Input, TextField},
 };
+
+failures!(Judgement);
+
+/// The details in the form to sign, if with them as `signer`'s the batch keeps to `rules`.
+pub fn to_sign(
+    readings: &[Reading],
+    signer: &Subject,
+    batch: &BatchView,
+    rules: &[Rule],
+) -> Result<Map<String, Value>> {
+    let steps = batch.required_events.iter().map(|task| {
+        let signed =
+            batch.completed_events.iter().find(|event| event.event == task.event && event.from == task.from);
+        let own = (task.from == signer.id && task.event == signer.allowed_event)
+            .then(|| (readings, browser::now()));
+        Step {
+            event: &task.event,
+            stated: own.or(signed.map(|event| (event.readings.as_slice(), event.created_at))),
+        }
+    });
+    Facts { steps: steps.collect(), has_inputs: !batch.inputs.is_empty() }.judge(rules)?;
+    Ok(json::read(&json::object(
+        readings.iter().map(|reading| (reading.key.as_str(), reading.value.to_json())),
+    ))?)
+}
 
 #[derive(Clone)]
 pub struct DetailsForm(Vec<Field>);
@@ -39,27 +67,47 @@ impl DetailsForm {
         Self(details.iter().map(field).collect())
     }
 
-    /// The details in the form to sign, or `None` after marking each field that cannot be read.
-    pub fn read(&self) -> Option<Map<String, Value>> {
+    /// Fills in what was stated before.
+    pub fn fill(&self, readings: &[Reading]) {
+        let plain = |amount: &Amount| amount.written(None, locale().decimal_mark());
+        for (field, reading) in self.0.iter().zip(readings) {
+            let typed = match (&field.detail.kind, &reading.value) {
+                (DetailType::Shares { options }, DetailValue::Shares(shares)) => {
+                    let share = |option| {
+                        shares.iter().find(|(named, _)| named == option).map(|(_, share)| plain(share))
+                    };
+                    options.iter().map(|option| share(option).unwrap_or_default()).collect()
+                }
+                (_, DetailValue::Quantity(amount, _)) => vec![plain(amount)],
+                (_, value) => vec![value.to_json().as_str().unwrap_or_default().to_owned()],
+            };
+            field.inputs.iter().zip(typed).for_each(|(input, text)| input.set(text));
+        }
+    }
+
+    /// The details as understood, or `None` after marking each field that cannot be read.
+    pub fn read(&self) -> Option<Vec<Reading>> {
         let read = |field: &Field| {
             let value = untrack(|| field.value())
                 .inspect_err(|cause| field.inputs.iter().take(1).for_each(|input| input.refuse(say(cause))));
-            Some((field.detail.key.to_string(), value.ok()?.to_json()))
+            Some(Reading {
+                key: field.detail.key.clone(),
+                label: field.detail.label.clone(),
+                value: value.ok()?,
+            })
         };
         let all: Vec<Option<_>> = self.0.iter().map(read).collect();
         all.into_iter().collect()
     }
 
-    pub fn inputs(&self) -> Vec<Input> {
-        self.0.iter().flat_map(|field| field.inputs.clone()).collect()
-    }
-
-    /// Labels and values, as they were understood.
-    pub fn facts(&self) -> Vec<(Text, Text)> {
-        self.0
-            .iter()
-            .filter_map(|field| Some((field.detail.label.text(), untrack(|| field.value()).ok()?.to_text())))
-            .collect()
+    pub fn inputs(&self) -> Vec<(String, Input)> {
+        let named = |field: &Field| {
+            (0..)
+                .zip(&field.inputs)
+                .map(|(place, input): (u32, _)| (format!("{} {place}", field.detail.key), *input))
+                .collect::<Vec<_>>()
+        };
+        self.0.iter().flat_map(named).collect()
     }
 
     pub fn view(&self) -> AnyView {
@@ -74,12 +122,9 @@ impl Field {
     fn value(&self) -> Result<DetailValue, ValueError> {
         let mut typed = self.inputs.iter().map(|input| input.value.get());
         let sent = match &self.detail.kind {
-            DetailType::Shares { options } => options
-                .iter()
-                .map(Label::as_str)
-                .zip(typed)
-                .filter(|(_, share)| !share.trim().is_empty())
-                .collect(),
+            DetailType::Shares { options } => json::object(
+                options.iter().map(Label::as_str).zip(typed).filter(|(_, share)| !share.trim().is_empty()),
+            ),
             _ => typed.next().into(),
         };
         self.detail.read(&sent, Some(&locale()))

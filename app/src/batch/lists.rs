@@ -50,7 +50,7 @@ pub fn pending_tasks(licence: VerifiedLicence) -> AnyView {
     let producer = licence.subject().last_in_chain;
     let row = |batch: BatchView| {
         let note = batch.notes_to_actor.clone().filter(|note| !note.is_empty());
-        let badge = if is_ready(&batch) {
+        let badge = if is_ready(&batch) && !batch.withdrawn {
             view! { <Badge tone=Tone::Good text=t!("Ready to sign") /> }.into_any()
         } else {
             progress_badge(&batch)
@@ -102,7 +102,7 @@ pub fn completed_tasks(licence: VerifiedLicence) -> AnyView {
 
 pub fn codes(licence: VerifiedLicence) -> AnyView {
     let row = |batch: BatchView| {
-        view! { <Row to=format!("/wallet/code/{}", batch.document_id) icon=Icon::Qr title=title(&batch)>{origin(&batch)}</Row> }.into_any()
+        view! { <Row to=format!("/wallet/code/{}", batch.document_id) icon=Icon::Qr title=title(&batch)>{origin(&batch)} {batch.withdrawn.then(|| view! { <p class="badges">{progress_badge(&batch)}</p> })}</Row> }.into_any()
     };
     let empty = || {
         view! {

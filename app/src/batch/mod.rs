@@ -1,24 +1,33 @@
 //! Batches: opening one, signing a task, following its progress, and its QR code.
 
+mod actors;
+mod close;
 mod code;
+mod correct;
 mod details;
+mod inputs;
 mod lists;
+mod manage;
 mod new_batch;
 mod outbox;
 mod overview;
 mod progress;
 mod task;
+mod trace;
 mod unsent;
 
 pub use code::code;
+pub use correct::correct;
 pub use lists::{codes, completed_tasks, pending_tasks};
+pub use manage::manage;
 pub use new_batch::new_batch;
 pub use outbox::Outbox;
-pub use overview::{batches, staff_progress, staff_row};
-pub use progress::progress;
+pub use overview::{Stage, batches, staff_progress, staff_row};
+pub use progress::own_progress;
 use sealmark::batch::BatchView;
 use sealmark_verifier::licence::VerifiedLicence;
 pub use task::task;
+pub use trace::trace;
 
 use crate::{
     api::{Client, route},

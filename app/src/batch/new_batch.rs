@@ -1,25 +1,23 @@
 //! The producer opens a batch, naming an actor for each other event.
 
 use leptos::prelude::*;
-use sealmark::{
-    batch::{BatchView, Opened},
-    licence::ActiveActor,
-};
+use sealmark::{batch::BatchView, calls, licence::ActiveActor};
 use sealmark_verifier::{
-    batch::{Assignment, Opening},
+    batch::{self, Assignment, Gtin, Opening},
     identity::Did,
+    json,
     licence::VerifiedLicence,
     name::BatchId,
-    order::sorted_by_key,
     product::{EventDefinition, Product},
 };
+use serde_json::Value;
 
-use super::own_list;
+use super::{actors, inputs::InputsForm, own_list};
 use crate::{
-    api::{Client, route},
+    api::Client,
     failure::Result,
     language::say,
-    ui::{Form, Input, Job, Navigation, Notice, Remote, Screen, Select, TextField, Tone, shorten},
+    ui::{Form, Input, Job, Navigation, Notice, Picks, Remote, Screen, Select, TextField, Tone},
     wallet::Wallet,
 };
 
@@ -27,6 +25,7 @@ use crate::{
 struct Choices {
     product: Option<Product>,
     actors: Vec<ActiveActor>,
+    stock: Vec<batch::Input>,
     previous: Option<BatchView>,
 }
 
@@ -37,12 +36,9 @@ async fn choices(licence: VerifiedLicence) -> Result<Choices> {
         latest.extend(client.page(&own_list(list, &licence)).await?.items.into_iter().take(1));
     }
     Ok(Choices {
-        product: client
-            .call(sealmark::calls::Catalogue {})
-            .await?
-            .into_iter()
-            .find(|product| product.name() == name),
-        actors: client.all(&route("/active_actors", &[("product", name.as_str())])).await?,
+        product: client.call(calls::Catalogue {}).await?.into_iter().find(|product| product.name() == name),
+        actors: actors::active(name).await?,
+        stock: client.call(calls::Stock {}).await?,
         previous: latest.into_iter().max_by_key(|batch| batch.created_at),
     })
 }
@@ -61,51 +57,67 @@ pub fn new_batch(licence: VerifiedLicence) -> AnyView {
 struct Step {
     event: EventDefinition,
     options: Vec<(String, String)>,
-    actor: Input,
+    /// One DID on each line.
+    actors: Input,
     note: Input,
 }
 
 impl Step {
     fn new(event: &EventDefinition, choices: &Choices) -> Self {
-        let licensed: Vec<&ActiveActor> =
-            choices.actors.iter().filter(|actor| actor.allowed_event == event.name).collect();
-        let option = |actor: &&ActiveActor| {
-            let namesakes = licensed.iter().filter(|other| other.legal_name == actor.legal_name).count() > 1;
-            let address =
-                if namesakes { format!(" ({})", shorten(actor.actor_did.as_str())) } else { String::new() };
-            (actor.actor_did.to_string(), format!("{}{address}", actor.legal_name))
+        let options = actors::options(&choices.actors, &event.name);
+        let before = || {
+            choices
+                .previous
+                .iter()
+                .flat_map(|batch| &batch.required_events)
+                .filter(|task| task.event == event.name)
         };
-        let options = sorted_by_key(licensed.iter().map(option), |(_, name)| name.to_uppercase());
-        let before = choices
-            .previous
+        let suggested = options
             .iter()
-            .flat_map(|batch| &batch.required_events)
-            .find(|task| task.event == event.name);
-        let suggested = licensed
-            .iter()
-            .find(|actor| licensed.len() == 1 || before.is_some_and(|task| task.from == actor.actor_did));
-        let actor = Input::new(suggested.map(|actor| actor.actor_did.to_string()).unwrap_or_default());
-        Self { event: event.clone(), options, actor, note: Input::empty() }
+            .map(|(did, _)| did.as_str())
+            .filter(|did| options.len() == 1 || before().any(|task| task.from.as_str() == *did));
+        let actors = Input::new(
+            suggested.take(if event.several_actors { usize::MAX } else { 1 }).collect::<Vec<_>>().join("\n"),
+        );
+        Self { event: event.clone(), options, actors, note: Input::empty() }
     }
 
-    fn read(&self) -> Option<Assignment> {
-        Some(Assignment {
+    /// A draft may name a business that has since lost its licence, and that the screen no longer shows.
+    fn read(&self) -> Option<Vec<Assignment>> {
+        let chosen = self.actors.text();
+        let offered = chosen
+            .lines()
+            .filter(|line| self.options.iter().any(|(did, _)| did == line))
+            .filter_map(|did| Did::parse(did).ok());
+        let assign = |from| Assignment {
             event: self.event.name.clone(),
-            from: self.actor.parse(Did::parse)?,
+            from,
             notes_to_actor: Some(self.note.text().trim().to_owned()),
-        })
+        };
+        let assignments: Vec<_> = offered.map(assign).collect();
+        if assignments.is_empty() {
+            self.actors.refuse(t!("Choose who will sign this step."));
+        }
+        Some(assignments).filter(|all| !all.is_empty())
     }
 
     fn view(self) -> AnyView {
-        let hint = if self.options.is_empty() {
-            t!("Nobody holds a licence for this step yet. Ask the ministry.")
+        let hint = match (self.options.is_empty(), self.event.several_actors) {
+            (true, _) => t!("Nobody holds a licence for this step yet. Ask the ministry."),
+            (false, true) => t!("You can choose several."),
+            (false, false) => String::new(),
+        };
+        let who = if self.event.several_actors {
+            view! { <Picks label=t!("Who will sign") input=self.actors options=self.options hint=hint /> }
+                .into_any()
         } else {
-            String::new()
+            view! { <Select label=t!("Who will sign") input=self.actors options=self.options hint=hint /> }
+                .into_any()
         };
         view! {
             <fieldset class="group">
                 <legend>{say(&self.event.label.text())}</legend>
-                <Select label=t!("Who will sign") input=self.actor options=self.options hint=hint />
+                {who}
                 <TextField label=t!("Note to them (optional)") input=self.note />
             </fieldset>
         }
@@ -118,33 +130,60 @@ fn form(licence: VerifiedLicence, choices: &Choices) -> AnyView {
         return view! { <Notice tone=Tone::Warn text=t!("The ministry has withdrawn this product, so no new batch can be opened.") /> }.into_any();
     };
     let (wallet, navigation, job, batch_id) = (Wallet::get(), Navigation::get(), Job::new(), Input::empty());
+    let gtin = Input::new(
+        choices
+            .previous
+            .as_ref()
+            .and_then(|batch| batch.gtin.as_ref())
+            .map(Gtin::to_string)
+            .unwrap_or_default(),
+    );
     let steps: Vec<Step> = product
         .events()
         .iter()
         .filter(|event| !event.last_in_chain)
         .map(|event| Step::new(event, choices))
         .collect();
-    let fields = steps.iter().cloned().map(Step::view).collect_view();
-    let product_name = product.name().clone();
-    let draft = format!("new batch {}", product_name.key());
-    wallet.keep_draft(
-        draft.clone(),
-        steps.iter().flat_map(|step| [step.actor, step.note]).chain([batch_id]).collect(),
-    );
+    let inputs = InputsForm::new(&choices.stock);
+
+    let (product_name, draft) = (product.name().clone(), format!("new batch {}", product.name().key()));
+    let mut typed: Vec<_> = [("batchId", batch_id), ("gtin", gtin), ("inputs", inputs.chosen)]
+        .map(|(name, input)| (name.to_owned(), input))
+        .into();
+    typed.extend(steps.iter().flat_map(|step| {
+        [(format!("from {}", step.event.name), step.actors), (format!("note {}", step.event.name), step.note)]
+    }));
+    typed.extend(inputs.fields());
+    wallet.keep_draft(draft.clone(), typed);
+
+    let fields = view! { {steps.iter().cloned().map(Step::view).collect_view()} {inputs.clone().view()} };
     let submit = move || {
-        let (id, actions): (_, Vec<_>) =
-            (batch_id.parse(BatchId::parse), steps.iter().map(Step::read).collect());
-        let (Some(id), Some(required_actions)) = (id, actions.into_iter().collect()) else { return };
-        let (opening, licence) =
-            (Opening { product_name: product_name.clone(), batch_id: id, required_actions }, licence.clone());
-        let draft = draft.clone();
+        let (id, actions, used): (_, Vec<_>, _) =
+            (batch_id.parse(BatchId::parse), steps.iter().map(Step::read).collect(), inputs.read());
+        let number =
+            if gtin.text().trim().is_empty() { Some(None) } else { gtin.parse(Gtin::parse).map(Some) };
+        let (Some(id), Some::<Vec<_>>(actions), Some(inputs), Some(number)) =
+            (id, actions.into_iter().collect(), used, number)
+        else {
+            return;
+        };
+        let opening = Opening {
+            product_name: product_name.clone(),
+            batch_id: id,
+            required_actions: actions.concat(),
+            inputs,
+            gtin: number,
+        };
+        let (licence, draft) = (licence.clone(), draft.clone());
         job.run(async move {
-            let answer =
-                Client::default().send("POST", "/init_new_batch", &wallet.sign(&opening, &licence)?).await;
-            let Some::<Opened>(opened) = batch_id.unless_blamed("batchId", answer)? else { return Ok(()) };
-            wallet.forget_draft(&draft);
-            drop(wallet.update(|contents| contents.add_receipt(opened.receipt)).await);
-            navigation.replace(&format!("/wallet/task/{}", opened.document_id));
+            let answer = wallet.submit("/init_new_batch", json::write(&opening), &licence).await;
+            let opened = gtin.unless_blamed("gtin", batch_id.unless_blamed("batchId", answer))?.flatten();
+            if let Some(id) =
+                opened.as_ref().and_then(|opened| opened.get("documentId")).and_then(Value::as_str)
+            {
+                wallet.forget_draft(&draft);
+                navigation.replace(&format!("/wallet/task/{id}"));
+            }
             Ok(())
         });
     };
@@ -154,6 +193,7 @@ fn form(licence: VerifiedLicence, choices: &Choices) -> AnyView {
     view! {
         <Form job=job action=t!("Sign and open the batch") submit=submit>
             <TextField label=t!("Batch number") hint=t!("Your own number for it: 8 to 64 characters.") input=batch_id />
+            <TextField label=t!("GTIN (optional)") hint=t!("The number under the product's barcode. With it, shops' tills can read the QR code too.") input=gtin keyboard="numeric" />
             {reused.map(|text| view! { <p class="muted">{text}</p> })}
             {fields}
             <p class="muted">{t!("The batch number and your notes are public.")}</p>

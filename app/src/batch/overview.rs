@@ -3,19 +3,35 @@
 use leptos::prelude::*;
 use sealmark::batch::BatchView;
 
-use super::{progress, progress::progress_badge, title};
+use sealmark_verifier::batch::Recall;
+use serde_json::Value;
+
+use super::{
+    close::recall_button,
+    fetch,
+    progress::{progress_badge, screen},
+    title,
+};
 use crate::{
     api::route,
     language::{locale, say},
-    portal::by_product,
-    ui::{Empty, Icon, Navigation, Row, Screen},
+    portal::{Staff, by_product},
+    site::href,
+    ui::{Empty, Icon, Job, Navigation, Row, Screen},
 };
 
-pub fn batches(completed: bool) -> AnyView {
-    let (heading, path) = if completed {
-        (t!("Completed batches"), "/completedBatches")
-    } else {
-        (t!("Batches in progress"), "/pendingBatches")
+#[derive(Clone, Copy)]
+pub enum Stage {
+    InProgress,
+    Completed,
+    Withdrawn,
+}
+
+pub fn batches(stage: Stage) -> AnyView {
+    let (heading, path) = match stage {
+        Stage::InProgress => (t!("Batches in progress"), "/pendingBatches"),
+        Stage::Completed => (t!("Completed batches"), "/completedBatches"),
+        Stage::Withdrawn => (t!("Recalled and cancelled"), "/withdrawnBatches"),
     };
     let empty = || {
         view! { <Empty icon=Icon::Inbox title=t!("No batches here") text=t!("Producers open batches from their wallets.") /> }.into_any()
@@ -27,7 +43,8 @@ pub fn staff_row(batch: BatchView) -> AnyView {
     let mut awaited: Vec<_> =
         batch.pending_required_events.iter().map(|task| task.from_name.clone()).collect();
     awaited.dedup();
-    let awaited = (!awaited.is_empty()).then(|| view! { <p>{t!("Waiting for {name}", name = awaited)}</p> });
+    let awaited = (!awaited.is_empty() && batch.closed.is_none())
+        .then(|| view! { <p>{t!("Waiting for {name}", name = awaited)}</p> });
     let origin = format!(
         "{} · {} · {}",
         say(&batch.product_label.text()),
@@ -45,8 +62,21 @@ pub fn staff_row(batch: BatchView) -> AnyView {
 }
 
 pub fn staff_progress() -> AnyView {
-    progress(&Navigation::get().param("id").unwrap_or_default(), |batch| {
-        let list = if batch.batch_completed { "/portal/completed" } else { "/portal/in-progress" };
-        route(list, &[("product", batch.product_name.as_str())])
+    let (staff, navigation) = (Staff::get(), Navigation::get());
+    let remote = fetch(&navigation.param("id").unwrap_or_default());
+    remote.view(move |batch| {
+        let list = match (batch.withdrawn, batch.batch_completed) {
+            (true, _) => "/portal/withdrawn",
+            (false, true) => "/portal/completed",
+            (false, false) => "/portal/in-progress",
+        };
+        let document_id = batch.document_id.clone();
+        let export = href(&route("/epcis", &[("id", document_id.as_str())]));
+        let recall = move |reason, job: Job| {
+            let recall = Recall { document_id: document_id.clone(), reason };
+            job.run(async move { staff.send::<Value>("POST", "/recall", &recall).await.map(|_| remote.reload()) });
+        };
+        let actions = view! { <a class="button secondary" download href=export>{t!("Export as EPCIS")}</a> {batch.closed.is_none().then(|| recall_button(recall))} };
+        screen(&batch, route(list, &[("product", batch.product_name.as_str())]), None, actions.into_any())
     })
 }

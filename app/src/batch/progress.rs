@@ -3,28 +3,84 @@
 use leptos::prelude::*;
 use sealmark::batch::{BatchView, EventView, TaskView};
 
-use super::{fetch, title};
+use sealmark_verifier::{batch::Closure, licence::VerifiedLicence};
+
+use super::{close::own_recall, fetch, inputs, title};
 use crate::{
     language::{locale, say},
-    site::site,
-    ui::{Badge, Fact, Link, Screen, Tone},
+    ui::{Badge, Fact, Link, Notice, Screen, Tone},
 };
 
-pub fn progress(id: &str, back: fn(&BatchView) -> String) -> AnyView {
-    fetch(id).view(move |batch| {
-        let lead = format!("{} · {}", say(&batch.product_label.text()), batch.created_on_behalf_of_name);
-        view! {
-            <Screen title=title(&batch) lead=lead back=back(&batch)>
-                {timeline(&batch)}
-                <Link to=batch.document_id.link(&site().public_url) text=t!("View as a customer") outside=true />
-            </Screen>
+pub fn own_progress(licence: &VerifiedLicence, id: &str) -> AnyView {
+    let licence = licence.clone();
+    fetch(id).view(move |batch| own_view(&licence, &batch, None))
+}
+
+/// The event of `licence`'s holder, while it can be corrected.
+pub(super) fn correctable<'a>(licence: &VerifiedLicence, batch: &'a BatchView) -> Option<&'a EventView> {
+    let (subject, is_open) = (licence.subject(), !batch.batch_completed && batch.closed.is_none());
+    batch
+        .completed_events
+        .iter()
+        .find(|event| is_open && event.from == subject.id && event.event == subject.allowed_event)
+}
+
+/// The batch, with what `licence`'s holder can do about it.
+pub(super) fn own_view(licence: &VerifiedLicence, batch: &BatchView, notice: Option<String>) -> AnyView {
+    let subject = licence.subject();
+    let is_producer =
+        subject.last_in_chain && batch.created_on_behalf_of == subject.id && batch.closed.is_none();
+    let link = |shown: bool, screen: &str, text| {
+        shown.then(|| view! { <Link to=format!("/wallet/{screen}/{}", batch.document_id) text=text /> })
+    };
+    let actions = view! {
+        {link(correctable(licence, batch).is_some(), "correct", t!("Correct my step"))}
+        {link(is_producer && !batch.batch_completed, "manage", t!("Change or cancel"))}
+        {(is_producer && batch.batch_completed).then(|| own_recall(licence.clone(), batch.document_id.clone()))}
+    };
+    let back = if notice.is_some() { "/" } else { "/wallet/done" };
+    screen(batch, back.to_owned(), notice, actions.into_any())
+}
+
+pub(super) fn screen(batch: &BatchView, back: String, notice: Option<String>, actions: AnyView) -> AnyView {
+    let lead = format!("{} · {}", say(&batch.product_label.text()), batch.created_on_behalf_of_name);
+    let contents = view! {
+        {withdrawal(batch)}
+        {notice.map(|text| view! { <Notice tone=Tone::Plain text=text /> })}
+        {timeline(batch)}
+        {made_from(batch)}
+        <Link to=batch.link.clone() text=t!("View as a customer") outside=true />
+        {actions}
+    };
+    view! { <Screen title=title(batch) lead=lead back=back>{contents}</Screen> }.into_any()
+}
+
+/// Why the batch must not be sold, if it must not.
+pub(super) fn withdrawal(batch: &BatchView) -> Option<AnyView> {
+    let text = match &batch.closed {
+        Some(Closure { recalled: true, reason, time, .. }) => {
+            t!("This batch was recalled on {date}: {reason}", date = time.date(), reason = reason)
         }
-        .into_any()
-    })
+        Some(Closure { reason, time, .. }) => {
+            t!("This batch was cancelled on {date}: {reason}", date = time.date(), reason = reason)
+        }
+        None => t!("This batch is made from one that has been recalled. Do not sell it."),
+    };
+    batch.withdrawn.then(|| view! { <Notice tone=Tone::Bad text=text /> }.into_any())
+}
+
+fn made_from(batch: &BatchView) -> Option<AnyView> {
+    let fact = |input| view! { <Fact label=format!("{} · {}", inputs::name(input), input.producer) value=say(&input.amount()) /> };
+    let facts = batch.inputs.iter().map(fact).collect_view();
+    (!batch.inputs.is_empty()).then(|| view! { <section class="card"><h2>{t!("Made from")}</h2> <dl class="facts">{facts}</dl></section> }.into_any())
 }
 
 pub(super) fn progress_badge(batch: &BatchView) -> AnyView {
-    let (tone, text) = if batch.batch_completed {
+    let (tone, text) = if let Some(closure) = &batch.closed {
+        if closure.recalled { (Tone::Bad, t!("Recalled")) } else { (Tone::Warn, t!("Cancelled")) }
+    } else if batch.withdrawn {
+        (Tone::Bad, t!("Made from a recalled batch"))
+    } else if batch.batch_completed {
         (Tone::Good, t!("Complete"))
     } else {
         (
@@ -39,30 +95,39 @@ pub(super) fn progress_badge(batch: &BatchView) -> AnyView {
     view! { <Badge tone=tone text=text /> }.into_any()
 }
 
-pub(super) fn timeline(batch: &BatchView) -> AnyView {
+fn timeline(batch: &BatchView) -> AnyView {
     view! {
         <section class="card">
             <div class="spread"><h2>{t!("Progress")}</h2> {progress_badge(batch)}</div>
             <ol class="timeline">
                 {batch.completed_events.iter().map(signed).collect_view()}
-                {batch.pending_required_events.iter().map(awaited).collect_view()}
+                {batch.pending_required_events.iter().filter(|_| batch.closed.is_none()).map(awaited).collect_view()}
             </ol>
         </section>
     }
     .into_any()
 }
 
-fn signed(event: &EventView) -> AnyView {
+fn statement(event: &EventView) -> AnyView {
     let facts = event
         .readings
         .iter()
         .map(|reading| view! { <Fact label=say(&reading.label.text()) value=say(&reading.value) /> });
+    let when = match &event.reason {
+        Some(reason) => t!("Corrected {time}: {reason}", time = event.created_at, reason = reason),
+        None => locale().time(event.created_at),
+    };
+    view! { <p class="muted">{format!("{} · {when}", event.from_name)}</p> <dl class="facts">{facts.collect_view()}</dl> }.into_any()
+}
+
+fn signed(event: &EventView) -> AnyView {
+    let earlier = |version| view! { <div class="corrected"><p>{t!("Before it was corrected")}</p> {statement(version)}</div> };
     let unsigned = view! { <p class="badges"><Badge tone=Tone::Warn text=t!("licence presented; details recorded by the operator") /></p> };
     view! {
         <li>
             <h3>{say(&event.label.text())}</h3>
-            <p class="muted">{format!("{} · {}", event.from_name, locale().time(event.created_at))}</p>
-            <dl class="facts">{facts.collect_view()}</dl>
+            {statement(event)}
+            {event.corrected.iter().rev().map(earlier).collect_view()}
             {(!event.details_signed).then_some(unsigned)}
         </li>
     }

@@ -2,15 +2,17 @@
 
 use leptos::prelude::*;
 use sealmark::batch::BatchView;
-use sealmark_verifier::{batch::EventStatement, licence::VerifiedLicence, product::EventDefinition};
+use sealmark_verifier::{
+    batch::EventStatement, licence::VerifiedLicence, product::EventDefinition, text::ToText,
+};
 
 use super::{
-    details::DetailsForm,
+    details::{DetailsForm, to_sign},
     document,
     outbox::{Outbox, Unsent, task_name},
     own_list,
-    progress::timeline,
-    title, unsent,
+    progress::{own_view, withdrawal},
+    unsent,
 };
 use crate::{
     api::Client,
@@ -45,6 +47,7 @@ async fn find(wallet: Wallet, licence: VerifiedLicence, id: String) -> Result<Ba
         .find(|task| task.from == subject.id && task.event == subject.allowed_event);
     let product = batch.product.as_ref().filter(|product| *product.name() == subject.product_name);
     Ok(BatchView {
+        rules: product.map(|product| product.definition().rules.clone()).unwrap_or_default(),
         definition: product.and_then(|product| product.event(&own?.event)).cloned(),
         notes_to_actor: own.map(|task| task.notes_to_actor.clone()),
         ..batch.clone()
@@ -55,17 +58,20 @@ pub fn task(licence: VerifiedLicence, id: &str) -> AnyView {
     let (wallet, signer, id) = (Wallet::get(), licence.clone(), id.to_owned());
     Remote::new(move || find(wallet, signer.clone(), id.clone())).view(move |batch| {
         match batch.definition.clone() {
+            _ if batch.closed.is_some() => own_view(&licence, &batch, None),
             Some(event) if is_ready(&batch) => form(licence.clone(), batch, &event),
-            Some(_) => not_now(&batch, t!("You sign last. The other steps have to be signed first.")),
-            None => not_now(&batch, t!("This batch has nothing left for you to sign with this licence.")),
+            Some(_) => own_view(
+                &licence,
+                &batch,
+                Some(t!("You sign last. The other steps have to be signed first.")),
+            ),
+            None => own_view(
+                &licence,
+                &batch,
+                Some(t!("This batch has nothing left for you to sign with this licence.")),
+            ),
         }
     })
-}
-
-fn not_now(batch: &BatchView, why: String) -> AnyView {
-    let timeline = timeline(batch);
-    view! { <Screen title=title(batch) back="/"><Notice tone=Tone::Plain text=why /> {timeline}</Screen> }
-        .into_any()
 }
 
 fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> AnyView {
@@ -79,18 +85,20 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
         let cause = queued.get()?.refusal?;
         Some(view! { <Notice tone=Tone::Bad text=t!("This was not recorded. {cause}", cause = cause) /> })
     };
-    let (document_id, batch_id) = (batch.document_id.clone(), batch.batch_id.clone());
-    let own_id = batch_id.clone();
+    let (own_id, signed_for) = (batch.batch_id.clone(), batch.clone());
     Effect::watch(
         move || outbox.sent.get(),
         move |sent, _, _| signed.update(|signed| *signed |= sent.as_ref() == Some(&own_id)),
         false,
     );
     let submit = move || {
-        let Some(event_details) = details.read() else { return };
-        let (document_id, batch_id, licence, facts) =
-            (document_id.clone(), batch_id.clone(), licence.clone(), details.facts());
+        let Some(readings) = details.read() else { return };
+        let (batch, licence) = (signed_for.clone(), licence.clone());
         job.run(async move {
+            let event_details = to_sign(&readings, licence.subject(), &batch, &batch.rules)?;
+            let facts =
+                readings.iter().map(|reading| (reading.label.text(), reading.value.to_text())).collect();
+            let BatchView { document_id, batch_id, .. } = batch;
             let body =
                 wallet.sign(&EventStatement { document_id: document_id.clone(), event_details }, &licence)?;
             let (product, event) =
@@ -116,6 +124,8 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
         name = batch.created_on_behalf_of_name,
         date = locale().day(batch.created_at)
     );
+    let warning = withdrawal(&batch);
+    let progress = format!("/wallet/batch/{}", batch.document_id);
     let note = batch.notes_to_actor.clone().filter(|note| !note.is_empty());
     let thanks = t!("{name} can now see your step.", name = batch.created_on_behalf_of_name);
     let done = move || {
@@ -128,11 +138,13 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
             {move || waiting.get().map(|unsent| view! { <div role="status">{unsent::card(unsent)}</div> <Link to="/" text=t!("Back to my tasks") main=true /> })}
             <div class="stack" hidden=move || signed.get() || waiting.read().is_some()>
                 {refusal}
+                {warning}
                 {note.map(|note| view! { <p class="note">{note}</p> })}
                 <Form job=job action=t!("Sign and send") submit=submit>
                     {fields}
                     <p class="muted">{t!("These details are public: anyone who scans the pack can read them.")}</p>
                 </Form>
+                <Link to=progress text=t!("See the batch") />
             </div>
         </Screen>
     }

@@ -7,7 +7,7 @@ use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Headers, RequestInit, Response};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 
 /// On a weak signal a request can hang for minutes, and a person cannot tell that from progress.
 const TIMEOUT_MILLISECONDS: u32 = 20_000;
@@ -64,10 +64,27 @@ impl Request {
 
     /// Fails only if no answer came.
     pub async fn send(self) -> Result<Answer> {
-        self.fetch().await.map_err(|_| Problem::unreachable().into())
+        let read = async {
+            let response = self.fetch().await?;
+            let body = JsFuture::from(response.text()?).await?.as_string().unwrap_or_default();
+            Ok(Answer { status: response.status(), body, link: response.headers().get("link")? })
+        };
+        read.await.map_err(unreachable)
     }
 
-    async fn fetch(self) -> Result<Answer, JsValue> {
+    /// The status and the body of an answer that need not be text.
+    pub async fn bytes(self) -> Result<(u16, Vec<u8>)> {
+        let read = async {
+            let response = self.fetch().await?;
+            Ok((
+                response.status(),
+                js_sys::Uint8Array::new(&JsFuture::from(response.array_buffer()?).await?).to_vec(),
+            ))
+        };
+        read.await.map_err(unreachable)
+    }
+
+    async fn fetch(self) -> Result<Response, JsValue> {
         let (init, headers) = (RequestInit::new(), Headers::new()?);
         self.headers.iter().try_for_each(|(name, value)| headers.set(name, value))?;
         init.set_method(self.method);
@@ -80,9 +97,10 @@ impl Request {
         if let Some(body) = &self.body {
             init.set_body(&body.into());
         }
-        let response: Response =
-            JsFuture::from(window().fetch_with_str_and_init(&self.url, &init)).await?.dyn_into()?;
-        let body = JsFuture::from(response.text()?).await?.as_string().unwrap_or_default();
-        Ok(Answer { status: response.status(), body, link: response.headers().get("link")? })
+        JsFuture::from(window().fetch_with_str_and_init(&self.url, &init)).await?.dyn_into()
     }
+}
+
+fn unreachable(_: JsValue) -> Failure {
+    Problem::unreachable().into()
 }

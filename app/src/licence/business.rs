@@ -5,14 +5,17 @@ use sealmark::{
     calls,
     licence::{Issue, Issued, LicenceView},
 };
-use sealmark_verifier::{identity::Did, licence::Status, time::DAY};
+use sealmark_verifier::{batch::Gtin, identity::Did, licence::Status, time::DAY};
 
 use super::{actors::summary, issue::pin_to_pass_on, revoke};
 use crate::{
     api::route,
     browser,
     portal::Staff,
-    ui::{Button, Copyable, Job, Link, Navigation, Remote, Screen, not_found},
+    ui::{
+        Button, Copyable, Form, Input, Job, Link, Navigation, Notice, Remote, Screen, TextField, Tone,
+        not_found,
+    },
 };
 
 pub(super) fn path(holder: &Did) -> String {
@@ -33,8 +36,30 @@ pub fn business() -> AnyView {
         let cards = cards.filter(|(licence, latest)| *latest || licence.status == Status::Active).map(|(licence, latest)| card(licence, latest)).collect_view();
         let replaceable = staff.is_admin() && licences.iter().any(|licence| licence.status == Status::Active && !licence.replaced);
         let replace = replaceable.then(|| view! { <Link to=route("/portal/replace", &[("did", &did)]) text=t!("They lost their wallet") /> });
-        view! { <Screen title=name back="/portal/actors"><Copyable value=did label=t!("Copy the wallet address") /> {cards} {replace}</Screen> }.into_any()
+        let trace = route("/portal/trace", &[("did", &did)]);
+        let gtin = (staff.is_admin() && licences.iter().any(|licence| licence.last_in_chain)).then(|| gtin_form(newest.actor_did.clone()));
+        view! { <Screen title=name back="/portal/actors"><Copyable value=did label=t!("Copy the wallet address") /> {cards} <div class="actions"><Link to=trace text=t!("Trace and recall") /> {replace}</div> {gtin}</Screen> }.into_any()
     })
+}
+
+fn gtin_form(producer: Did) -> AnyView {
+    let (staff, job, gtin, given) = (Staff::get(), Job::new(), Input::empty(), RwSignal::new(None));
+    let submit = move || {
+        let (Some(gtin), producer) = (gtin.parse(Gtin::parse), producer.clone()) else { return };
+        job.run(async move {
+            staff
+                .call(calls::AssignGtin { gtin: gtin.clone(), producer })
+                .await
+                .map(|()| given.set(Some(gtin.to_string())))
+        });
+    };
+    view! {
+        <Form job=job action=t!("Give it to this business") secondary=true submit=submit>
+            <TextField label="GTIN".to_owned() hint=t!("A GTIN belongs to the first producer that uses it. If that was the wrong one, settle it here.") input=gtin keyboard="numeric" />
+            {move || given.get().map(|gtin| view! { <Notice tone=Tone::Good text=t!("Only this business can now use {gtin}.", gtin = gtin) /> })}
+        </Form>
+    }
+    .into_any()
 }
 
 fn card(licence: &LicenceView, latest: bool) -> AnyView {

@@ -6,13 +6,14 @@ use sealmark_verifier::{
     identity::Did,
     name::{Key, Label, ProductName},
     product::Product,
+    text::Text,
 };
 
 use crate::{
     language::say,
     portal::Staff,
     product::{self, Catalogue},
-    ui::{Button, Copyable, DidField, Form, Input, Job, Screen, Select, TextField},
+    ui::{Button, Copyable, DidField, Form, Input, Job, Notice, Screen, Select, TextField, Tone},
 };
 
 pub fn issue() -> AnyView {
@@ -27,7 +28,7 @@ pub fn issue() -> AnyView {
 fn form(products: Vec<Product>) -> AnyView {
     let (staff, catalogue, job) = (Staff::get(), Catalogue::get(), Job::new());
     let options = product::options(&products);
-    let product = Input::new(options.first().map(|(name, _)| name.clone()).unwrap_or_default());
+    let product = Input::new(product::usual(&products).unwrap_or_default());
     let options = Signal::stored(options);
     let (event, did, name) = (Input::empty(), Input::empty(), Input::empty());
     let issued = RwSignal::new(None::<(Issue, Issued)>);
@@ -49,6 +50,13 @@ fn form(products: Vec<Product>) -> AnyView {
             None => String::new(),
         }
     });
+
+    let attests = move || {
+        let conditions =
+            events.get().into_iter().find(|known| known.name.as_str() == event.value.get())?.conditions;
+        let list = Text::List(conditions.iter().map(Label::text).collect());
+        (!conditions.is_empty()).then(|| view! { <Notice tone=Tone::Plain text=t!("By issuing it, the ministry attests: {conditions}.", conditions = list) /> })
+    };
 
     let submit = move || {
         let typed = (
@@ -80,6 +88,7 @@ fn form(products: Vec<Product>) -> AnyView {
             <Form job=job action=t!("Issue licence") submit=submit>
                 <Select label=t!("Product") input=product options=options />
                 <Select label=t!("Step") input=event options=event_options hint=role />
+                {attests}
                 <DidField label=t!("Wallet address (DID)") input=did />
                 <TextField label=t!("Legal name") hint=t!("Shoppers will see this name.") input=name />
             </Form>

@@ -12,7 +12,7 @@ use super::status_badge;
 use crate::{
     api::Client,
     browser,
-    language::locale,
+    language::{locale, say},
     product::Catalogue,
     site::site,
     ui::{Badge, Copyable, Empty, Fact, Icon, Link, Navigation, Notice, Remote, Screen, Tone},
@@ -91,6 +91,7 @@ fn card(licence: VerifiedLicence) -> AnyView {
         <Fact label=t!("Valid from") value=locale().day(terms.valid_from) />
         <Fact label=t!("Valid until") value=if terms.valid_until == Timestamp::NEVER { t!("No end date") } else { locale().day(terms.valid_until) } />
         <Fact label=t!("Last in chain") value=if subject.last_in_chain { t!("Yes") } else { t!("No") } />
+        {subject.attests.iter().map(|condition| view! { <Fact label=t!("Attested by licence") value=say(&condition.text()) /> }).collect_view()}
         <Fact label=t!("Issued by") value=if own { site().operator.name.to_string() } else { t!("Another issuer") } />
     }
     .into_any();

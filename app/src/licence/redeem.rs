@@ -83,7 +83,7 @@ impl Offer {
         let proof = Jwt::sign(
             key,
             PROOF_TYPE,
-            &claims.into_iter().chain(nonce.map(|nonce| ("nonce", nonce.into()))).collect(),
+            &json::object(claims.into_iter().chain(nonce.map(|nonce| ("nonce", nonce.into())))),
         );
         let body = match (&self.wanted, text(grant, "/authorization_details/0/credential_identifiers/0")) {
             (Wanted::Configuration(_), Some(id)) => {

@@ -19,7 +19,7 @@ pub fn by_product<T: DeserializeOwned + Clone + Send + Sync + 'static>(
     let (staff, navigation) = (Staff::get(), Navigation::get());
     Catalogue::get().0.view(move |products| {
         let options = product::options(&products);
-        let Some((first, _)) = options.first().cloned() else {
+        let Some(first) = product::usual(&products) else {
             return view! { <Empty icon=Icon::Box title=t!("No products") text=t!("An admin has to define a product first.") /> }.into_any();
         };
         let chosen = Input::new(navigation.param("product").unwrap_or(first));

@@ -7,7 +7,7 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
     api::{self, Client, Page},
-    browser::storage::Storage,
+    browser::{self, storage::Storage},
     failure::Result,
 };
 
@@ -84,6 +84,12 @@ impl Staff {
     ) -> impl Future<Output = Result<F::Output>> {
         let client = self.client();
         async move { self.watch(client.call(arguments).await) }
+    }
+
+    pub async fn download(self, route: String, name: &str) -> Result<()> {
+        let file = self.watch(untrack(|| self.client()).bytes(&route).await)?;
+        browser::save_file(name, "application/octet-stream", &file);
+        Ok(())
     }
 
     fn watch<T>(self, result: Result<T>) -> Result<T> {

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use sealmark::product::{DetailsChange, EventChange};
 use sealmark_verifier::{
     json,
-    name::{Key, Label},
+    name::{Key, Label, NameError},
     product::{Detail, DetailType, EventDefinition, Product},
 };
 use serde_json::Value;
@@ -16,7 +16,7 @@ use super::{
 use crate::{
     language::say,
     portal::Staff,
-    ui::{Form, Input, Job, Navigation, Repeated, Screen, Select, TextField},
+    ui::{Choice, Form, Input, Job, Navigation, Repeated, Screen, Select, TextField},
 };
 
 const TYPES: [&str; 5] = ["text", "date", "quantity", "choice", "shares"];
@@ -37,6 +37,14 @@ fn tag(kind: &DetailType) -> String {
 
 pub(super) fn type_name(kind: &DetailType) -> String {
     name_of(&tag(kind))
+}
+
+fn one_on_each_line(labels: &[Label]) -> String {
+    labels.iter().map(Label::as_str).collect::<Vec<_>>().join("\n")
+}
+
+fn lines(typed: &str) -> Result<Vec<Label>, NameError> {
+    typed.lines().filter(|line| !line.trim().is_empty()).map(Label::parse).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -67,7 +75,7 @@ impl DetailFields {
         match &detail.kind {
             DetailType::Quantity { unit } => fields.unit.set(unit.as_str()),
             DetailType::Choice { options } | DetailType::Shares { options } => {
-                fields.options.set(options.iter().map(Label::as_str).collect::<Vec<_>>().join("\n"));
+                fields.options.set(one_on_each_line(options));
             }
             DetailType::Text | DetailType::Date => {}
         }
@@ -82,11 +90,7 @@ impl DetailFields {
     }
 
     fn read(self) -> Option<Value> {
-        let options = || {
-            self.options.parse(|typed| {
-                typed.lines().filter(|line| !line.trim().is_empty()).map(Label::parse).collect()
-            })
-        };
+        let options = || self.options.parse(lines);
         let label = self.label.parse(Label::parse);
         let kind = match self.kind.text().as_str() {
             "date" => DetailType::Date,
@@ -131,6 +135,8 @@ impl DetailFields {
 struct EventFields {
     event: EventDefinition,
     label: Input,
+    several: Input,
+    conditions: Input,
     details: Repeated<DetailFields>,
 }
 
@@ -139,6 +145,8 @@ impl EventFields {
         Self {
             event: event.clone(),
             label: Input::new(event.label.as_str()),
+            several: Input::new(event.several_actors.to_string()),
+            conditions: Input::new(one_on_each_line(&event.conditions)),
             details: Repeated::new(event.details.iter().map(DetailFields::of)),
         }
     }
@@ -151,15 +159,24 @@ impl EventFields {
         Some(EventChange {
             event: self.event.name.clone(),
             label: Some(label?),
+            several_actors: self.several.text().parse().ok(),
+            conditions: Some(
+                lines(&self.conditions.text())
+                    .inspect_err(|cause| self.conditions.refuse(say(cause)))
+                    .ok()?,
+            ),
             details: details.into_iter().collect::<Option<_>>()?,
         })
     }
 
     fn view(&self) -> AnyView {
+        let counts = vec![(false.to_string(), t!("One")), (true.to_string(), t!("Several"))];
         view! {
             <fieldset class="group">
                 <legend>{say(&self.event.label.text())}</legend>
                 <TextField label=t!("What is done") input=self.label />
+                {(!self.event.last_in_chain).then(|| view! { <Choice label=t!("Businesses that sign it in one batch") input=self.several options=counts /> })}
+                <TextField label=t!("What its licence attests (optional)") hint=t!("Conditions that only an inspection shows, one on each line.") input=self.conditions kind="lines" />
                 {self.details.view(|number| t!("Detail {number}", number = number), DetailFields::view, t!("Add a detail"), DetailFields::blank)}
             </fieldset>
         }

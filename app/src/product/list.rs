@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use sealmark_verifier::{
     name::{Label, ProductName},
-    product::{Detail, DetailType, EventDefinition, Product},
+    product::{Detail, DetailType, EventDefinition, Limit, Product, Rule},
     text::Text,
 };
 use serde_json::Value;
@@ -53,7 +53,7 @@ pub fn products() -> AnyView {
 pub fn product() -> AnyView {
     named(|product| {
         let (staff, navigation, job) = (Staff::get(), Navigation::get(), Job::new());
-        let saved = navigation.param("saved").map(|_| view! { <Notice tone=Tone::Good text=t!("Saved. Batches that are already open keep their old details.") /> });
+        let saved = navigation.param("saved").map(|_| view! { <Notice tone=Tone::Good text=t!("Saved. Batches that are already open keep what they were opened under.") /> });
         let route = route("/products", &[("productName", product.name().as_str())]);
         let delete = move || {
             let route = route.clone();
@@ -68,13 +68,34 @@ pub fn product() -> AnyView {
         );
         let actions = staff.is_admin().then(|| {
             view! {
-                <Link to=path("event-details", product.name()) text=t!("Edit the details") main=true />
+                <div class="actions">
+                    <Link to=path("event-details", product.name()) text=t!("Edit the details") main=true />
+                    <Link to=path("rules", product.name()) text=t!("Edit the rules") />
+                </div>
                 <Confirm text=t!("Delete this product") question=question action=t!("Yes, delete") job=job confirmed=delete />
             }
         });
+        let rules = rules(&product);
         let steps = product.events().iter().map(step).collect_view();
-        view! { <Screen title=label back=LIST>{saved} <section class="card"><h2>{t!("Steps")}</h2> <ol class="timeline">{steps}</ol></section> {actions}</Screen> }.into_any()
+        view! { <Screen title=label back=LIST>{saved} <section class="card"><h2>{t!("Steps")}</h2> <ol class="timeline">{steps}</ol></section> {rules} {actions}</Screen> }.into_any()
     })
+}
+
+fn rules(product: &Product) -> Option<AnyView> {
+    let rule = |rule: &Rule| {
+        let dormant = rule.check(product).is_err().then(|| view! { <Notice tone=Tone::Warn text=t!("Not applied: the details that it names have changed.") /> });
+        let named = Text::List(
+            rule.details.iter().filter_map(|named| Some(product.detail(named)?.label.text())).collect(),
+        );
+        let limit = |limit: &Limit| match limit.from {
+            Some(date) => t!("At most {share}% from {date}", share = limit.most, date = date),
+            None => t!("At most {share}%", share = limit.most),
+        };
+        let limits = rule.limits.iter().map(|one| view! { <p class="muted">{limit(one)}</p> }).collect_view();
+        view! { <li>{say(&rule.label.text())} <p class="muted">{say(&named)}</p> {limits} {dormant}</li> }
+    };
+    let rules = &product.definition().rules;
+    (!rules.is_empty()).then(|| view! { <section class="card"><h2>{t!("Rules")}</h2> <ul class="bullets">{rules.iter().map(rule).collect_view()}</ul></section> }.into_any())
 }
 
 fn step(event: &EventDefinition) -> AnyView {
@@ -95,7 +116,11 @@ fn step(event: &EventDefinition) -> AnyView {
     view! {
         <li>
             <h3>{say(&event.label.text())} " " {event.last_in_chain.then(|| view! { <Badge tone=Tone::Plain text=t!("Last in chain") /> })}</h3>
-            <dl class="facts">{event.details.iter().map(fact).collect_view()}</dl>
+            <dl class="facts">
+                {event.details.iter().map(fact).collect_view()}
+                {event.several_actors.then(|| view! { <Fact label=t!("Businesses that sign it in one batch") value=t!("Several") /> })}
+                {event.conditions.iter().map(|condition| view! { <Fact label=t!("Attested by licence") value=say(&condition.text()) /> }).collect_view()}
+            </dl>
         </li>
     }
     .into_any()

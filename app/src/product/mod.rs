@@ -3,11 +3,13 @@
 mod details;
 mod list;
 mod new;
+mod rules;
 
 pub use details::event_details;
 use leptos::prelude::*;
 pub use list::{product, products};
 pub use new::new_product;
+pub use rules::rules;
 use sealmark::calls;
 use sealmark_verifier::{
     name::{Key, Label, ProductName},
@@ -62,6 +64,14 @@ impl Catalogue {
         let label = known.or_else(|| self.0.is_settled().then(|| Label::from_name(name)));
         label.map_or_else(|| "…".to_owned(), |label| say(&label.text()))
     }
+}
+
+/// The product to show first: a finished one sooner than an intermediate.
+pub fn usual(products: &[Product]) -> Option<String> {
+    products
+        .iter()
+        .min_by_key(|product| product.definition().output.is_some())
+        .map(|product| product.name().to_string())
 }
 
 /// Products as the options of a field.

@@ -71,7 +71,7 @@ pub fn new_product() -> AnyView {
     };
     let field = |step: Input| view! { <TextField label=t!("What is done") input=step /> }.into_any();
     view! {
-        <Screen title=t!("New product") lead=t!("List its steps in the order that they happen. Each is signed by one licensed business.") back=LIST>
+        <Screen title=t!("New product") lead=t!("List its steps in the order that they happen. Each is signed by a licensed business.") back=LIST>
             <Form job=job action=t!("Create the product") submit=submit>
                 <TextField label=t!("Product name") hint=taken input=name />
                 {steps.view(|number| t!("Step {number}", number = number), field, t!("Add a step"), Input::empty)}
@@ -90,7 +90,13 @@ fn read(steps: &[Input]) -> Option<Vec<EventChange>> {
             step.refuse(t!("“{name}” is named twice.", name = label));
             return None;
         }
-        Some(EventChange { event, label: Some(label), details: Vec::new() })
+        Some(EventChange {
+            event,
+            label: Some(label),
+            details: Vec::new(),
+            several_actors: None,
+            conditions: None,
+        })
     };
     steps.iter().enumerate().map(one).collect::<Vec<_>>().into_iter().collect()
 }

@@ -24,6 +24,11 @@ impl Input {
         Self::new("")
     }
 
+    /// An empty one that shows what is wrong with this one.
+    pub(super) fn sharing_its_error(self) -> Self {
+        Self { error: self.error, ..Self::empty() }
+    }
+
     pub fn text(self) -> String {
         self.value.try_get_untracked().unwrap_or_default()
     }
@@ -96,7 +101,7 @@ pub fn TextField(
     let (value, invalid) = (move || input.value.get(), move || input.invalid());
     let typed = move |event: Event| input.set(event_target_value(&event));
     let control = if kind == "lines" {
-        view! { <textarea id=id.clone() rows="4" aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed /> }.into_any()
+        view! { <textarea id=id.clone() rows="3" aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed /> }.into_any()
     } else {
         view! {
             <input id=id.clone() type=kind inputmode=keyboard autocomplete=autocomplete aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed />

@@ -88,6 +88,7 @@ pub fn Confirm(
     action: String,
     job: Job,
     #[prop(into)] confirmed: UnsyncCallback<()>,
+    #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     let asking = RwSignal::new(false);
     let ask = move || {
@@ -97,7 +98,7 @@ pub fn Confirm(
     view! {
         <div class="actions" hidden=move || asking.get()><Button text=text press=ask /></div>
         <div class="stack" hidden=move || !asking.get()>
-            <Form job=job action=action dangerous=true submit=move || confirmed.run(())><p class="question" tabindex="-1">{question}</p></Form>
+            <Form job=job action=action dangerous=true submit=move || confirmed.run(())><p class="question" tabindex="-1">{question}</p> {children.map(|children| children())}</Form>
             <Button text=t!("No, go back") press=move || asking.set(false) />
         </div>
     }

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 
 #[derive(Clone, Copy)]
 pub enum Icon {
+    Alert,
     Back,
     Box,
     Check,
@@ -30,6 +31,7 @@ pub enum Icon {
 impl Icon {
     fn path(self) -> &'static str {
         match self {
+            Self::Alert => "M12 4 3 20h18ZM12 10v4m0 3v.01",
             Self::Back => "m15 5-7 7 7 7",
             Self::Box => "m12 3 8 4.5v9L12 21l-8-4.5v-9ZM4 7.5l8 4.5 8-4.5M12 12v9",
             Self::Check => "m5 12.5 4.5 4.5L19 7",

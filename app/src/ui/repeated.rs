@@ -9,6 +9,8 @@ use crate::browser;
 pub struct Repeated<T: Send + Sync + 'static> {
     rows: RwSignal<Vec<(u32, T)>>,
     next: StoredValue<u32>,
+    /// New rows must outlast the view that added them, which a change elsewhere may replace.
+    owner: StoredValue<Owner>,
 }
 
 impl<T: Send + Sync> Clone for Repeated<T> {
@@ -22,7 +24,11 @@ impl<T: Send + Sync> Copy for Repeated<T> {}
 impl<T: Clone + Send + Sync + 'static> Repeated<T> {
     pub fn new(rows: impl IntoIterator<Item = T>) -> Self {
         let rows: Vec<_> = (0..).zip(rows).collect();
-        Self { next: StoredValue::new(rows.len() as u32), rows: RwSignal::new(rows) }
+        Self {
+            owner: StoredValue::new(Owner::current().unwrap_or_default()),
+            next: StoredValue::new(rows.len() as u32),
+            rows: RwSignal::new(rows),
+        }
     }
 
     pub fn get(self) -> Vec<T> {
@@ -37,14 +43,14 @@ impl<T: Clone + Send + Sync + 'static> Repeated<T> {
         add: String,
         blank: impl Fn() -> T + 'static,
     ) -> AnyView {
-        let (owner, list) = (Owner::current().unwrap_or_default(), super::field::new_id());
+        let list = super::field::new_id();
         let (last, button) = (
             format!("#{list} > fieldset:last-of-type :is(input, select)"),
             format!("#{list} > .actions button"),
         );
         let push = move || {
             self.next.update_value(|next| *next += 1);
-            let row = owner.with(&blank);
+            let row = self.owner.get_value().with(&blank);
             self.rows.update(|rows| rows.push((self.next.get_value(), row)));
             browser::focus_soon(&last);
         };

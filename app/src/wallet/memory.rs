@@ -35,14 +35,13 @@ impl Wallet {
     }
 
     /// Puts back what was typed in `inputs` under `name`, and keeps each change, so that it outlasts a lock or a reload.
-    pub fn keep_draft(self, name: String, inputs: Vec<Input>) {
+    pub fn keep_draft(self, name: String, inputs: Vec<(String, Input)>) {
         let Ok(shelf) = self.shelf() else { return };
-        if let Some(Value::Array(typed)) = shelf.get(Kind::Draft, &name)
-            && typed.len() == inputs.len()
-        {
-            inputs.iter().zip(typed).for_each(|(input, text)| input.set(text.as_str().unwrap_or_default()));
+        let saved = shelf.get(Kind::Draft, &name).unwrap_or_default();
+        for (field, input) in &inputs {
+            saved.get(field).and_then(Value::as_str).into_iter().for_each(|text| input.set(text));
         }
-        let typed = move || inputs.iter().map(|input| input.value.get()).collect::<Value>();
+        let typed = move || json::object(inputs.iter().map(|(field, input)| (field, input.value.get())));
         Effect::watch(typed, move |typed, _, _| drop(shelf.set(Kind::Draft, &name, typed)), false);
     }
 

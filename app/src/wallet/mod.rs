@@ -61,10 +61,13 @@ fn frame(wallet: Wallet) -> AnyView {
             "/done" => licensed(&batch::completed_tasks),
             "/new-batch" => licensed(&batch::new_batch),
             "/codes" => licensed(&batch::codes),
+            "/batch" => licensed(&|licence| batch::own_progress(&licence, &id)),
+            "/correct" => licensed(&|licence| batch::correct(licence, &id)),
+            "/manage" => licensed(&|licence| batch::manage(licence, &id)),
             "/more" => view! { <MoreMenu menu=menu.get() /> }.into_any(),
             _ => untrack(|| match screen {
                 "/code" => batch::code(&id),
-                "/batch" => batch::progress(&id, |_| "/wallet/done".to_owned()),
+
                 "/licence" => licence::my_licence(),
                 "/request" => licence::request(),
                 "/scan" => scan::scan(),

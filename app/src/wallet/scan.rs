@@ -1,7 +1,6 @@
 //! A code or a link from outside: an offer of a licence, or a request to see one.
 
 use leptos::prelude::*;
-use sealmark_verifier::batch::DocumentId;
 
 use crate::{
     api, licence,
@@ -23,16 +22,16 @@ fn kind(link: &str) -> Option<Kind> {
     }
 }
 
+fn is_pack(link: &str) -> bool {
+    link.strip_prefix(&site().public_url)
+        .is_some_and(|path| ["/b/", "/01/", "/document?"].iter().any(|start| path.starts_with(start)))
+}
+
 pub fn scan() -> AnyView {
     let (navigation, link, pack) = (Navigation::get(), Input::empty(), RwSignal::new(None::<String>));
-    let follow = move |text: String| match (
-        kind(&text).and(text.trim().split_once('?')),
-        DocumentId::in_link(&text),
-    ) {
-        (Some((_, query)), _) => navigation.go(&format!("/wallet/open?{query}")),
-        (None, Some(id)) if text.trim().starts_with(&format!("{}/", site().public_url)) => {
-            pack.set(Some(id.link(&site().public_url)))
-        }
+    let follow = move |text: String| match kind(&text).and(text.trim().split_once('?')) {
+        Some((_, query)) => navigation.go(&format!("/wallet/open?{query}")),
+        None if is_pack(text.trim()) => pack.set(Some(text.trim().to_owned())),
         _ => {
             link.set(text);
             link.refuse(t!("This is neither an offer of a licence nor a request to see one."));

@@ -2,12 +2,14 @@
 
 use leptos::{ev, prelude::*};
 use sealmark::{
+    batch::Logged,
     statement,
     vault::{Contents, SecretKey, Vault},
 };
 use sealmark_verifier::{
     errors,
     identity::{Did, SigningKey},
+    json,
     licence::{Subject, VerifiedLicence},
     name::{Key, ProductName},
 };
@@ -17,6 +19,7 @@ use wasm_bindgen::closure::Closure;
 
 use super::{Kind, Shelf, store};
 use crate::{
+    api::Client,
     browser::{self, offline, tabs},
     failure::{Result, failures},
     site::site,
@@ -175,6 +178,15 @@ impl Wallet {
         store::save(&session.vault)?;
         self.session.set(Some(session));
         Ok(())
+    }
+
+    /// Signs `statement`, posts it to `route` and keeps the receipt. Gives the whole answer.
+    pub async fn submit(self, route: &str, statement: Value, licence: &VerifiedLicence) -> Result<Value> {
+        let answer: Value = Client::default().send("POST", route, &self.sign(&statement, licence)?).await?;
+        let Logged { receipt } = json::read(&answer)?;
+        // It is logged whether or not its receipt can be kept.
+        drop(self.update(|contents| contents.add_receipt(receipt)).await);
+        Ok(answer)
     }
 
     /// The body of a request that makes `statement` under `licence`.

@@ -2,7 +2,7 @@
 
 use sealmark_verifier::{
     identity::Did,
-    name::{Key, ProductName},
+    name::{Key, Label, ProductName},
 };
 use server_fn::codec::Json;
 use server_fn_macro_default::server;
@@ -51,4 +51,11 @@ pub async fn start_check() -> Result<(String, String), Problem> {
 pub async fn check_outcome(id: String) -> Result<Check, Problem> {
     let (server, _) = signed_in().await?;
     Ok(check::outcome(&server, &id).await?)
+}
+
+/// Every licensed wallet, by name.
+#[server(prefix = "/app", endpoint = "businesses", input = Json)]
+pub async fn businesses() -> Result<Vec<(Did, Label)>, Problem> {
+    let (server, _) = signed_in().await?;
+    Ok(licence::businesses(&server).await?)
 }

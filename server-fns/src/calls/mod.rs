@@ -3,9 +3,11 @@
 #![expect(missing_docs, reason = "the macro makes a struct of each function's arguments")]
 
 mod account;
+mod batch;
 mod licence;
 
 pub use account::*;
+pub use batch::*;
 pub use licence::*;
 use sealmark_verifier::product::Product;
 use serde::{Deserialize, Serialize};

@@ -7,6 +7,7 @@ use aes_gcm::{Aes128Gcm, Aes256Gcm, KeyInit, aead::AeadInPlace};
 use sealmark_verifier::{
     digest::base64url,
     identity::{Algorithm, Claims, PublicKey, SigningKey},
+    json,
 };
 use serde_json::{Value, json};
 use zeroize::Zeroizing;
@@ -53,11 +54,7 @@ impl Recipient {
                 ("apv", json!(base64url(nonce))),
             ];
             let header = base64url(
-                header
-                    .into_iter()
-                    .chain(self.key_id.clone().map(|id| ("kid", id)))
-                    .collect::<Value>()
-                    .to_string(),
+                json::object(header.into_iter().chain(self.key_id.clone().map(|id| ("kid", id)))).to_string(),
             );
             let (key, mut content) = (self.agree(&secret, nonce)?, payload.to_string().into_bytes());
             let tag = if self.cipher == AES_128 {

@@ -4,7 +4,8 @@
 mod encryption;
 mod query;
 mod signer;
-#[cfg(all(test, feature = "server"))]
+#[cfg(test)]
+#[cfg(feature = "server")]
 mod tests;
 
 use sealmark_verifier::{
@@ -75,8 +76,7 @@ impl Request {
             let parsed = json::parse(value.as_bytes(), Limits::BODY).ok().filter(|_| is_json);
             (name, parsed.unwrap_or(value.into()))
         };
-        let parameters: Value =
-            form_urlencoded::parse(query.as_bytes()).into_owned().map(parameter).collect();
+        let parameters = json::object(form_urlencoded::parse(query.as_bytes()).into_owned().map(parameter));
         Self::read(&parameters.into(), UNSIGNED_PREFIX)
     }
 
@@ -157,7 +157,7 @@ impl Request {
         let token = Presentation::sign(key, licence, &self.client_id, &self.nonce, &random::urn()?, now);
         self.form(
             "vp_token",
-            self.query.answered_by(licence).into_iter().map(|id| (id, json!([token]))).collect(),
+            json::object(self.query.answered_by(licence).into_iter().map(|id| (id, json!([token])))),
         )
     }
 
@@ -171,7 +171,7 @@ impl Request {
             [(name, value)].into_iter().chain(self.state.as_deref().map(|state| ("state", state.into())));
         let mut form = form_urlencoded::Serializer::new(String::new());
         if let Some(recipient) = &self.recipient {
-            form.append_pair("response", &recipient.encrypt(&members.collect(), &self.nonce)?);
+            form.append_pair("response", &recipient.encrypt(&json::object(members), &self.nonce)?);
         } else {
             form.extend_pairs(members.map(|(name, value)| {
                 (name, value.as_str().map_or_else(|| value.to_string(), str::to_owned))

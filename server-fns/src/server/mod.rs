@@ -87,6 +87,11 @@ impl Server {
         self.clock.now()
     }
 
+    fn page_site(&self) -> sealmark_page::Site<'_> {
+        let Site { base, assets, operator, demo, .. } = &self.site;
+        sealmark_page::Site { base, assets, operator: &operator.did, demo: *demo }
+    }
+
     /// The public URL of a route.
     fn url(&self, route: &str) -> String {
         format!("{}{route}", self.site.public_url)

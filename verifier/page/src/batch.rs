@@ -2,12 +2,12 @@
 
 use maud::{Markup, html};
 use sealmark_verifier::{
-    batch::{Batch, Event, Task},
+    batch::{Batch, Event},
     bundle::Checked,
-    licence::Status,
+    name::Label,
     product::{DetailValue, Reading},
     text,
-    text::{Locale, ToText},
+    text::{Locale, Text, ToText},
 };
 
 pub(crate) fn heading(checked: &Checked<Batch>, locale: &Locale) -> Markup {
@@ -28,6 +28,7 @@ pub(crate) fn summary(checked: &Checked<Batch>, locale: &Locale) -> Markup {
             h2 { (locale.say(&text!("This batch"))) }
             dl.facts {
                 div { dt { (locale.say(&text!("Batch number"))) } dd { (batch.batch_id) } }
+                @if let Some(gtin) = &batch.gtin { div { dt { "GTIN" } dd { (gtin) } } }
                 @for reading in finished.iter().flat_map(|event| &event.readings) {
                     @if let DetailValue::Shares(shares) = &reading.value {
                         div.wide {
@@ -49,51 +50,55 @@ pub(crate) fn summary(checked: &Checked<Batch>, locale: &Locale) -> Markup {
     }
 }
 
-pub(crate) fn journey(checked: &Checked<Batch>, locale: &Locale) -> Markup {
+/// The rules that held, and apart from them what only an inspection can show.
+pub(crate) fn rules(checked: &Checked<Batch>, locale: &Locale) -> Markup {
     let batch = &checked.record;
-    html! {
-        section.card {
-            h2 { (locale.say(&text!("Its journey"))) }
-            ol.timeline {
-                @for (task, event) in batch.events() { (step(checked, task, event, locale)) }
-                @for task in batch.awaited() {
-                    li.awaited {
-                        h3 { (locale.label(task.definition.label.as_str())) }
-                        p.muted { (locale.say(&text!("Waiting for {name}", name = task.actor.name))) }
-                    }
-                }
-            }
-        }
-    }
-}
-
-fn step(checked: &Checked<Batch>, task: &Task, event: &Event, locale: &Locale) -> Markup {
-    let signing = &event.signing;
-    let (tone, today) = match checked.licence(signing.licence).map(|licence| licence.status(checked.as_of)) {
-        Some(Status::Active) => ("good", text!("Active today")),
-        Some(Status::Expired) => ("plain", text!("Expired since")),
-        _ => ("warn", text!("Revoked since")),
+    let held = distinct(
+        batch
+            .facts()
+            .judge(&batch.product.definition().rules)
+            .unwrap_or_default()
+            .into_iter()
+            .map(|rule| &rule.label),
+    );
+    let attests = |event: &Event| {
+        checked.licence(event.signing.licence).map_or([].as_slice(), |licence| &licence.subject().attests)
+    };
+    let events = batch.events();
+    let attested = distinct(events.iter().flat_map(|(_, event)| attests(event)));
+    let holders = |condition: &Label| {
+        let holders = events.iter().filter(|(_, event)| attests(event).contains(condition));
+        Text::List(
+            distinct(holders.map(|(_, event)| &event.signing.actor.name))
+                .into_iter()
+                .map(ToText::to_text)
+                .collect(),
+        )
     };
     html! {
-        li {
-            h3 { (locale.label(task.definition.label.as_str())) }
-            p.actor { (signing.actor.name) }
-            p.muted { time datetime=(signing.time) { (locale.say(&text!("Signed {time}", time = signing.time))) } }
-            @if !event.readings.is_empty() {
-                dl.facts { @for reading in &event.readings { (fact(reading, locale)) } }
+        @if !held.is_empty() {
+            section.card {
+                h2 { (locale.say(&if batch.is_complete() { text!("Rules that held") } else { text!("Rules that have held so far") })) }
+                ul.checks { @for rule in held { li { (locale.label(rule.as_str())) } } }
             }
-            p.badges {
-                // A statement under a licence that was not valid fails the whole bundle.
-                span.badge.good { (locale.say(&text!("Licence valid at signing"))) } " "
-                span.badge.(tone) { (locale.say(&today)) } " "
-                @if !signing.signed {
-                    span.badge.warn { (locale.say(&text!("licence presented; details recorded by the operator"))) }
-                }
+        }
+        @if !attested.is_empty() {
+            section.card {
+                h2 { (locale.say(&text!("Attested by licence"))) }
+                p.muted { (locale.say(&text!("Only an inspection can show these. {operator} states them in the businesses' licences.", operator = checked.operator.name))) }
+                ul.bullets { @for condition in attested { li { (locale.label(condition.as_str())) p.muted { (locale.say(&holders(condition))) } } } }
             }
         }
     }
 }
 
-fn fact(reading: &Reading, locale: &Locale) -> Markup {
+fn distinct<'a>(labels: impl Iterator<Item = &'a Label>) -> Vec<&'a Label> {
+    labels.fold(Vec::new(), |mut seen, label| {
+        seen.extend((!seen.contains(&label)).then_some(label));
+        seen
+    })
+}
+
+pub(crate) fn fact(reading: &Reading, locale: &Locale) -> Markup {
     html! { div { dt { (locale.label(reading.label.as_str())) } dd { (locale.say(&reading.value.to_text())) } } }
 }

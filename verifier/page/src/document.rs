@@ -10,7 +10,7 @@ use sealmark_verifier::{
 };
 
 use crate::{
-    batch,
+    batch, journey,
     verdict::{self, Outcome},
 };
 
@@ -90,6 +90,7 @@ pub(crate) fn body(
     html! {
         (banner(demo, locale))
         main.sheet {
+            @if outcome.is_recalled() { (verdict::panel(outcome, locale)) }
             header.hero {
                 (verdict::seal())
                 @match outcome.batch() {
@@ -97,10 +98,12 @@ pub(crate) fn body(
                     None => h1 { (title(None, locale)) },
                 }
             }
-            (verdict::panel(outcome, locale))
+            @if !outcome.is_recalled() { (verdict::panel(outcome, locale)) }
             @if let Some(checked) = outcome.batch() {
                 (batch::summary(checked, locale))
-                (batch::journey(checked, locale))
+                (journey::own(checked, locale))
+                (journey::inputs(checked, locale))
+                (batch::rules(checked, locale))
             }
             (verdict::method(outcome, bundle_url, locale))
             (languages(id, locale))
@@ -123,7 +126,13 @@ fn banner(demo: bool, locale: &Locale) -> Markup {
     html! { @if demo { aside.banner { (locale.say(&text!("Demo: everything here is made up."))) } } }
 }
 
-fn document(site: &Site<'_>, language: Language, title: &str, head: &Markup, body: &Markup) -> String {
+pub(crate) fn document(
+    site: &Site<'_>,
+    language: Language,
+    title: &str,
+    head: &Markup,
+    body: &Markup,
+) -> String {
     let page = html! {
         (DOCTYPE)
         html lang=(language.tag()) {

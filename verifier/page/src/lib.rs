@@ -5,8 +5,11 @@
 
 mod batch;
 mod document;
+mod journey;
+mod labels;
 mod phone;
 mod verdict;
 
 pub use document::{STYLE, Site, not_found, served};
+pub use labels::labels;
 pub use phone::Visit;

@@ -15,11 +15,11 @@ pub struct Reader(Locale);
 
 #[wasm_bindgen]
 impl Reader {
-    /// `words` is the file of translations into `language`, if that could be had.
+    /// `words` is a JSON array of translations into `language`.
     #[wasm_bindgen(constructor)]
-    pub fn new(language: &str, words: Option<Vec<u8>>, utc_offset_minutes: i32) -> Self {
-        let words = words.and_then(|words| json::parse(&words, Limits::FILE).ok());
-        let locale = words.map(|words| Locale::new(Language::first_in(language), vec![words]));
+    pub fn new(language: &str, words: &str, utc_offset_minutes: i32) -> Self {
+        let words = json::parse(words.as_bytes(), Limits::FILE).and_then(|words| json::read(&words));
+        let locale = words.map(|words| Locale::new(Language::first_in(language), words));
         Self(locale.unwrap_or_default().with_utc_offset(utc_offset_minutes))
     }
 

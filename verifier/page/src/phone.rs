@@ -1,8 +1,8 @@
 //! The page as the phone writes it.
 
 use sealmark_verifier::{
-    batch::{Batch, DocumentId},
-    bundle::{self, Checked},
+    batch::{Batch, Link},
+    bundle::Checked,
     identity::Did,
     text,
     text::{Locale, Text, ToText},
@@ -26,8 +26,12 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     /// Checks the bundle, if one could be had, and gives the page's title and body.
     pub fn check(&self, bundle: Option<&[u8]>, locale: &Locale) -> [String; 2] {
-        let wanted = DocumentId::in_link(self.page_url);
-        let checked = self.checked(bundle, wanted.as_ref());
+        let checked = self.checked(bundle);
+        // Only the links to other languages are made from this.
+        let wanted = match Link::parse(self.bundle_url) {
+            Some(Link::Long(id)) => Some(id),
+            _ => None,
+        };
         let outcome = checked.as_ref().map_or_else(|cause| Outcome::Failed(cause.clone()), Outcome::Checked);
         [
             document::title(outcome.batch(), locale),
@@ -35,10 +39,10 @@ impl Visit<'_> {
         ]
     }
 
-    fn checked(&self, bundle: Option<&[u8]>, wanted: Option<&DocumentId>) -> Result<Checked<Batch>, Text> {
+    fn checked(&self, bundle: Option<&[u8]>) -> Result<Checked<Batch>, Text> {
         let bundle = bundle.ok_or_else(|| text!("The batch's records could not be fetched."))?;
         let operator = Did::parse(self.operator).map_err(|cause| cause.to_text())?;
-        let wanted = wanted.ok_or_else(|| text!("This link does not name a batch."))?;
-        bundle::check::<Batch>(bundle, &operator, Some(wanted.as_str())).map_err(|cause| cause.to_text())
+        let wanted = Link::parse(self.page_url).ok_or_else(|| text!("This link does not name a batch."))?;
+        wanted.check(bundle, &operator).map_err(|cause| cause.to_text())
     }
 }

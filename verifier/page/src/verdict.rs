@@ -8,6 +8,8 @@ use sealmark_verifier::{
     text::{Locale, Text},
 };
 
+const ALERT: &str = "M12 7v6m0 3.5v.5";
+
 /// What is known about the batch where the page is being written.
 pub(crate) enum Outcome<'a> {
     /// The server's word, which the reader's device has not checked.
@@ -19,6 +21,13 @@ pub(crate) enum Outcome<'a> {
 }
 
 impl Outcome<'_> {
+    /// Whether the batch, or any that it is made from, is recalled.
+    pub(crate) fn is_recalled(&self) -> bool {
+        self.batch().is_some_and(|checked| {
+            checked.sources.iter().chain([&checked.record]).any(|batch| batch.recall().is_some())
+        })
+    }
+
     pub(crate) fn batch(&self) -> Option<&Checked<Batch>> {
         match self {
             Self::Unchecked(batch) => *batch,
@@ -53,14 +62,22 @@ pub(crate) fn panel(outcome: &Outcome<'_>, locale: &Locale) -> Markup {
             text!("Every step was signed by a licensed business. Your device has just checked it."),
         ),
         Outcome::Checked(_) => {
-            ("caution", "M12 7v6m0 3.5v.5", text!("Take note"), text!("The records are authentic, but:"))
+            ("caution", ALERT, text!("Take note"), text!("The records are authentic, but:"))
         }
         Outcome::Failed(cause) => {
             ("failed", "m8.5 8.5 7 7m0-7-7 7", text!("Could not be verified"), cause.clone())
         }
     };
+    // A warning is worth showing even on the server's word alone.
+    let (icon, heading, summary) = match (outcome.is_recalled(), outcome) {
+        (false, _) => (icon, heading, summary),
+        (true, Outcome::Unchecked(_)) => (ALERT, text!("Recalled"), summary),
+        (true, _) => {
+            (ALERT, text!("Recalled"), text!("Do not consume or sell it. Take it back to the shop."))
+        }
+    };
     html! {
-        section.verdict data-verdict=(verdict) {
+        section.verdict.recalled[outcome.is_recalled()] data-verdict=(verdict) {
             svg viewBox="0 0 24 24" aria-hidden="true" { circle cx="12" cy="12" r="11" {} path d=(icon) {} }
             div {
                 h2 { (locale.say(&heading)) }
@@ -105,7 +122,7 @@ fn checks(batch: &Checked<Batch>) -> [Text; 6] {
         text!("Every signature on its statements is genuine ({count} checked).", count = batch.statements),
         text!("Every signer held a valid licence for its step when it signed."),
         text!(
-            "Every step came from the business assigned to it, with all its details, and the producer's came last."
+            "Every step came from the business assigned to it and kept to the product's rules, and the producer's came last."
         ),
         text!(
             "Every entry is in the operator's tamper-evident log ({count} checked).",

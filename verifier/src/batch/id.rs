@@ -46,17 +46,9 @@ impl DocumentId {
         &self.0
     }
 
-    /// The address of the batch's consumer page on the server at `public_url`.
-    pub fn link(&self, public_url: &str) -> String {
-        format!("{public_url}/document?id={self}&fromCustomer=true")
-    }
-
-    /// The id that a link to a batch's page or bundle asks for.
-    pub fn in_link(link: &str) -> Option<Self> {
-        let query = link.split('#').next()?.split_once('?')?.1;
-        let mut parameters = query.split('&').filter_map(|parameter| parameter.split_once('='));
-        let is_id = |name: &str| name.eq_ignore_ascii_case("id") || name.eq_ignore_ascii_case("documentId");
-        Self::parse(parameters.find(|(name, _)| is_id(name))?.1).ok()
+    /// Enough of it to tell it from any other: 80 bits, in hexadecimal.
+    pub fn short(&self) -> &str {
+        self.0.get(2..22).unwrap_or_default()
     }
 }
 

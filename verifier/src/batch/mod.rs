@@ -1,22 +1,30 @@
 //! A batch of a product: who was asked for each event, and what they signed.
 
 mod id;
+mod input;
+mod link;
+mod open;
 mod refusal;
 mod rules;
 mod statement;
 
 pub use id::{DocumentId, DocumentIdError};
+pub use input::{Input, InputError, MAX_DEPTH};
+pub use link::{Gtin, GtinError, Link};
 pub use refusal::BatchRefusal;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-pub use statement::{Assignment, EventStatement, Opening};
+pub use statement::{
+    Action, Assignment, Cancellation, Correction, EventStatement, InputStatement, Opening, Reassignment,
+    Recall,
+};
 
 use crate::{
     identity::Did,
     name::{BatchId, Key, Label},
     order::sorted_by_key,
-    product::{EventDefinition, Product, Reading},
-    time::Timestamp,
+    product::{Amount, DetailValue, EventDefinition, Facts, Product, Reading, Step},
+    time::{Date, Timestamp},
 };
 
 /// A licensed business.
@@ -52,6 +60,22 @@ pub struct Event {
     pub sent: Map<String, Value>,
     /// The details as understood.
     pub readings: Vec<Reading>,
+    /// Why it was stated anew, if it is a correction.
+    pub reason: Option<String>,
+}
+
+/// Why nothing more can be signed for a batch.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Closure {
+    /// True for a recall, false for a cancellation.
+    pub recalled: bool,
+    /// The reason given.
+    pub reason: String,
+    /// The producer's name, or none if it was the operator's order.
+    pub by: Option<Label>,
+    /// When it was logged.
+    pub time: Timestamp,
 }
 
 /// One event of a batch, and who must sign it.
@@ -65,6 +89,8 @@ pub struct Task {
     pub note: String,
     /// What they stated, once they have.
     pub event: Option<Event>,
+    /// What they had stated before each correction, oldest first.
+    pub corrected: Vec<Event>,
 }
 
 /// The state of a batch, which follows from its statements alone.
@@ -78,8 +104,20 @@ pub struct Batch {
     pub product: Product,
     /// The producer's opening statement.
     pub opened: Signing,
-    /// A task for each of the product's events.
+    /// A task for each actor of each of the product's events.
     pub tasks: Vec<Task>,
+    /// The trade item's number.
+    pub gtin: Option<Gtin>,
+    /// The batches that it is made from.
+    pub inputs: Vec<Input>,
+    /// Those, and all that they are made from in turn.
+    pub upstream: Vec<DocumentId>,
+    /// How many levels of batches lie behind it.
+    pub depth: usize,
+    /// Its recall or cancellation.
+    pub closed: Option<Closure>,
+    /// When anything was last logged for it.
+    pub updated_at: Timestamp,
 }
 
 impl Batch {
@@ -93,9 +131,32 @@ impl Batch {
         self.last_task().is_some_and(|task| task.event.is_some())
     }
 
-    /// When anything was last signed for it.
-    pub fn updated_at(&self) -> Timestamp {
-        self.events().last().map_or(self.opened.time, |(_, event)| event.signing.time)
+    /// Its recall, if it has been recalled itself.
+    pub fn recall(&self) -> Option<&Closure> {
+        self.closed.as_ref().filter(|closure| closure.recalled)
+    }
+
+    /// How much was made, if it is finished and can be an input.
+    pub fn output(&self) -> Option<(Amount, &Label)> {
+        self.finished_value(self.product.definition().output.as_ref()?)?.quantity()
+    }
+
+    /// Its expiry date, if it is finished and has one.
+    pub fn expiry(&self) -> Option<Date> {
+        self.finished_value(self.product.definition().expiry.as_ref()?)?.date()
+    }
+
+    fn finished_value(&self, key: &Key) -> Option<&DetailValue> {
+        Some(&self.last_task()?.event.as_ref()?.readings.iter().find(|reading| reading.key == *key)?.value)
+    }
+
+    /// What the product's rules are applied to.
+    pub fn facts(&self) -> Facts<'_> {
+        let steps = self.tasks.iter().map(|task| Step {
+            event: &task.definition.name,
+            stated: task.event.as_ref().map(|event| (event.readings.as_slice(), event.signing.time)),
+        });
+        Facts { steps: steps.collect(), has_inputs: !self.inputs.is_empty() }
     }
 
     /// The tasks not yet signed.
@@ -103,10 +164,10 @@ impl Batch {
         self.tasks.iter().filter(|task| task.event.is_none())
     }
 
-    /// The signed tasks, in the order that they were logged.
+    /// The signed tasks, in the order that they were first logged.
     pub fn events(&self) -> Vec<(&Task, &Event)> {
         let events = self.tasks.iter().filter_map(|task| Some((task, task.event.as_ref()?)));
-        sorted_by_key(events, |(_, event)| event.signing.index)
+        sorted_by_key(events, |(task, event)| task.corrected.first().unwrap_or(event).signing.index)
     }
 
     /// The task for `event` that `actor` was asked to sign.

@@ -1,30 +1,78 @@
 //! Which statement may come next in a batch.
 
+use serde_json::{Map, Value};
+
 use super::{
-    Actor, Assignment, Batch, BatchRefusal, DocumentId, Event, EventStatement, Opening, Signing, Task,
+    Action, Actor, Batch, BatchRefusal, Cancellation, Closure, Correction, DocumentId, Event, EventStatement,
+    Reassignment, Recall, Signing, Task,
+    open::{self, licensed, require_product},
 };
 use crate::{
     json,
     licence::Subject,
-    name::ProductName,
-    product::EventDefinition,
-    record::{Record, Statement},
+    log::Order,
+    name::Label,
+    record::{Position, Record, Statement},
     text,
     text::Text,
+    time::Timestamp,
 };
 
 impl Record for Batch {
     const KIND: &'static str = "batch";
     type Refusal = BatchRefusal;
 
-    fn next(state: Option<Self>, statement: &Statement<'_>) -> Result<Self, BatchRefusal> {
-        match (state, statement.action) {
-            (None, Opening::ACTION) => Self::open(json::read(statement.body)?, statement),
-            (Some(batch), Opening::ACTION) => Err(BatchRefusal::BatchIdInUse { batch_id: batch.batch_id }),
-            (None, _) => Err(BatchRefusal::UnknownBatch),
-            (Some(batch), EventStatement::ACTION) => batch.with_event(json::read(statement.body)?, statement),
-            (Some(_), action) => Err(BatchRefusal::UnknownAction { action: json::excerpt(action) }),
+    fn next(state: Option<Self>, statement: &Statement<'_>, others: &[Self]) -> Result<Self, BatchRefusal> {
+        let (action, body) = (Action::of(statement.body), statement.body);
+        require_action(statement.action, action)?;
+        let mut batch = match (state, action) {
+            (None, Action::Opened) => return open::open(json::read(body)?, statement, others),
+            (Some(batch), Action::Opened) => {
+                return Err(BatchRefusal::BatchIdInUse { batch_id: batch.batch_id });
+            }
+            (state, _) => state.ok_or(BatchRefusal::UnknownBatch)?,
+        };
+        if body.get("documentId").and_then(Value::as_str).and_then(|id| DocumentId::parse(id).ok()).as_ref()
+            != Some(&batch.document_id)
+        {
+            return Err(BatchRefusal::OtherBatch);
         }
+        require_product(statement.licence.subject(), batch.product.name())?;
+        batch.require_open()?;
+        match action {
+            Action::Event => batch.add_event(json::read(body)?, statement)?,
+            Action::Recall => batch.close(
+                true,
+                &json::read::<Recall>(body)?.reason,
+                Some(batch.require_producer(statement)?),
+                statement.at.time,
+            )?,
+            _ if batch.is_complete() => return Err(BatchRefusal::AlreadyComplete),
+            Action::Correction => batch.correct(json::read(body)?, statement)?,
+            Action::Reassigned => batch.reassign(json::read(body)?, statement)?,
+            _ => batch.close(
+                false,
+                &json::read::<Cancellation>(body)?.cancel,
+                Some(batch.require_producer(statement)?),
+                statement.at.time,
+            )?,
+        }
+        batch
+            .facts()
+            .judge(&batch.product.definition().rules)
+            .map_err(|cause| BatchRefusal::BrokenRule { cause })?;
+        Ok(Self { updated_at: statement.at.time, ..batch })
+    }
+
+    fn obey(mut self, order: &Order, at: Position) -> Result<Self, BatchRefusal> {
+        require_action(&order.action, Action::Recall)?;
+        self.require_open()?;
+        self.close(true, &order.reason, None, at.time)?;
+        Ok(Self { updated_at: at.time, ..self })
+    }
+
+    fn sources(&self) -> Vec<String> {
+        self.upstream.iter().map(DocumentId::to_string).collect()
     }
 
     fn id(&self) -> String {
@@ -32,118 +80,165 @@ impl Record for Batch {
     }
 
     fn allows_unsigned(action: &str) -> bool {
-        matches!(action, Opening::ACTION | EventStatement::ACTION)
+        [Action::Opened.name(), Action::Event.name()].contains(&action)
     }
 
-    fn cautions(&self) -> Vec<Text> {
-        let awaited: Vec<Text> = self.awaited().map(|task| task.definition.label.text()).collect();
-        let unfinished =
-            text!("This batch is not finished. Still to be signed: {awaited}.", awaited = awaited);
-        (!self.is_complete()).then_some(unfinished).into_iter().collect()
+    fn cautions(&self, sources: &[Self]) -> Vec<Text> {
+        let own = match &self.closed {
+            Some(Closure { recalled: true, reason, time, .. }) => Some(text!(
+                "This batch was recalled on {date}: {reason}",
+                date = time.date(),
+                reason = reason
+            )),
+            Some(Closure { reason, time, .. }) => Some(text!(
+                "This batch was cancelled on {date}: {reason}",
+                date = time.date(),
+                reason = reason
+            )),
+            None if self.is_complete() => None,
+            None => {
+                let mut awaited: Vec<Text> =
+                    self.awaited().map(|task| task.definition.label.text()).collect();
+                awaited.dedup();
+                Some(text!("This batch is not finished. Still to be signed: {awaited}.", awaited = awaited))
+            }
+        };
+        let inherited = sources.iter().filter_map(|source| {
+            let Closure { reason, time, .. } = source.recall()?;
+            Some(text!(
+                "It is made from {product}, batch {id}, which was recalled on {date}: {reason}",
+                product = source.product.label().text(),
+                id = source.batch_id,
+                date = time.date(),
+                reason = reason
+            ))
+        });
+        inherited.chain(own).collect()
     }
 }
 
+fn require_action(logged: &str, action: Action) -> Result<(), BatchRefusal> {
+    if logged == action.name() {
+        Ok(())
+    } else {
+        Err(BatchRefusal::WrongAction { action: json::excerpt(logged) })
+    }
+}
+
+fn reason(given: &str) -> Result<String, BatchRefusal> {
+    Some(given.trim().to_owned()).filter(|reason| !reason.is_empty()).ok_or(BatchRefusal::MissingReason)
+}
+
 impl Batch {
-    fn open(opening: Opening, statement: &Statement<'_>) -> Result<Self, BatchRefusal> {
-        let licence = statement.licence.subject();
-        let product = statement.basis.product(&opening.product_name);
-        let product =
-            product.ok_or_else(|| BatchRefusal::UnknownProduct { product: opening.product_name.clone() })?;
-        require_product(licence, product.name())?;
-        if !licence.last_in_chain
-            || !product.event(&licence.allowed_event).is_some_and(|event| event.last_in_chain)
-        {
-            return Err(BatchRefusal::NotTheProducer);
+    fn require_open(&self) -> Result<(), BatchRefusal> {
+        match &self.closed {
+            Some(Closure { recalled: true, .. }) => Err(BatchRefusal::BatchRecalled),
+            Some(_) => Err(BatchRefusal::BatchCancelled),
+            None => Ok(()),
         }
-        if let Some(unknown) =
-            opening.required_actions.iter().find(|action| product.event(&action.event).is_none())
-        {
-            return Err(BatchRefusal::UnknownEvent { event: unknown.event.clone() });
-        }
-        let tasks = product.events().iter().map(|event| assign(event, &opening, statement));
-        Ok(Self {
-            document_id: DocumentId::derive(product.name(), &licence.id, &opening.batch_id),
-            tasks: tasks.collect::<Result<_, _>>()?,
-            batch_id: opening.batch_id,
-            product: product.clone(),
-            opened: signing(statement),
-        })
+    }
+
+    /// Gives the producer's name.
+    fn require_producer(&self, statement: &Statement<'_>) -> Result<Label, BatchRefusal> {
+        let Subject { id, allowed_event, legal_name, .. } = statement.licence.subject();
+        let own = self.last_task().filter(|task| task.is_for(allowed_event, id));
+        own.map(|_| legal_name.clone()).ok_or(BatchRefusal::NotTheProducer)
+    }
+
+    fn own_task(&mut self, statement: &Statement<'_>) -> Result<&mut Task, BatchRefusal> {
+        let Subject { id, allowed_event, .. } = statement.licence.subject();
+        let task = self.tasks.iter_mut().find(|task| task.is_for(allowed_event, id));
+        task.ok_or_else(|| BatchRefusal::NotAssigned { event: allowed_event.clone() })
     }
 
     /// Admits an event if its signer was asked for it and nothing that it depends on is missing.
-    fn with_event(mut self, event: EventStatement, statement: &Statement<'_>) -> Result<Self, BatchRefusal> {
-        if event.document_id != self.document_id {
-            return Err(BatchRefusal::OtherBatch);
-        }
-        let licence = statement.licence.subject();
-        require_product(licence, self.product.name())?;
+    fn add_event(&mut self, event: EventStatement, statement: &Statement<'_>) -> Result<(), BatchRefusal> {
         let others = self.awaited().filter(|task| !task.definition.last_in_chain);
-        let awaited: Vec<_> = others.map(|task| task.definition.name.clone()).collect();
-
-        let name = &licence.allowed_event;
-        let task = self.tasks.iter_mut().find(|task| task.is_for(name, &licence.id));
-        let task = task.ok_or_else(|| BatchRefusal::NotAssigned { event: name.clone() })?;
+        let mut awaited: Vec<_> = others.map(|task| task.definition.name.clone()).collect();
+        awaited.dedup();
+        let task = self.own_task(statement)?;
         if task.event.is_some() {
-            return Err(BatchRefusal::AlreadyDone { event: name.clone() });
+            return Err(BatchRefusal::AlreadyDone { event: task.definition.name.clone() });
         }
         if task.definition.last_in_chain && !awaited.is_empty() {
             return Err(BatchRefusal::TooEarly { awaited });
         }
-        let readings = task.definition.read(&event.event_details)?;
-        task.event = Some(Event { signing: signing(statement), sent: event.event_details, readings });
-        Ok(self)
+        task.state(event.event_details, None, statement)
     }
-}
 
-/// The task for `event`. The last in chain is the producer's own, whether or not it lists it.
-fn assign(
-    event: &EventDefinition,
-    opening: &Opening,
-    statement: &Statement<'_>,
-) -> Result<Task, BatchRefusal> {
-    let name = event.name.clone();
-    let producer = statement.licence.subject();
-    let assignments: Vec<&Assignment> =
-        opening.required_actions.iter().filter(|action| action.event == name).collect();
-    let actor = match (assignments.as_slice(), event.last_in_chain) {
-        ([], true) => producer,
-        ([own], true) if own.from == producer.id => producer,
-        ([], false) => return Err(BatchRefusal::UnassignedEvent { event: name }),
-        ([assignment], false) => {
-            let active = statement
-                .basis
-                .licences()
-                .iter()
-                .rev()
-                .filter(|held| held.check_active(statement.at).is_ok());
-            let licence = active.map(|held| held.subject()).find(|subject| {
-                subject.id == assignment.from
-                    && subject.product_name == opening.product_name
-                    && subject.allowed_event == name
-            });
-            licence.ok_or(BatchRefusal::UnlicensedActor { event: name })?
+    /// It names the statement that it replaces, so corrections cannot be put in another order.
+    fn correct(&mut self, correction: Correction, statement: &Statement<'_>) -> Result<(), BatchRefusal> {
+        let task = self.own_task(statement)?;
+        let replaced = task.event.take().filter(|event| event.signing.index == correction.corrects);
+        task.corrected.push(replaced.ok_or(BatchRefusal::NothingToCorrect)?);
+        task.state(correction.event_details, Some(reason(&correction.reason)?), statement)
+    }
+
+    fn reassign(
+        &mut self,
+        Reassignment { reassign: old, to, .. }: Reassignment,
+        statement: &Statement<'_>,
+    ) -> Result<(), BatchRefusal> {
+        self.require_producer(statement)?;
+        let event = old.event.clone();
+        let is_old = |task: &Task| task.is_for(&old.event, &old.from) && !task.definition.last_in_chain;
+        let task = self
+            .tasks
+            .iter()
+            .find(|task| is_old(task))
+            .ok_or_else(|| BatchRefusal::UnknownTask { event: event.clone() })?;
+        if task.event.is_some() {
+            return Err(BatchRefusal::AlreadyDone { event });
         }
-        _ => return Err(BatchRefusal::AssignedTwice { event: name }),
-    };
-    let note =
-        assignments.first().and_then(|assignment| assignment.notes_to_actor.clone()).unwrap_or_default();
-    Ok(Task { definition: event.clone(), actor: actor.into(), note, event: None })
-}
-
-fn require_product(licence: &Subject, product: &ProductName) -> Result<(), BatchRefusal> {
-    if licence.product_name == *product {
-        return Ok(());
+        let Some(to) = to else {
+            self.tasks.retain(|task| !is_old(task));
+            let is_left = self.tasks.iter().any(|task| task.definition.name == event);
+            return if is_left { Ok(()) } else { Err(BatchRefusal::UnassignedEvent { event }) };
+        };
+        if self.task_for(&event, &to).is_some() {
+            return Err(BatchRefusal::AssignedTwice { event });
+        }
+        let actor = licensed(&to, self.product.name(), &event, statement)?;
+        if let Some(task) = self.tasks.iter_mut().find(|task| is_old(task)) {
+            (task.actor, task.note) = (actor, old.notes_to_actor.clone().unwrap_or_default());
+        }
+        Ok(())
     }
-    Err(BatchRefusal::OtherProduct { licensed: licence.product_name.clone(), product: product.clone() })
+
+    fn close(
+        &mut self,
+        recalled: bool,
+        given: &str,
+        by: Option<Label>,
+        time: Timestamp,
+    ) -> Result<(), BatchRefusal> {
+        self.closed = Some(Closure { recalled, reason: reason(given)?, by, time });
+        Ok(())
+    }
 }
 
-fn signing(statement: &Statement<'_>) -> Signing {
-    Signing {
-        actor: statement.licence.subject().into(),
-        licence: statement.licence.index,
-        index: statement.at.index,
-        time: statement.at.time,
-        signed: statement.signed,
+impl Task {
+    fn state(
+        &mut self,
+        sent: Map<String, Value>,
+        reason: Option<String>,
+        statement: &Statement<'_>,
+    ) -> Result<(), BatchRefusal> {
+        self.event =
+            Some(Event { signing: statement.into(), readings: self.definition.read(&sent)?, sent, reason });
+        Ok(())
+    }
+}
+
+impl From<&Statement<'_>> for Signing {
+    fn from(statement: &Statement<'_>) -> Self {
+        Self {
+            actor: statement.licence.subject().into(),
+            licence: statement.licence.index,
+            index: statement.at.index,
+            time: statement.at.time,
+            signed: statement.signed,
+        }
     }
 }
 

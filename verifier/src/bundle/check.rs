@@ -6,7 +6,7 @@ use crate::{
     identity::Did,
     json,
     licence::StatusList,
-    log::{Checkpoint, Content, Entry, StatementEntry, Tree, leaf_hash},
+    log::{Checkpoint, Content, Entry, Order, RecordRef, StatementEntry, Tree, leaf_hash},
     record::{Basis, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit},
     text,
     text::{Text, ToText},
@@ -19,6 +19,8 @@ use crate::{
 pub struct Checked<R> {
     /// Its state.
     pub record: R,
+    /// The records that it rests on.
+    pub sources: Vec<R>,
     /// Who vouches that it is whole.
     pub operator: Operator,
     /// The time that this holds for.
@@ -56,20 +58,26 @@ pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Res
     let checkpoint = Checkpoint::verify(&bundle.checkpoint, &bundle.operator.log_key)?;
     let entries = proven_entries(&bundle, checkpoint.tree())?;
 
-    let mut replay = Replay::<R> { basis: Basis::new(trusted.clone()), record: None, signings: Vec::new() };
+    let mut replay =
+        Replay::<R> { basis: Basis::new(trusted.clone()), records: Vec::new(), signings: Vec::new() };
     for (at, content) in &entries {
         match content {
-            Content::Statement(entry) if entry.record != bundle.record => return Err(Failure::OtherRecord),
             Content::Statement(entry) => replay.admit(*at, entry)?,
+            Content::Order(order) => replay.obey(*at, order)?,
             fact => replay.basis.learn(*at, fact).map_err(|cause| refused(*at, &cause))?,
         }
     }
     check_status_list(&bundle, replay.basis.licences())?;
 
-    let record = replay.record.take().ok_or(Failure::NoStatements)?;
+    let record = replay.take(&bundle.record).ok_or(Failure::NoStatements)?;
+    let sources = record.sources();
+    if replay.records.iter().any(|other| !sources.contains(&other.id())) {
+        return Err(Failure::OtherRecord);
+    }
     Ok(Checked {
-        cautions: [record.cautions(), replay.cautions()].concat(),
+        cautions: [record.cautions(&replay.records), replay.cautions()].concat(),
         record,
+        sources: replay.records,
         operator: bundle.operator,
         as_of: bundle.issued_at,
         licences: replay.basis.licences().to_vec(),
@@ -114,7 +122,7 @@ fn refused(at: Position, cause: &dyn ToText) -> Failure {
 
 struct Replay<R> {
     basis: Basis,
-    record: Option<R>,
+    records: Vec<R>,
     signings: Vec<Signing>,
 }
 
@@ -125,6 +133,17 @@ struct Signing {
 }
 
 impl<R: Record> Replay<R> {
+    fn take(&mut self, named: &RecordRef) -> Option<R> {
+        let at = self.records.iter().position(|record| named.kind == R::KIND && record.id() == named.id)?;
+        Some(self.records.remove(at))
+    }
+
+    fn obey(&mut self, at: Position, order: &Order) -> Result<(), Failure> {
+        let record = self.take(&order.record).ok_or(Failure::OtherRecord)?;
+        self.records.push(record.obey(order, at).map_err(|cause| refused(at, &cause))?);
+        Ok(())
+    }
+
     fn admit(&mut self, at: Position, entry: &StatementEntry) -> Result<(), Failure> {
         let refuse = |cause: SignatureRefusal| refused(at, &cause);
         let basis = self.basis.cited(&entry.basis).ok_or(Failure::MissingBasis { index: at.index })?;
@@ -132,8 +151,8 @@ impl<R: Record> Replay<R> {
         if self.signings.iter().any(|earlier| earlier.presentation == presentation.fingerprint()) {
             return Err(refuse(SignatureRefusal::PresentationReused));
         }
-        let next = admit(self.record.take(), entry, &presentation, at, &basis);
-        self.record = Some(next.map_err(|cause| refused(at, &cause))?);
+        let next = admit(self.take(&entry.record), entry, &presentation, at, &basis, &self.records);
+        self.records.push(next.map_err(|cause| refused(at, &cause))?);
         self.signings.push(Signing {
             presentation: presentation.fingerprint(),
             licence: basis.licence_in(&presentation).map_err(refuse)?.index,

@@ -52,6 +52,9 @@ pub struct Subject {
     pub allowed_event: Key,
     /// Whether that event finishes the product.
     pub last_in_chain: bool,
+    /// What the issuer found when it inspected the business.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attests: Vec<Label>,
 }
 
 /// Where a licence's revocation is published.
@@ -125,6 +128,10 @@ impl Terms {
                 allowed_event: claims
                     .parsed("vc/credentialSubject/allowedEvent", |name| Key::parse(name).ok())?,
                 last_in_chain,
+                attests: claims
+                    .texts("vc/credentialSubject/attests")
+                    .filter_map(|text| Label::parse(text).ok())
+                    .collect(),
             },
             valid_from: time("nbf", "vc/issuanceDate")
                 .or_else(|missing| claims.time("iat").map_err(|_| missing))?,

@@ -48,6 +48,19 @@ pub enum Content {
     Revocation(Revocation),
     /// Somebody added to a record.
     Statement(StatementEntry),
+    /// The operator itself added to a record.
+    Order(Order),
+}
+
+/// Something that the operator does to a record on its own authority, such as a recall.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Order {
+    /// The record.
+    pub record: RecordRef,
+    /// What it does, in the words of the record's rules.
+    pub action: String,
+    /// Why.
+    pub reason: String,
 }
 
 /// The end of a licence.

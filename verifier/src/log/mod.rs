@@ -6,7 +6,7 @@ mod entry;
 mod proof;
 
 pub use checkpoint::{Checkpoint, LogKey, LogSigner};
-pub use entry::{Content, Entry, RecordRef, Revocation, StatementEntry, leaf_hash};
+pub use entry::{Content, Entry, Order, RecordRef, Revocation, StatementEntry, leaf_hash};
 pub use proof::{Hash, Proof, Receipt, Tree};
 
 crate::errors! {

@@ -1,9 +1,15 @@
 //! Exact decimal amounts, so that every device adds and compares them alike.
 
-use std::fmt;
+use std::{
+    fmt,
+    iter::Sum,
+    ops::{Add, Sub},
+};
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+use serde_json::Value;
 
 use super::ValueError;
-use crate::json::serde_as_string;
 
 const DECIMALS: usize = 6;
 const SCALE: i64 = 1_000_000;
@@ -12,6 +18,7 @@ const MAX_WHOLE_DIGITS: usize = 9;
 
 /// A number with up to nine digits before the point and six after.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema), schema(value_type = String))]
 pub struct Amount(i64);
 
 impl Amount {
@@ -40,6 +47,30 @@ impl Amount {
         if scaled >= 1_000_000_000 * SCALE { Err(ValueError::TooLarge) } else { Ok(Self(sign * scaled)) }
     }
 
+    /// So many per cent of it, rounded down.
+    pub(super) fn percent(self, percent: Self) -> Self {
+        Self((i128::from(self.0) * i128::from(percent.0) / i128::from(Self::HUNDRED.0)) as i64)
+    }
+
+    pub(super) fn as_percentage_of(self, whole: Self) -> Option<Self> {
+        Some(Self((i128::from(self.0) * i128::from(Self::HUNDRED.0)).checked_div(whole.0.into())? as i64))
+    }
+
+    /// To two decimals.
+    pub(super) fn rounded(self) -> Self {
+        const STEP: i64 = SCALE / 100;
+        Self((self.0 + STEP / 2) / STEP * STEP)
+    }
+
+    pub(super) fn times(self, factor: i64) -> i64 {
+        self.0.saturating_mul(factor) / SCALE
+    }
+
+    /// As a JSON number.
+    pub fn to_json(self) -> Value {
+        self.to_string().parse().map(Value::Number).unwrap_or_default()
+    }
+
     /// With `group` between thousands and `point` before any decimals.
     pub fn written(self, group: Option<char>, point: char) -> String {
         let whole = (self.0 / SCALE).unsigned_abs().to_string();
@@ -66,4 +97,39 @@ impl fmt::Display for Amount {
     }
 }
 
-serde_as_string!(Amount);
+impl Add for Amount {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl Sub for Amount {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+}
+
+impl Sum for Amount {
+    fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
+        amounts.fold(Self::ZERO, Add::add)
+    }
+}
+
+/// It is written as text, which every JSON reader keeps exactly, and is read from a number too.
+impl Serialize for Amount {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.to_string())
+    }
+}
+
+impl<'de> Deserialize<'de> for Amount {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        super::read::text(&Value::deserialize(deserializer)?)
+            .and_then(|digits| Self::parse(&digits))
+            .map_err(D::Error::custom)
+    }
+}

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use super::{Amount, MAX_ITEMS, ProductError, ValueError, read};
 use crate::{
-    errors,
+    errors, json,
     name::{Key, Label},
     text::{Locale, Text, ToText},
     time::Date,
@@ -32,6 +32,7 @@ impl DetailError {
 /// One thing that an actor must state.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(try_from = "Written")]
 pub struct Detail {
     /// Its name for programs.
     pub key: Key,
@@ -42,8 +43,37 @@ pub struct Detail {
     pub kind: DetailType,
 }
 
+/// A detail as it is written. Reading a tagged enum directly would need serde's buffering, which is large.
+#[derive(Deserialize)]
+struct Written {
+    key: Key,
+    label: Label,
+    #[serde(rename = "type")]
+    kind: String,
+    unit: Option<Label>,
+    options: Option<Vec<Label>>,
+}
+
+impl TryFrom<Written> for Detail {
+    type Error = &'static str;
+
+    fn try_from(Written { key, label, kind, unit, options }: Written) -> Result<Self, &'static str> {
+        let kind = match (kind.as_str(), unit, options) {
+            ("text", ..) => DetailType::Text,
+            ("date", ..) => DetailType::Date,
+            ("quantity", Some(unit), _) => DetailType::Quantity { unit },
+            ("choice", _, Some(options)) => DetailType::Choice { options },
+            ("shares", _, Some(options)) => DetailType::Shares { options },
+            _ => {
+                return Err("its type is text, date, quantity with a unit, or choice or shares with options");
+            }
+        };
+        Ok(Self { key, label, kind })
+    }
+}
+
 /// The kinds of value.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 #[serde(tag = "type", rename_all = "lowercase")]
 pub enum DetailType {
@@ -155,16 +185,25 @@ impl Detail {
 }
 
 impl DetailValue {
+    /// The date, if it is one.
+    pub fn date(&self) -> Option<Date> {
+        if let Self::Date(date) = self { Some(*date) } else { None }
+    }
+
+    /// The amount and its unit, if it is a quantity.
+    pub fn quantity(&self) -> Option<(Amount, &Label)> {
+        if let Self::Quantity(amount, unit) = self { Some((*amount, unit)) } else { None }
+    }
+
     /// The form to sign, which can be read only one way.
     pub fn to_json(&self) -> Value {
-        let number = |amount: &Amount| amount.to_string().parse().map(Value::Number).unwrap_or_default();
         match self {
             Self::Text(text) => text.as_str().into(),
             Self::Date(date) => date.to_string().into(),
-            Self::Quantity(amount, _) => number(amount),
+            Self::Quantity(amount, _) => amount.to_json(),
             Self::Choice(option) => option.as_str().into(),
             Self::Shares(shares) => {
-                shares.iter().map(|(option, share)| (option.to_string(), number(share))).collect()
+                json::object(shares.iter().map(|(option, share)| (option.as_str(), share.to_json())))
             }
         }
     }

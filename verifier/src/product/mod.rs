@@ -2,11 +2,15 @@
 
 mod amount;
 mod detail;
+mod judge;
 mod read;
+mod rule;
 
 pub use amount::Amount;
 pub use detail::{Detail, DetailError, DetailType, DetailValue, Reading};
-pub use read::ValueError;
+pub use judge::{Breach, Facts, Judgement, Step};
+pub use read::{ValueError, quantity as read_quantity};
+pub use rule::{DetailRef, Limit, Rule, RuleError, RuleKind, Slot};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -15,7 +19,7 @@ use crate::{
     name::{Key, Label, ProductName},
 };
 
-/// The most events in a product, details in an event, or options in a detail.
+/// The most events or rules in a product, details or conditions in an event, or options in a detail.
 pub const MAX_ITEMS: usize = 50;
 
 errors! {
@@ -23,7 +27,7 @@ errors! {
     pub enum ProductError {
         LastInChainCount => "Exactly one of the product's events must be last in chain.",
         RepeatedName { name: Key } => "“{name}” is named twice.",
-        TooManyItems { limit: usize } => "A product has at most {limit} events, an event {limit} details, and a detail {limit} options.",
+        TooManyItems { limit: usize } => "No list in a product may have more than {limit} items.",
         BadOptions { detail: Key } => "“{detail}” needs at least one option, and no option twice.",
     }
 }
@@ -44,6 +48,12 @@ pub struct EventDefinition {
     /// What its actor must state.
     #[serde(default)]
     pub details: Vec<Detail>,
+    /// Whether a batch may have several actors for it. The last in chain never has.
+    #[serde(default)]
+    pub several_actors: bool,
+    /// What only an inspection shows. A licence for this event attests them.
+    #[serde(default)]
+    pub conditions: Vec<Label>,
 }
 
 impl EventDefinition {
@@ -63,6 +73,13 @@ pub struct Definition {
     pub label: Label,
     /// Its events, in the order that they usually happen.
     pub events: Vec<EventDefinition>,
+    /// What every batch must keep to.
+    #[serde(default)]
+    pub rules: Vec<Rule>,
+    /// The quantity in the last event that says how much was made. With it, a batch can be an input to another.
+    pub output: Option<Key>,
+    /// The date in the last event that a GS1 link gives as the expiry.
+    pub expiry: Option<Key>,
 }
 
 /// A sound definition: names are distinct, and exactly one event is last in chain.
@@ -79,6 +96,14 @@ impl TryFrom<Definition> for Product {
         distinct(events.iter().map(|event| &event.name))?;
         if events.iter().filter(|event| event.last_in_chain).count() != 1 {
             return Err(ProductError::LastInChainCount);
+        }
+        if events
+            .iter()
+            .map(|event| event.conditions.len())
+            .chain([definition.rules.len()])
+            .any(|count| count > MAX_ITEMS)
+        {
+            return Err(ProductError::TooManyItems { limit: MAX_ITEMS });
         }
         for event in events {
             distinct(event.details.iter().map(|detail| &detail.key))?;
@@ -122,6 +147,16 @@ impl Product {
     /// Its events.
     pub fn events(&self) -> &[EventDefinition] {
         &self.0.events
+    }
+
+    /// All of it.
+    pub fn definition(&self) -> &Definition {
+        &self.0
+    }
+
+    /// The detail of this name.
+    pub fn detail(&self, named: &DetailRef) -> Option<&Detail> {
+        self.event(&named.event)?.details.iter().find(|detail| detail.key == named.key)
     }
 
     /// The event of this name.

@@ -75,7 +75,7 @@ impl Basis {
                 let licence = self.licences.iter_mut().find(|licence| licence.index == revocation.licence);
                 licence.ok_or(SignatureRefusal::UnknownLicence)?.revoked.get_or_insert(at);
             }
-            Content::ProductDeleted(_) | Content::Statement(_) => {}
+            Content::ProductDeleted(_) | Content::Statement(_) | Content::Order(_) => {}
         }
         Ok(())
     }

@@ -15,7 +15,7 @@ use crate::{
     identity::JwtError,
     json::JsonError,
     licence::LicenceError,
-    log::StatementEntry,
+    log::{Order, StatementEntry},
     text::{Coded, Text, ToText},
     time::{Date, Timestamp},
 };
@@ -28,7 +28,16 @@ pub trait Record: Sized {
     type Refusal: Coded;
 
     /// The state after `statement`, or why that may not come next. `state` is `None` for the first.
-    fn next(state: Option<Self>, statement: &Statement<'_>) -> Result<Self, Self::Refusal>;
+    /// `others` are the records that the statement bears on, as they stand.
+    fn next(state: Option<Self>, statement: &Statement<'_>, others: &[Self]) -> Result<Self, Self::Refusal>;
+
+    /// The state after an order of the operator's.
+    fn obey(self, order: &Order, at: Position) -> Result<Self, Self::Refusal>;
+
+    /// The ids of all the records that this one rests on, which its bundle must include.
+    fn sources(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Its identifier, which must follow from its first statement.
     fn id(&self) -> String;
@@ -39,7 +48,7 @@ pub trait Record: Sized {
     }
 
     /// What a reader should know, although the record is authentic.
-    fn cautions(&self) -> Vec<Text>;
+    fn cautions(&self, sources: &[Self]) -> Vec<Text>;
 }
 
 /// Where and when an entry is logged.
@@ -124,6 +133,7 @@ pub fn admit<R: Record>(
     presentation: &Presentation,
     at: Position,
     basis: &Basis,
+    others: &[R],
 ) -> Result<R, Refusal<R::Refusal>> {
     let signed = presentation.signs(&entry.statement)?;
     if !signed && !R::allows_unsigned(&entry.action) {
@@ -135,7 +145,7 @@ pub fn admit<R: Record>(
     licence.check_active(at)?;
 
     let statement = Statement { action: &entry.action, body: &entry.statement, signed, licence, at, basis };
-    let record = R::next(state, &statement).map_err(Refusal::Rule)?;
+    let record = R::next(state, &statement, others).map_err(Refusal::Rule)?;
     if entry.record.kind != R::KIND || entry.record.id != record.id() {
         return Err(SignatureRefusal::WrongRecord.into());
     }

@@ -69,6 +69,12 @@ impl<T: ToText + ?Sized> ToText for &T {
     }
 }
 
+impl<T: ToText> ToText for Box<T> {
+    fn to_text(&self) -> Text {
+        (**self).to_text()
+    }
+}
+
 impl<T: ToText> ToText for Vec<T> {
     fn to_text(&self) -> Text {
         Text::List(self.iter().map(ToText::to_text).collect())

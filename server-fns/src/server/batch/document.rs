@@ -2,16 +2,16 @@
 
 use axum::{
     extract::State,
+    http::Uri,
     response::{IntoResponse, Response},
 };
 use sealmark_verifier::{
-    batch::{Batch, BatchRefusal, DocumentId},
-    bundle,
+    batch::{Batch, BatchRefusal, DocumentId, Link},
     text::Locale,
 };
 use serde_json::Value;
 
-use super::view;
+use super::{links, store::Row, view};
 use crate::{
     batch::BatchView,
     server::{
@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// What is no id names no batch, and is answered like any unknown one.
-fn id_in(params: &Params) -> Result<DocumentId> {
+pub(super) fn id_in(params: &Params) -> Result<DocumentId> {
     let id = params.get("id").or(params.get("documentId")).ok_or_else(|| Params::missing("id"))?;
     DocumentId::parse(id).map_err(|_| Batch::refuse(&BatchRefusal::UnknownBatch))
 }
@@ -31,8 +31,7 @@ fn id_in(params: &Params) -> Result<DocumentId> {
 /// Gives everything needed to check a batch offline.
 #[utoipa::path(get, path = "/bundle", params(("id" = String, Query)), responses((status = OK, body = Object)))]
 pub(super) async fn bundle(State(server): State<Server>, params: Params) -> Result<Json<Value>> {
-    let bundle = record::bundle::<Batch>(&server, id_in(&params)?.as_str()).await?;
-    bundle.map(Json).ok_or_else(|| Batch::refuse(&BatchRefusal::UnknownBatch))
+    sealed(&server, id_in(&params)?.as_str()).await
 }
 
 /// Gives the consumer page, or with `fromCustomer=false` the batch.
@@ -49,14 +48,39 @@ pub(super) async fn document(
     if params.get("fromCustomer").is_some_and(|flag| flag.eq_ignore_ascii_case("false")) {
         json(&server, &params).await.into_response()
     } else {
-        page(&server, id_in(&params).ok(), locale).await
+        page(&server, id_in(&params).ok().map(|id| (Link::Long(id.clone()), id)), locale).await
     }
+}
+
+/// A short link or a GS1 link: the consumer page, or with `bundle=true` the bundle.
+pub(super) async fn linked(
+    State(server): State<Server>,
+    Reader(locale): Reader,
+    params: Params,
+    uri: Uri,
+) -> Result<Response> {
+    let found = match Link::parse(&uri.to_string()) {
+        Some(link) => links::resolve(&server, &link).await?.map(|id| (link, id)),
+        None => None,
+    };
+    if params.get("bundle").is_none() {
+        return Ok(page(&server, found, locale).await);
+    }
+    let id = found.map(|(_, id)| id.to_string()).unwrap_or_default();
+    Ok(sealed(&server, &id).await?.into_response())
+}
+
+async fn sealed(server: &Server, id: &str) -> Result<Json<Value>> {
+    record::bundle::<Batch>(server, id)
+        .await?
+        .map(Json)
+        .ok_or_else(|| Batch::refuse(&BatchRefusal::UnknownBatch))
 }
 
 async fn json(server: &Server, params: &Params) -> Result<Json<BatchView>> {
     let mut db = server.db.read().await?;
-    let batch = Batch::load(&mut db, id_in(params)?.as_str()).await?;
-    let batch = batch.ok_or_else(|| Batch::refuse(&BatchRefusal::UnknownBatch))?;
+    let row = Row::require(&mut db, id_in(params)?.as_str()).await?;
+    let batch = &row.batch;
     let events = batch.events();
     let licences =
         licence::tokens(&mut db, &events.iter().map(|(_, event)| event.signing.licence).collect::<Vec<_>>())
@@ -67,25 +91,20 @@ async fn json(server: &Server, params: &Params) -> Result<Json<BatchView>> {
     Ok(Json(BatchView {
         events: Some(events.collect()),
         product: Some(batch.product.clone()),
-        ..view::batch(&batch, None)
+        ..view::batch(server, &row, None)
     }))
 }
 
 /// Even the unchecked page is written from a replayed bundle, and never from the stored state.
-async fn page(server: &Server, id: Option<DocumentId>, locale: Locale) -> Response {
-    let site = &server.site;
-    let site = sealmark_page::Site {
-        base: &site.base,
-        assets: &site.assets,
-        operator: &site.operator.did,
-        demo: site.demo,
-    };
+async fn page(server: &Server, found: Option<(Link, DocumentId)>, locale: Locale) -> Response {
+    let site = server.page_site();
     let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found(&site, &locale));
-    let Some(id) = id else { return not_found() };
+    let Some((link, id)) = found else { return not_found() };
     let checked = match record::bundle::<Batch>(server, id.as_str()).await {
         Ok(None) => return not_found(),
-        Ok(Some(file)) => bundle::check(file.to_string().as_bytes(), site.operator, Some(id.as_str()))
-            .map_err(|cause| cause.to_string()),
+        Ok(Some(file)) => {
+            link.check(file.to_string().as_bytes(), site.operator).map_err(|cause| cause.to_string())
+        }
         Err(cause) => Err(cause.to_string()),
     };
     let checked =

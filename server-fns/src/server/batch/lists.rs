@@ -2,24 +2,23 @@
 
 use axum::extract::State;
 use sealmark_verifier::{
-    batch::Batch,
     identity::Did,
     name::{Key, ProductName},
     time::DAY,
 };
 
-use super::view;
+use super::{store::Row, view};
 use crate::{
     batch::BatchView,
     calls::Concerns,
     server::{
         Server,
-        db::{containing, from_json, sql},
+        db::{containing, sql},
         http::{Page, Paging, Params, Result},
     },
 };
 
-const OF_PRODUCT: &str = "SELECT log_index, state FROM batches
+const OF_PRODUCT: &str = "SELECT state, withdrawn FROM batches
     WHERE product = $1 AND completed = $2 AND log_index < $3 AND search LIKE $5 ESCAPE '!'
     ORDER BY log_index DESC LIMIT $4";
 
@@ -40,7 +39,7 @@ struct Filter {
 macro_rules! of_actor {
     ($flag:literal) => {
         concat!(
-            "SELECT b.log_index, b.state FROM tasks t JOIN batches b ON b.log_index = t.batch_index
+            "SELECT b.state, b.withdrawn FROM tasks t JOIN batches b ON b.log_index = t.batch_index
              WHERE t.product = $1 AND t.",
             $flag,
             " = $2 AND t.batch_index < $3 AND t.actor = $5 AND t.event = $6
@@ -107,20 +106,36 @@ async fn list(
             containing(params.get("q"))
         ),
     };
-    let rows: Vec<(i64, String)> = query.all(&mut *server.db.read().await?).await?;
-    let views = rows.into_iter().map(|(index, state)| {
-        let batch: Batch = from_json(&state)?;
-        Ok((index, view::batch(&batch, actor.as_ref().and_then(|(did, event)| batch.task_for(event, did)))))
-    });
-    Ok(paging.page(views.collect::<Result<_>>()?))
+    Ok(view::page(server, paging, &Row::all(&mut *server.db.read().await?, query).await?, actor.as_ref()))
+}
+
+/// Lists the batches that are cancelled, recalled, or made from a recalled one.
+#[utoipa::path(
+    get, path = "/withdrawnBatches", params(("productName" = String, Query), ("q" = Option<String>, Query), Paging),
+    responses((status = OK, body = [BatchView]))
+)]
+pub(super) async fn withdrawn_batches(
+    State(server): State<Server>,
+    params: Params,
+    paging: Paging,
+) -> Result<Page<BatchView>> {
+    let query = sql!(
+        "SELECT state, withdrawn FROM batches WHERE withdrawn = 1 AND product = $1 AND log_index < $2 AND search LIKE $3 ESCAPE '!'
+         ORDER BY log_index DESC LIMIT $4",
+        params.required("productName", ProductName::parse)?, paging.before, containing(params.get("q")), paging.rows_to_fetch()
+    );
+    Ok(view::page(&server, paging, &Row::all(&mut *server.db.read().await?, query).await?, None))
 }
 
 pub(crate) async fn stalled(server: &Server) -> Result<Vec<BatchView>> {
     let query = sql!(
-        "SELECT state FROM batches WHERE completed = 0 AND updated_at < $1 ORDER BY updated_at DESC LIMIT $2",
+        "SELECT state, withdrawn FROM batches WHERE completed = 0 AND updated_at < $1 ORDER BY updated_at DESC LIMIT $2",
         server.now().plus(-Concerns::STALLED_DAYS * DAY),
         Concerns::LIMIT
     );
-    let rows: Vec<(String,)> = query.all(&mut *server.db.read().await?).await?;
-    rows.iter().map(|(state,)| Ok(view::batch(&from_json(state)?, None))).collect()
+    Ok(Row::all(&mut *server.db.read().await?, query)
+        .await?
+        .iter()
+        .map(|row| view::batch(server, row, None))
+        .collect())
 }

@@ -1,59 +1,47 @@
-//! Batches: the routes that write to them, list them and show them.
+//! Batches: the routes that write to them, list them, show them and trace them.
 
+mod code;
 mod document;
+mod epcis;
+mod links;
 mod lists;
+mod sources;
+mod spreadsheet;
 mod store;
+mod trace;
 mod view;
+mod write;
 
-use axum::extract::State;
+use axum::routing::get;
+pub(crate) use links::{assign_gtin, hand_over_gtins};
 pub(crate) use lists::stalled;
-use sealmark_verifier::batch::{Batch, DocumentId, EventStatement, Opening};
+pub(crate) use sources::stock;
+pub(crate) use trace::{reach, recall_reach};
 use utoipa_axum::routes;
+pub(crate) use write::{add_event, open, order_recall};
 
-use super::{
-    Server,
-    http::{Json, Result, Routes},
-    record::{self, Signed, Submission},
-};
-use crate::batch::{Opened, Updated};
+use super::http::Routes;
 
 pub(crate) fn routes() -> Routes {
     Routes::new()
-        .routes(routes!(init_new_batch))
-        .routes(routes!(update_batch))
+        .routes(routes!(write::init_new_batch))
+        .routes(routes!(write::update_batch))
+        .routes(routes!(write::correct_event))
+        .routes(routes!(write::reassign_task))
+        .routes(routes!(write::cancel_batch))
+        .routes(routes!(write::recall))
         .routes(routes!(lists::pending_batches))
         .routes(routes!(lists::completed_batches))
         .routes(routes!(lists::completed_tasks))
+        .routes(routes!(lists::withdrawn_batches))
         .routes(routes!(document::document))
         .routes(routes!(document::bundle))
-}
-
-/// Opens a batch.
-#[utoipa::path(post, path = "/init_new_batch", request_body = Signed<Opening>, responses((status = OK, body = Opened)))]
-async fn init_new_batch(State(server): State<Server>, submission: Submission) -> Result<Json<Opened>> {
-    open(&server, submission).await.map(Json)
-}
-
-/// Adds the event that the presented licence allows.
-#[utoipa::path(post, path = "/update_batch", request_body = Signed<EventStatement>, responses((status = OK, body = Updated)))]
-async fn update_batch(State(server): State<Server>, submission: Submission) -> Result<Json<Updated>> {
-    add_event(&server, submission).await.map(Json)
-}
-
-pub(crate) async fn open(server: &Server, submission: Submission) -> Result<Opened> {
-    let opening: Opening = submission.read()?;
-    let document_id =
-        DocumentId::derive(&opening.product_name, submission.presentation.holder(), &opening.batch_id);
-    let (_, receipt) =
-        record::append::<Batch>(server, document_id.as_str(), Opening::ACTION, submission).await?;
-    Ok(Opened { document_id, receipt })
-}
-
-pub(crate) async fn add_event(server: &Server, submission: Submission) -> Result<Updated> {
-    let event: EventStatement = submission.read()?;
-    let (batch, receipt) =
-        record::append::<Batch>(server, event.document_id.as_str(), EventStatement::ACTION, submission)
-            .await?;
-    let last = batch.last_task().and_then(|task| task.event.as_ref());
-    Ok(Updated { batch_completed: last.is_some_and(|event| event.signing.index == receipt.index), receipt })
+        .routes(routes!(trace::list))
+        .routes(routes!(trace::export))
+        .routes(routes!(code::svg))
+        .routes(routes!(code::png))
+        .routes(routes!(code::labels))
+        .routes(routes!(epcis::epcis))
+        .route("/b/{*code}", get(document::linked))
+        .route("/01/{*gtin_and_lot}", get(document::linked))
 }

@@ -1,15 +1,42 @@
 //! A batch's state, in the shape that clients read.
 
-use sealmark_verifier::batch::{Batch, Event, Task};
+use sealmark_verifier::{
+    batch::{Event, Link, Task},
+    identity::Did,
+    name::Key,
+};
 
-use crate::batch::{BatchView, EventView, TaskView};
+use super::store::Row;
+use crate::{
+    batch::{BatchView, EventView, TaskView},
+    server::{
+        Server,
+        http::{Page, Paging},
+    },
+};
+
+/// `actor` is the one whose list this is, with its event.
+pub(super) fn page(
+    server: &Server,
+    paging: Paging,
+    rows: &[Row],
+    actor: Option<&(Did, Key)>,
+) -> Page<BatchView> {
+    let view = |row: &Row| batch(server, row, actor.and_then(|(did, event)| row.batch.task_for(event, did)));
+    paging.page(rows.iter().map(|row| (row.batch.opened.index.cast_signed(), view(row))).collect())
+}
 
 /// `own` is the task of the actor whose list this is.
-pub(super) fn batch(batch: &Batch, own: Option<&Task>) -> BatchView {
+pub(super) fn batch(server: &Server, Row { batch, withdrawn }: &Row, own: Option<&Task>) -> BatchView {
     BatchView {
         document_id: batch.document_id.clone(),
         created_at: batch.opened.time,
-        updated_at: batch.updated_at(),
+        updated_at: batch.updated_at,
+        link: Link::of(batch).url(&server.site.public_url),
+        gtin: batch.gtin.clone(),
+        closed: batch.closed.clone(),
+        withdrawn: *withdrawn,
+        inputs: batch.inputs.clone(),
         batch_id: batch.batch_id.clone(),
         created_on_behalf_of: batch.opened.actor.did.clone(),
         created_on_behalf_of_name: batch.opened.actor.name.clone(),
@@ -28,6 +55,10 @@ pub(super) fn batch(batch: &Batch, own: Option<&Task>) -> BatchView {
         event: own.map(|task| task.definition.name.clone()),
         notes_to_actor: own.map(|task| task.note.clone()),
         definition: own.map(|task| task.definition.clone()),
+        rules: own
+            .filter(|task| task.event.is_none())
+            .map(|_| batch.product.definition().rules.clone())
+            .unwrap_or_default(),
         event_details: own.and_then(|task| task.event.as_ref()).map(|event| event.sent.clone()),
     }
 }
@@ -45,6 +76,14 @@ fn task(task: &Task) -> TaskView {
 
 pub(super) fn event(task: &Task, event: &Event, licence: Option<String>) -> EventView {
     EventView {
+        corrected: task.corrected.iter().map(|earlier| version(task, earlier)).collect(),
+        vc_jwt: licence,
+        ..version(task, event)
+    }
+}
+
+fn version(task: &Task, event: &Event) -> EventView {
+    EventView {
         event: task.definition.name.clone(),
         label: task.definition.label.clone(),
         from: event.signing.actor.did.clone(),
@@ -54,6 +93,9 @@ pub(super) fn event(task: &Task, event: &Event, licence: Option<String>) -> Even
         event_details: event.sent.clone(),
         readings: event.readings.clone(),
         details_signed: event.signing.signed,
-        vc_jwt: licence,
+        index: event.signing.index,
+        reason: event.reason.clone(),
+        corrected: Vec::new(),
+        vc_jwt: None,
     }
 }

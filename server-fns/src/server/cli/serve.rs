@@ -5,7 +5,7 @@ use std::{net::SocketAddr, path::PathBuf};
 use anyhow::{Context, anyhow};
 use axum::serve::ListenerExt;
 use clap::builder::BoolishValueParser;
-use sealmark_verifier::name::Label;
+use sealmark_verifier::{batch::Link, name::Label};
 use tokio::net::TcpListener;
 
 use super::say;
@@ -93,14 +93,17 @@ pub(super) async fn serve(flags: Flags) -> anyhow::Result<()> {
 
 pub(super) async fn demo(flags: Flags) -> anyhow::Result<()> {
     let (listener, config) = flags.listen("sealmark-demo", "Ministry of Agriculture").await?;
-    let (server, finished) = demo::open(config).await?;
+    let (server, showcase) = demo::open(config).await?;
+    let link = |id| Link::Long(id).url(&server.site.public_url);
     // Derived, so that every start can print it although it is stored nowhere.
     let password = chosen_password()
         .unwrap_or_else(|| server.keys.secret.mac(&["demo admin"]).chars().take(16).collect());
     manage::set_first_admin(&server, &password).await?;
     let notes = [
         format!("Admin password  {password}  (user {FIRST_ADMIN})"),
-        format!("Finished batch  {}", finished.link(&server.site.public_url)),
+        format!("Finished batch  {}", link(showcase.finished)),
+        format!("Made from curd  {}", link(showcase.with_input)),
+        format!("Recalled batch  {}", link(showcase.recalled)),
         format!(
             "Ready wallets   on the wallet's first screen, and in {} (password: {})",
             demo::folder(&server.config.data).display(),

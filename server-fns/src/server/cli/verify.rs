@@ -5,7 +5,7 @@ use std::{fs::File, io::Read, process::ExitCode, time::Duration};
 use anyhow::{Context, ensure};
 use clap::builder::BoolishValueParser;
 use sealmark_verifier::{
-    batch::{Batch, DocumentId},
+    batch::{Batch, Link},
     bundle::{self, Checked, Verdict},
     identity::Did,
     json::Limits,
@@ -35,8 +35,9 @@ pub(super) fn verify(flags: &Flags) -> ExitCode {
     let failure = |verdict: &str, code: u8, cause: String| {
         (code, json!({"verdict": verdict, "reasons": [cause]}), vec![format!("{verdict}: {cause}")])
     };
-    let checked = read(&flags.source).map(|(file, wanted)| {
-        bundle::check::<Batch>(&file, &flags.trust, wanted.as_ref().map(DocumentId::as_str))
+    let checked = read(&flags.source).map(|(file, wanted)| match wanted {
+        Some(link) => link.check(&file, &flags.trust),
+        None => bundle::check::<Batch>(&file, &flags.trust, None),
     });
     let (code, json, lines) = match checked {
         Err(cause) => failure("unreadable", 2, format!("{cause:#}")),
@@ -58,12 +59,15 @@ pub(super) fn verify(flags: &Flags) -> ExitCode {
 }
 
 /// The bundle, and the batch that a URL asks for.
-fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<DocumentId>)> {
+fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<Link>)> {
     let Some(mut url) = Url::parse(source).ok().filter(|url| matches!(url.scheme(), "http" | "https")) else {
         let file = File::open(source).map_err(anyhow::Error::from).and_then(read_within_limit);
         return Ok((file.with_context(|| format!("cannot read {source}"))?, None));
     };
-    if let Some(base) = url.path().strip_suffix("/document") {
+    let wanted = Link::parse(source);
+    if let Some(Link::Short(_) | Link::Gs1 { .. }) = wanted {
+        url.query_pairs_mut().append_pair("bundle", "true");
+    } else if let Some(base) = url.path().strip_suffix("/document") {
         url.set_path(&format!("{base}/bundle"));
     }
     let fetch = || {
@@ -76,7 +80,7 @@ fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<DocumentId>)> {
         ensure!(response.status().is_success(), "the server answered {}", response.status());
         read_within_limit(response.into_body().into_reader())
     };
-    Ok((fetch().with_context(|| format!("cannot fetch {url}"))?, DocumentId::in_link(source)))
+    Ok((fetch().with_context(|| format!("cannot fetch {url}"))?, wanted))
 }
 
 /// One byte past the limit is enough for the verifier to refuse it by name.
@@ -106,6 +110,8 @@ fn as_json(checked: &Checked<Batch>) -> Value {
         "batchId": batch.batch_id,
         "createdOnBehalfOf": batch.opened.actor.did,
         "createdOnBehalfOfName": batch.opened.actor.name,
+        "recalled": checked.sources.iter().chain([batch]).any(|batch| batch.recall().is_some()),
+        "inputs": batch.inputs,
         "events": events.collect::<Value>(),
     })
 }
@@ -121,6 +127,15 @@ fn as_lines(checked: &Checked<Batch>) -> Vec<String> {
         batch.batch_id,
         batch.opened.actor.name
     ));
+    lines.extend(batch.inputs.iter().map(|input| {
+        format!(
+            "  Made from {} of {}, batch {}, by {}",
+            input.amount(),
+            input.product_label,
+            input.batch_id,
+            input.producer
+        )
+    }));
     for (task, event) in batch.events() {
         lines.push(format!(
             "  {}: {}, {}",

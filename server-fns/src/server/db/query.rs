@@ -7,7 +7,7 @@ use sealmark_verifier::{
     digest::Digest,
     identity::Did,
     name::{Key, ProductName},
-    time::Timestamp,
+    time::{Date, Timestamp},
 };
 use serde::{Serialize, de::DeserializeOwned};
 use sqlx::{Any, AssertSqlSafe, FromRow, any::AnyArguments, any::AnyRow, query::Query};
@@ -57,6 +57,7 @@ params! {
     str => |text| Self::Text(text.to_owned()),
     String => |text| Self::Text(text.clone()),
     Did => |did| Self::Text(did.to_string()),
+    Date => |date| Self::Text(date.to_string()),
     Digest => |digest| Self::Text(digest.to_string()),
     DocumentId => |id| Self::Text(id.to_string()),
     Key => |name| Self::Text(name.key()),

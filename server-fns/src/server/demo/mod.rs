@@ -10,7 +10,7 @@ use std::{
 
 use anyhow::{Context, ensure};
 pub(super) use business::Business;
-use sealmark_verifier::batch::DocumentId;
+use story::Showcase;
 
 use super::{Server, clock::Clock, config::Config, files, http::Result, keys};
 use crate::{
@@ -18,8 +18,8 @@ use crate::{
     vault::{Kdf, Vault},
 };
 
-/// Holds the finished batch's id. It is written last, and so shows that the rest is whole.
-const FINISHED: &str = "finished-batch";
+/// It is written last, and so shows that the rest is whole.
+const SHOWCASE: &str = "showcase";
 
 pub(super) fn folder(data: &Path) -> PathBuf {
     data.join("demo")
@@ -33,8 +33,8 @@ fn backup_path(data: &Path, role: &str) -> PathBuf {
     folder(data).join(format!("{role}.json"))
 }
 
-/// Opens the demo in `config.data`, making it if it is new, and gives a finished batch.
-pub(super) async fn open(config: Config) -> anyhow::Result<(Server, DocumentId)> {
+/// Opens the demo in `config.data`, making it if it is new, and gives the batches worth seeing.
+pub(super) async fn open(config: Config) -> anyhow::Result<(Server, Showcase)> {
     let data = config.data.clone();
     let is_new = !data.join(keys::FILE).exists();
     ensure!(
@@ -49,20 +49,21 @@ pub(super) async fn open(config: Config) -> anyhow::Result<(Server, DocumentId)>
     }
     let server = Server::open(config, clock).await?;
     if is_new {
-        let (businesses, finished) = story::play(&server).await?;
+        let (businesses, showcase) = story::play(&server).await?;
         for (role, business) in story::ROLES.iter().zip(businesses) {
             let kdf = Kdf::new()?;
             let password_key = kdf.derive(PASSWORD)?;
             let (vault, _) = Vault::create(&business.wallet, kdf, &password_key)?;
             files::create_private(&backup_path(&data, role.file), vault.to_json().as_bytes())?;
         }
-        files::create_private(&folder(&data).join(FINISHED), finished.as_str().as_bytes())?;
+        files::create_private(&folder(&data).join(SHOWCASE), &serde_json::to_vec(&showcase)?)?;
     }
-    let finished =
-        fs::read_to_string(folder(&data).join(FINISHED)).ok().and_then(|id| DocumentId::parse(&id).ok());
+    let showcase = fs::read_to_string(folder(&data).join(SHOWCASE))
+        .ok()
+        .and_then(|text| serde_json::from_str(&text).ok());
     Ok((
         server,
-        finished
+        showcase
             .with_context(|| format!("the demo in {} is incomplete: delete that folder", data.display()))?,
     ))
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Context;
 use sealmark_verifier::{
-    batch::DocumentId,
+    batch::{DocumentId, Recall},
     text,
     text::Text,
     time::{DAY, MINUTE},
@@ -10,18 +10,26 @@ use sealmark_verifier::{
 use serde_json::{Value, json};
 
 use super::Business;
-use crate::server::{Server, batch, record::Submission};
+use crate::server::{Server, batch, db::from_json, log::Writer, product, record::Submission};
 
 /// How long ago the story starts, in seconds.
 pub(super) const START: i64 = -30 * DAY;
 
-const PRODUCT: &str = "HALLOUMI";
 const MILK_LOADED: &str = "milk_loaded_to_track";
 const MINT_LOADED: &str = "mint_loaded_to_track";
 const MILK_DELIVERED: &str = "milk_delivered";
 const MINT_DELIVERED: &str = "mint_delivered";
 const PRODUCED: &str = "halloumi_produced";
-const EVENTS: [&str; 5] = [MILK_LOADED, MINT_LOADED, MILK_DELIVERED, MINT_DELIVERED, PRODUCED];
+const MILK_COLLECTED: &str = "milk_collected";
+const CURD_MADE: &str = "curd_made";
+
+/// A product, and its events in order.
+type Chain = (&'static str, &'static [&'static str]);
+const HALLOUMI: Chain = ("HALLOUMI", &[MILK_LOADED, MINT_LOADED, MILK_DELIVERED, MINT_DELIVERED, PRODUCED]);
+const CURD: Chain = ("CURD", &[MILK_COLLECTED, CURD_MADE]);
+
+/// From the range that GS1 keeps for examples.
+const GTIN: &str = "9521234567899";
 
 pub(super) struct Role {
     pub file: &'static str,
@@ -30,7 +38,7 @@ pub(super) struct Role {
     events: &'static [&'static str],
 }
 
-pub(super) const ROLES: [Role; 4] = [
+pub(super) const ROLES: [Role; 5] = [
     Role { file: "farm", title: || text!("Farm"), name: "Troodos Hill Farm", events: &[MILK_LOADED] },
     Role {
         file: "mint-grower",
@@ -44,23 +52,56 @@ pub(super) const ROLES: [Role; 4] = [
         name: "Mesaoria Haulage",
         events: &[MILK_DELIVERED, MINT_DELIVERED],
     },
+    Role {
+        file: "curd-maker",
+        title: || text!("Curd maker"),
+        name: "Pitsilia Creamery",
+        events: &[CURD_MADE],
+    },
     Role { file: "dairy", title: || text!("Dairy"), name: "Old Carob Dairy", events: &[PRODUCED] },
 ];
 
-/// Leaves one batch finished, one that awaits only the dairy, and one that awaits everybody.
-pub(super) async fn play(server: &Server) -> anyhow::Result<(Vec<Business>, DocumentId)> {
+/// The batches that the demo points to.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(in crate::server) struct Showcase {
+    pub finished: DocumentId,
+    pub with_input: DocumentId,
+    pub recalled: DocumentId,
+}
+
+/// Besides the showcase, it leaves a batch waiting for each role.
+pub(super) async fn play(server: &Server) -> anyhow::Result<(Vec<Business>, Showcase)> {
+    let mut write = Writer::begin(server).await?;
+    product::define(&mut write, &from_json(include_str!("../../../products/curd.json"))?).await?;
+    write.commit().await?;
     let mut story = Story { server, businesses: Vec::new() };
-    for role in &ROLES {
-        let mut business = Business::new(role.name)?;
-        for event in role.events {
-            business.get_licence(server, PRODUCT, event).await?;
+    for (name, events) in ROLES
+        .iter()
+        .map(|role| (role.name, role.events))
+        .chain([("Akamas Goat Farm", [MILK_COLLECTED].as_slice())])
+    {
+        let mut business = Business::new(name)?;
+        for event in events {
+            business
+                .get_licence(server, if CURD.1.contains(event) { CURD.0 } else { HALLOUMI.0 }, event)
+                .await?;
         }
         story.businesses.push(business);
     }
-    let finished = story.batch(-3 * DAY, EVENTS.len()).await?;
-    story.batch(-DAY, EVENTS.len() - 1).await?;
-    story.batch(0, 0).await?;
-    Ok((story.businesses, finished))
+
+    let recalled = story.batch(HALLOUMI, -9, 5, json!({})).await?;
+    server.clock.set_shift(-7 * DAY);
+    let reason = "Listeria was found in a routine sample.".to_owned();
+    batch::order_recall(server, &Recall { document_id: recalled.clone(), reason }).await?;
+    let curd = story.batch(CURD, -6, 2, json!({})).await?;
+    let with_input = story
+        .batch(HALLOUMI, -5, 5, json!({"gtin": GTIN, "inputs": [{"documentId": curd, "quantity": 80}]}))
+        .await?;
+    let finished = story.batch(HALLOUMI, -3, 5, json!({})).await?;
+    story.batch(CURD, -2, 1, json!({})).await?;
+    story.batch(HALLOUMI, -1, 4, json!({})).await?;
+    story.batch(HALLOUMI, 0, 0, json!({})).await?;
+    Ok((story.businesses, Showcase { finished, with_input, recalled }))
 }
 
 struct Story<'a> {
@@ -69,24 +110,31 @@ struct Story<'a> {
 }
 
 impl Story<'_> {
-    /// Opens a batch at `start`, and has the first `signed` of its events signed in the hours after.
-    async fn batch(&self, start: i64, signed: usize) -> anyhow::Result<DocumentId> {
-        self.server.clock.set_shift(start);
-        let notes = [
-            (MILK_LOADED, "About 1,200 L, please. The truck comes at six."),
-            (MINT_LOADED, "Fresh spearmint, one crate."),
-            (MILK_DELIVERED, "Use the north gate."),
-            (MINT_DELIVERED, ""),
-        ];
-        let assign = |(event, note): (&str, &str)| {
-            Ok(json!({"type": event, "from": self.actor(event)?.did(), "notesToActor": note}))
+    /// Opens a batch on `day`, with `more` in its opening, and has the first `signed` of its events signed in the hours after.
+    async fn batch(
+        &self,
+        (product, events): Chain,
+        day: i64,
+        signed: usize,
+        mut more: Value,
+    ) -> anyhow::Result<DocumentId> {
+        self.server.clock.set_shift(day * DAY);
+        let (last, others) = events.split_last().context("a chain has events")?;
+        let assign = |event: &&str| {
+            Ok(json!({"type": event, "from": self.actor(event)?.did(), "notesToActor": note(event)}))
         };
-        let actions = notes.into_iter().map(assign).collect::<anyhow::Result<Value>>()?;
-        let batch_id = format!("OCD-{}", self.server.now().date());
-        let opening = json!({"productName": PRODUCT, "batchId": batch_id, "requiredActions": actions});
-        let id = batch::open(self.server, self.signed(PRODUCED, &opening)?).await?.document_id;
-        for (step, event) in (1..).zip(EVENTS).take(signed) {
-            self.server.clock.set_shift(start + step * 47 * MINUTE);
+        let actions = others.iter().map(assign).collect::<anyhow::Result<Value>>()?;
+        let initials: String =
+            self.actor(last)?.name.as_str().chars().filter(char::is_ascii_uppercase).collect();
+        let batch_id = format!("{initials}-{}", self.server.now().date());
+        let members =
+            [("productName", product.into()), ("batchId", batch_id.into()), ("requiredActions", actions)];
+        more.as_object_mut()
+            .context("an opening is an object")?
+            .extend(members.map(|(name, value)| (name.to_owned(), value)));
+        let id = batch::open(self.server, self.signed(last, &more)?).await?.document_id;
+        for (step, event) in (1..).zip(events).take(signed) {
+            self.server.clock.set_shift(day * DAY + step * 47 * MINUTE);
             let statement = json!({"documentId": id, "eventDetails": self.details(event)});
             batch::add_event(self.server, self.signed(event, &statement)?).await?;
         }
@@ -101,6 +149,8 @@ impl Story<'_> {
             MINT_LOADED => json!({"mint-production-date": today, "mint-weight": 12.5}),
             MILK_DELIVERED => json!({"milk-delivery-date": today, "milk-volume": 1195}),
             MINT_DELIVERED => json!({"mint-delivery-date": today, "mint-volume": 12.5}),
+            MILK_COLLECTED => json!({"milking-date": today, "milk-type": "goat", "milk-volume": 900}),
+            CURD_MADE => json!({"production-date": today, "curd-weight": 140}),
             _ => json!({
                 "production-date": today,
                 "expiry-date": now.plus(180 * DAY).date(),
@@ -115,5 +165,14 @@ impl Story<'_> {
 
     fn signed(&self, event: &str, statement: &Value) -> anyhow::Result<Submission> {
         Ok(Submission::parse(self.actor(event)?.sign(self.server, event, statement)?)?)
+    }
+}
+
+fn note(event: &str) -> &'static str {
+    match event {
+        MILK_LOADED => "About 1,200 L, please. The truck comes at six.",
+        MINT_LOADED => "Fresh spearmint, one crate.",
+        MILK_DELIVERED => "Use the north gate.",
+        _ => "",
     }
 }

@@ -18,7 +18,7 @@ static APP_POLICY: LazyLock<String> = LazyLock::new(|| {
 
 static PAGE_POLICY: LazyLock<String> = LazyLock::new(|| {
     let style = BASE64_STANDARD.encode(Digest::of(sealmark_page::STYLE).as_bytes());
-    format!("{EVERY_PAGE}; style-src 'sha256-{style}'; img-src 'self'; connect-src 'self'")
+    format!("{EVERY_PAGE}; style-src 'self' 'sha256-{style}'; img-src 'self'; connect-src 'self'")
 });
 
 pub(super) fn app_page(html: String) -> Response {
@@ -27,6 +27,13 @@ pub(super) fn app_page(html: String) -> Response {
 
 pub(crate) fn consumer_page(status: StatusCode, html: String) -> Response {
     (status, [(header::CONTENT_SECURITY_POLICY, PAGE_POLICY.as_str())], Html(html)).into_response()
+}
+
+/// A file to save. Its name may hold what somebody typed, so only plain characters are kept.
+pub(crate) fn download(media_type: &'static str, name: &str, bytes: Vec<u8>) -> Response {
+    let name = name.replace(|c: char| !c.is_ascii_alphanumeric() && !".-".contains(c), "_");
+    let disposition = format!("attachment; filename=\"{name}\"");
+    ([(header::CONTENT_TYPE, media_type), (header::CONTENT_DISPOSITION, &disposition)], bytes).into_response()
 }
 
 /// Nothing is cached unless its route says so: any answer may be outdated by the next revocation.

@@ -10,13 +10,18 @@ use sealmark_verifier::text::{Language, Locale};
 
 use super::{Error, Params, Result};
 
-static TRANSLATED: LazyLock<[Locale; 2]> = LazyLock::new(|| {
-    [
-        (Language::Greek, include_str!("../../../../public/words/page.el.json")),
-        (Language::Turkish, include_str!("../../../../public/words/page.tr.json")),
-    ]
-    .map(|(language, words)| Locale::new(language, serde_json::from_str(words).into_iter().collect()))
-});
+macro_rules! translated {
+    ($language:expr, $tag:literal) => {
+        translated!($language, $tag, "page", "app", "rest")
+    };
+    ($language:expr, $tag:literal, $($part:literal),*) => {{
+        let files = [$(include_str!(concat!("../../../../public/words/", $part, ".", $tag, ".json"))),*];
+        Locale::new($language, files.into_iter().flat_map(serde_json::from_str).collect())
+    }};
+}
+
+static TRANSLATED: LazyLock<[Locale; 2]> =
+    LazyLock::new(|| [translated!(Language::Greek, "el"), translated!(Language::Turkish, "tr")]);
 
 /// By the `lang` parameter, or else as the browser asks.
 pub(crate) struct Reader(pub Locale);

@@ -20,7 +20,7 @@ use axum::{
 };
 pub(crate) use error::{Error, Result};
 pub(crate) use extract::{Json, JsonValue, Params, bearer_token, read_body};
-pub(crate) use headers::consumer_page;
+pub(crate) use headers::{consumer_page, download};
 pub(crate) use language::Reader;
 pub(crate) use paging::{Page, Paging};
 use sealmark_verifier::{bundle::Operator, errors};

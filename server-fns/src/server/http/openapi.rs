@@ -35,8 +35,9 @@ fn complete_responses(document: &mut OpenApi) {
     let refusal =
         ResponseBuilder::new().description("A refusal.").content("application/problem+json", problem).build();
     for path in document.paths.paths.values_mut() {
-        for operation in
-            [&mut path.get, &mut path.post, &mut path.patch, &mut path.delete].into_iter().flatten()
+        for operation in [&mut path.get, &mut path.post, &mut path.put, &mut path.patch, &mut path.delete]
+            .into_iter()
+            .flatten()
         {
             let responses = &mut operation.responses.responses;
             if let Some(RefOr::T(success)) = responses.get_mut("200") {

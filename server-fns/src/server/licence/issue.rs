@@ -53,6 +53,7 @@ pub(crate) async fn issue(server: &Server, write: &mut Writer<'_>, request: Issu
         product_name: product.name().clone(),
         allowed_event: event.name.clone(),
         last_in_chain: event.last_in_chain,
+        attests: event.conditions.clone(),
     };
     let status = Some(StatusEntry { list: server.url(status::ROUTE), index: status_index });
     let token = Terms { id: random::urn()?, subject: subject.clone(), valid_from: now, valid_until, status }

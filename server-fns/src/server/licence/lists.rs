@@ -7,7 +7,7 @@ use sealmark_verifier::{
     digest::Digest,
     identity::Did,
     licence::{RENEWAL_NOTICE, Status, Subject},
-    name::{Key, ProductName},
+    name::{Key, Label, ProductName},
     time::Timestamp,
 };
 
@@ -17,7 +17,7 @@ use crate::{
     server::{
         Server,
         account::Staff,
-        db::{Connection, Param, Sql, containing, from_json, sql},
+        db::{Connection, Param, Sql, containing, from_json, searchable, sql},
         http::{Page, Paging, Params, Result},
     },
 };
@@ -110,6 +110,20 @@ pub(crate) async fn of_holder(server: &Server, holder: &Did) -> Result<Vec<Licen
 
 async fn plain(server: &Server, query: Sql) -> Result<Vec<LicenceView>> {
     Ok(views(server, query).await?.into_iter().map(|(_, licence)| licence).collect())
+}
+
+/// Every wallet that was ever licensed, under its latest name.
+pub(crate) async fn businesses(server: &Server) -> Result<Vec<(Did, Label)>> {
+    let rows: Vec<(String, String)> = sql!("SELECT holder, subject FROM licences ORDER BY log_index")
+        .all(&mut *server.db.read().await?)
+        .await?;
+    let latest: BTreeMap<String, String> = rows.into_iter().collect();
+    let mut all = latest
+        .values()
+        .map(|subject| from_json(subject).map(|Subject { id, legal_name, .. }| (id, legal_name)))
+        .collect::<Result<Vec<_>>>()?;
+    all.sort_by_cached_key(|(_, name)| searchable(name.as_str()));
+    Ok(all)
 }
 
 pub(crate) async fn by_token(server: &Server, token: &str) -> Result<Option<LicenceView>> {

@@ -6,7 +6,7 @@ use super::{issue, revoke::revoke};
 use crate::{
     licence::{Issue, Issued, Revoke},
     server::{
-        Server,
+        Server, batch,
         db::{from_json, sql},
         http::{Error, Result},
         log::Writer,
@@ -57,6 +57,7 @@ pub(crate) async fn replace_wallet(
     if replacements.is_empty() {
         return Err(Error::bad_field("lost", &ReplaceError::NothingToReplace));
     }
+    batch::hand_over_gtins(write.db(), &lost, new).await?;
     if and_revoke {
         let reason = Some("The wallet was lost.".to_owned());
         revoke(&mut write, Revoke { actor_did: lost, product_name: None, allowed_event: None, reason })

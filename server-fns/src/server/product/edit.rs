@@ -6,14 +6,14 @@ use sealmark_verifier::{
     json::{self, JsonError, Limits},
     log::Content,
     name::{Key, Label, ProductName},
-    product::{Definition, Detail, EventDefinition, Product},
+    product::{Definition, Detail, EventDefinition, Product, Slot},
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{define, find, require, view};
 use crate::{
-    product::{DetailsChange, EventChange, NewProduct, ProductView},
+    product::{DetailsChange, EventChange, NewProduct, ProductView, RulesChange},
     server::{
         Server,
         account::Admin,
@@ -27,6 +27,7 @@ errors! {
     enum EditError {
         ProductNameInUse { name: ProductName } => "There is already a product called “{name}”.",
         NoSuchEvent { event: Key } => "“{event}” is not one of the product's events.",
+        NotInLastEvent { key: Key } => "The product's last step has no detail “{key}” of the right type.",
         BadDetailDefinition { event: Key, cause: JsonError } => "A detail of “{event}” is not usable. {cause}",
     }
 }
@@ -46,11 +47,22 @@ pub(super) async fn create(
         label: Label::from_name(name.as_str()),
         last_in_chain: name == last,
         details: Vec::new(),
+        several_actors: false,
+        conditions: Vec::new(),
         name,
     });
     let label = new.label.unwrap_or_else(|| Label::from_name(new.product_name.as_str()));
-    let product =
-        changed(Definition { name: new.product_name, label, events: events.collect() }, new.events_details)?;
+    let product = changed(
+        Definition {
+            name: new.product_name,
+            label,
+            events: events.collect(),
+            rules: Vec::new(),
+            output: None,
+            expiry: None,
+        },
+        new.events_details,
+    )?;
 
     let mut write = Writer::begin(&server).await?;
     if let Some((_, existing)) = find(write.db(), product.name()).await? {
@@ -76,6 +88,35 @@ pub(super) async fn change_details(
     Ok(Json(view(product)))
 }
 
+/// Replaces a product's rules, and says which details are its output and its expiry.
+#[utoipa::path(put, path = "/productRules", request_body = RulesChange, responses((status = OK, body = ProductView)), security(("bearer" = [])))]
+pub(super) async fn change_rules(
+    State(server): State<Server>,
+    _: Admin,
+    Json(change): Json<RulesChange>,
+) -> Result<Json<ProductView>> {
+    let RulesChange { product_name, rules, output, expiry } = change;
+    let mut write = Writer::begin(&server).await?;
+    let product = require(write.db(), &product_name).await?;
+    rules
+        .iter()
+        .try_for_each(|rule| rule.check(&product))
+        .map_err(|cause| Error::bad_field("rules", &cause))?;
+    for (field, key, slot) in [("output", &output, Slot::Quantity), ("expiry", &expiry, Slot::Date)] {
+        let mut last =
+            product.events().iter().filter(|event| event.last_in_chain).flat_map(|event| &event.details);
+        if let Some(key) = key
+            && !last.any(|detail| detail.key == *key && slot.takes(&detail.kind))
+        {
+            return Err(Error::bad_field(field, &EditError::NotInLastEvent { key: key.clone() }));
+        }
+    }
+    let product = changed(Definition { rules, output, expiry, ..product.into() }, Vec::new())?;
+    define(&mut write, &product).await?;
+    write.commit().await?;
+    Ok(Json(view(product)))
+}
+
 fn changed(mut definition: Definition, changes: Vec<EventChange>) -> Result<Product> {
     let refuse = |cause: EditError| Error::bad_field("eventsDetails", &cause);
     for change in changes {
@@ -87,6 +128,10 @@ fn changed(mut definition: Definition, changes: Vec<EventChange>) -> Result<Prod
         if let Some(label) = change.label {
             event.label = label;
         }
+        if let Some(conditions) = change.conditions {
+            event.conditions = conditions;
+        }
+        event.several_actors = change.several_actors.unwrap_or(event.several_actors) && !event.last_in_chain;
     }
     Product::try_from(definition).map_err(|cause| Error::new(StatusCode::BAD_REQUEST, &cause))
 }

@@ -26,6 +26,7 @@ pub(crate) fn routes() -> Routes {
         .routes(routes!(products, edit::delete))
         .routes(routes!(edit::create))
         .routes(routes!(edit::change_details))
+        .routes(routes!(edit::change_rules))
 }
 
 /// The names of all products, or one product, or nothing if it is unknown.
@@ -63,6 +64,13 @@ fn view(product: Product) -> ProductView {
                 event: event.name.clone(),
                 details: event.details.iter().map(|detail| detail.key.clone()).collect(),
             })
+            .collect(),
+        dormant_rules: product
+            .definition()
+            .rules
+            .iter()
+            .filter(|rule| rule.check(&product).is_err())
+            .map(|rule| rule.label.clone())
             .collect(),
         definition: product,
     }
@@ -110,7 +118,7 @@ pub(crate) async fn define_built_in(write: &mut Writer<'_>) -> Result<()> {
     Ok(())
 }
 
-async fn define(write: &mut Writer<'_>, product: &Product) -> Result<()> {
+pub(crate) async fn define(write: &mut Writer<'_>, product: &Product) -> Result<()> {
     let index = write.append(Content::Product(product.clone())).await?;
     let upsert = sql!(
         "INSERT INTO products (product, log_index, definition) VALUES ($1, $2, $3)

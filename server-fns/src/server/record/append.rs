@@ -3,11 +3,11 @@
 use sealmark_verifier::{
     digest::Digest,
     json,
-    log::{Content, Entry, Receipt, RecordRef, StatementEntry},
+    log::{Content, Entry, Order, Receipt, RecordRef, StatementEntry},
     record::{Basis, Position, Refusal, SignatureRefusal, admit},
 };
 
-use super::{Stored, Submission, distinct, submission::refuse, with_revocations};
+use super::{Stored, Submission, distinct, roll, submission::refuse, with_revocations};
 use crate::server::{
     Server,
     db::{Connection, sql},
@@ -65,23 +65,39 @@ pub(crate) async fn append<R: Stored>(
     entry.basis = distinct(cited);
 
     let basis = load_basis(server, write.db(), &entry.basis, at).await?;
-    let record = admit(state, &entry, &presentation, at, &basis).map_err(|refusal| match refusal {
-        Refusal::Signature(refusal) => refuse(&refusal),
-        Refusal::Rule(refusal) => R::refuse(&refusal),
-    })?;
+    let others = R::others(write.db(), &entry).await?;
+    let record =
+        admit(state, &entry, &presentation, at, &basis, &others).map_err(|refusal| match refusal {
+            Refusal::Signature(refusal) => refuse(&refusal),
+            Refusal::Rule(refusal) => R::refuse(&refusal),
+        })?;
 
     let index = write.append(Content::Statement(entry)).await?;
-    sql!(
-        "INSERT INTO statements (log_index, record_id, presentation) VALUES ($1, $2, $3)",
-        index,
-        id,
-        presentation.fingerprint()
-    )
-    .run(write.db())
-    .await?;
+    roll::add(server, write.db(), id, index, &presentation.fingerprint().to_string()).await?;
     record.save(write.db()).await?;
     write.commit().await?;
     Ok((record, log::receipt(server, index).await?))
+}
+
+/// Logs an order of the operator's to `record`, as part of `write`, and gives its position.
+pub(crate) async fn order<R: Stored>(
+    server: &Server,
+    write: &mut Writer<'_>,
+    record: R,
+    action: &str,
+    reason: &str,
+) -> Result<u64> {
+    let id = record.id();
+    let order = Order {
+        record: RecordRef { kind: R::KIND.to_owned(), id: id.clone() },
+        action: action.to_owned(),
+        reason: reason.to_owned(),
+    };
+    let record = record.obey(&order, write.next()).map_err(|refusal| R::refuse(&refusal))?;
+    let index = write.append(Content::Order(order)).await?;
+    roll::add(server, write.db(), &id, index, &format!("order {index}")).await?;
+    record.save(write.db()).await?;
+    Ok(index)
 }
 
 /// The facts come from the log entries themselves, just as a reader will have them.

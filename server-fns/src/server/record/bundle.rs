@@ -3,30 +3,30 @@
 use sealmark_verifier::{
     bundle::{Bundle, ProvenEntry},
     log::RecordRef,
-    record::Record,
 };
 use serde_json::Value;
 
-use super::{distinct, with_revocations};
+use super::{Stored, distinct, roll, with_revocations};
 use crate::server::{
     Server,
-    db::sql,
     http::Result,
     licence,
     log::{self, Head},
 };
 
 /// The record's sealed bundle, or `None` if there is no such record.
-pub(crate) async fn bundle<R: Record>(server: &Server, id: &str) -> Result<Option<Value>> {
+pub(crate) async fn bundle<R: Stored>(server: &Server, id: &str) -> Result<Option<Value>> {
     let mut db = server.db.read().await?;
     // The log only grows, so keeping to this head's size gives one consistent moment without a lock.
     let head = Head::read(server, &mut db).await?;
-    let statements =
-        sql!("SELECT log_index FROM statements WHERE record_id = $1 AND log_index < $2", id, head.size);
-    let statements = statements.indexes(&mut db).await?;
-    if statements.is_empty() {
+    let mut statements = roll::read(server, &mut db, id).await?;
+    if statements.first().is_none_or(|first| *first >= head.size) {
         return Ok(None);
     }
+    for source in R::load(&mut db, id).await?.iter().flat_map(R::sources) {
+        statements.extend(roll::read(server, &mut db, &source).await?);
+    }
+    statements.retain(|index| *index < head.size);
     let mut entries = log::entries(&mut db, &statements).await?;
     let cited = entries.iter().filter_map(|(_, entry)| entry.pointer("/content/statement/basis")?.as_array());
     let cited = distinct(cited.flatten().filter_map(Value::as_u64).collect());

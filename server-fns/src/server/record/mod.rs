@@ -2,9 +2,10 @@
 
 mod append;
 mod bundle;
+mod roll;
 mod submission;
 
-pub(crate) use append::append;
+pub(crate) use append::{append, order};
 pub(crate) use bundle::bundle;
 use sealmark_verifier::{
     log::StatementEntry,
@@ -25,6 +26,9 @@ pub(crate) trait Stored: Record {
 
     /// The log positions of what `entry` must be judged by, besides its signer's licence.
     async fn basis(db: &mut Connection, entry: &StatementEntry, at: Position) -> Result<Vec<u64>>;
+
+    /// The other records that `entry` bears on.
+    async fn others(db: &mut Connection, entry: &StatementEntry) -> Result<Vec<Self>>;
 
     /// How to tell a client that the rules refuse its statement.
     fn refuse(refusal: &Self::Refusal) -> Error;

@@ -6,13 +6,17 @@ use serde_json::{Value, json};
 use super::fixture::{Answer, Fixture, PASSWORD, text};
 use crate::server::db::sql;
 
-const GUARDED: [(&str, &str); 6] = [
+const GUARDED: [(&str, &str); 10] = [
     ("POST", "/issue_vc"),
     ("POST", "/revoke_vc"),
     ("GET", "/actors"),
     ("POST", "/newProduct"),
     ("PATCH", "/eventDetails"),
     ("DELETE", "/products"),
+    ("PUT", "/productRules"),
+    ("POST", "/recall"),
+    ("GET", "/trace"),
+    ("GET", "/trace.xlsx"),
 ];
 
 #[tokio::test]
@@ -83,7 +87,7 @@ async fn an_inspector_reads_and_revokes_but_changes_nothing_else() {
         &fixture.server.site.operator.did,
     );
     for (method, route) in GUARDED {
-        let allowed = ["/revoke_vc", "/actors"].contains(&route);
+        let allowed = ["/revoke_vc", "/actors", "/recall", "/trace", "/trace.xlsx"].contains(&route);
         assert_eq!(
             fixture.request(method, route, &inspector, "{}").await.status,
             if allowed { 400 } else { 403 },

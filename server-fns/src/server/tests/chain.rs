@@ -32,14 +32,20 @@ impl Deref for Chain {
 
 pub fn details(event: &str) -> Value {
     match event {
-        MILK => json!({"milk-production-date": "2026-03-04", "milk_type": "Mixed ", "milk-volume": "1200 L"}),
-        MINT => json!({"mint-production-date": "4 March 2026", "mint-weight": "12,5 kg"}),
+        MILK => json!({"milk-production-date": "2026-03-04", "milk-type": "Mixed ", "milk-volume": "1200 L"}),
+        MINT => json!({"mint-production-date": "4 March 2026", "mint_weight": "12,5 kg"}),
         "milk_delivered" => json!({"milk-delivery-date": "2026-03-04", "milk-volume": 1195}),
         "mint_delivered" => json!({"mint-delivery-date": "2026-03-04", "mint-volume": 12.5}),
         _ => {
             json!({"production-date": "25/03/2026", "expiry-date": "2027-03-01", "milk-proportions": "sheep 40%, goat 20%, cow 40%"})
         }
     }
+}
+
+/// `object`, with the members of `changes` put in.
+pub fn with(mut object: Value, changes: Value) -> Value {
+    object.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    object
 }
 
 pub async fn licensed(fixture: &Fixture, name: &str, event: &str) -> Business {
@@ -81,6 +87,21 @@ impl Chain {
     /// A signed request for `event`, with sound details.
     pub fn event(&self, id: &str, event: &str) -> Value {
         self.sign(event, &json!({"documentId": id, "eventDetails": details(event)}))
+    }
+
+    /// A signed request for `event`, with some details changed.
+    pub fn event_with(&self, id: &str, event: &str, changes: Value) -> Value {
+        self.sign(event, &json!({"documentId": id, "eventDetails": with(details(event), changes)}))
+    }
+
+    /// A batch that awaits only its producer.
+    pub async fn supplied(&self, opening: &Value) -> String {
+        let id = text(&self.post("/init_new_batch", &self.sign(PRODUCED, opening)).await.ok()["documentId"])
+            .to_owned();
+        for event in &EVENTS[..4] {
+            self.update(&self.event(&id, event)).await.ok();
+        }
+        id
     }
 
     pub async fn update(&self, body: &Value) -> Answer {

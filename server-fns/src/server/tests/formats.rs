@@ -3,7 +3,7 @@
 use std::{fs, path::PathBuf};
 
 use sealmark_verifier::{
-    batch::{Batch, DocumentId},
+    batch::{Batch, Link},
     bundle::{self, Verdict},
 };
 use serde_json::json;
@@ -38,7 +38,7 @@ async fn restored(version: &str) -> Fixture {
 async fn version_1() {
     let fixture = restored("v1").await;
     let (server, link, file) = (&fixture.server, sample("v1", "link.txt"), sample("v1", "bundle.json"));
-    let id = DocumentId::in_link(&link).unwrap();
+    let Some(Link::Long(id)) = Link::parse(&link) else { panic!("{link}") };
     let check = |file: &str| {
         bundle::check::<Batch>(file.as_bytes(), &server.site.operator.did, Some(id.as_str())).unwrap()
     };

@@ -28,6 +28,7 @@ errors! {
         AmbiguousNumber { typed: String, one: String, other: String } => "“{typed}” could be {one} or {other}. Send it as a plain number.",
         TooLarge => "The number is too large.",
         Negative => "The amount cannot be negative.",
+        NotPositive => "The amount must be more than nothing.",
         WrongUnit { typed: String, unit: Label } => "Give the amount in {unit}, not in “{typed}”.",
         NotAnOption { typed: String, options: Vec<Label> } => "“{typed}” is not one of: {options}.",
         NotShares => "Give a percentage from 0 to 100 for each part, and name each part once.",
@@ -36,8 +37,8 @@ errors! {
 
 /// Spellings of one unit. Any other unit must be typed as the product has it.
 const UNITS: [&[&str]; 2] = [
-    &["l", "lt", "ltr", "litre", "litres", "liter", "liters", "λίτρα"],
-    &["kg", "kgs", "kilo", "kilos", "kilogram", "kilograms", "κιλά"],
+    &["L", "LT", "LTR", "LITRE", "LITRES", "LITER", "LITERS", "ΛΊΤΡΑ"],
+    &["KG", "KGS", "KILO", "KILOS", "KILOGRAM", "KILOGRAMS", "ΚΙΛΆ"],
 ];
 
 pub(super) fn text(sent: &Value) -> Result<String, ValueError> {
@@ -57,17 +58,13 @@ pub(super) fn option<'a>(typed: &str, options: &'a [Label]) -> Result<&'a Label,
     found.ok_or_else(|| ValueError::NotAnOption { typed: excerpt(typed.trim()), options: options.to_vec() })
 }
 
-pub(super) fn quantity(sent: &Value, unit: &Label, decimal_mark: Option<char>) -> Result<Amount, ValueError> {
+/// Reads a number of `unit`.
+pub fn quantity(sent: &Value, unit: &Label, decimal_mark: Option<char>) -> Result<Amount, ValueError> {
     let amount = amount(sent, unit.as_str(), decimal_mark, |typed| ValueError::WrongUnit {
         typed,
         unit: unit.clone(),
     })?;
-    // Only a temperature can be below nothing.
-    if amount < Amount::ZERO && !unit.as_str().starts_with('°') {
-        Err(ValueError::Negative)
-    } else {
-        Ok(amount)
-    }
+    if amount < Amount::ZERO && !unit.is_temperature() { Err(ValueError::Negative) } else { Ok(amount) }
 }
 
 fn amount(
@@ -82,7 +79,7 @@ fn amount(
     }
     let (digits, suffix) = typed.split_at(typed.find(|c| !number::may_contain(c)).unwrap_or(typed.len()));
     let amount = number::read(digits.trim(), decimal_mark)?;
-    let (typed_unit, unit) = (suffix.trim_end_matches('.').to_lowercase(), unit.to_lowercase());
+    let (typed_unit, unit) = (suffix.trim_end_matches('.').to_uppercase(), unit.to_uppercase());
     let same =
         UNITS.iter().any(|names| names.contains(&typed_unit.as_str()) && names.contains(&unit.as_str()));
     if typed_unit.is_empty() || typed_unit == unit || same {

@@ -3,6 +3,8 @@
 //! [RFC 7493]: https://www.rfc-editor.org/rfc/rfc7493
 //! [RFC 8785]: https://www.rfc-editor.org/rfc/rfc8785
 
+mod typed;
+
 use std::collections::BTreeSet;
 
 use serde::{Serialize, de::DeserializeOwned};
@@ -144,12 +146,7 @@ pub fn digest(value: &Value) -> Result<Digest, JsonError> {
 
 /// Reads `value` as a `T`. An error names the field at fault.
 pub fn read<T: DeserializeOwned>(value: &Value) -> Result<T, JsonError> {
-    #[cfg(not(target_arch = "wasm32"))]
-    let typed = serde_path_to_error::deserialize(value);
-    // Tracking the path doubles the size of every deserialiser, and browsers are sent sound JSON.
-    #[cfg(target_arch = "wasm32")]
-    let typed = T::deserialize(value);
-    typed.map_err(|error| {
+    T::deserialize(typed::Reader(value)).map_err(|error| {
         let cause: String = error.to_string().chars().take(300).collect();
         JsonError::WrongShape { cause: cause.trim_end_matches('.').to_owned() }
     })
@@ -158,6 +155,15 @@ pub fn read<T: DeserializeOwned>(value: &Value) -> Result<T, JsonError> {
 /// Writes one of this project's own types, all of which have a JSON form.
 pub fn write(value: &impl Serialize) -> Value {
     serde_json::to_value(value).unwrap_or_default()
+}
+
+/// An object of `members`. Collecting one instead compiles a sort for each type of iterator.
+pub fn object<K: Into<String>, V: Into<Value>>(members: impl IntoIterator<Item = (K, V)>) -> Value {
+    let mut object = serde_json::Map::new();
+    for (name, value) in members {
+        object.insert(name.into(), value.into());
+    }
+    object.into()
 }
 
 /// Implements serde for types that have `Display` and a checking `parse`.

@@ -1,0 +1,48 @@
+//! An actor states its event anew.
+
+use leptos::prelude::*;
+use sealmark_verifier::{batch::Correction, json, licence::VerifiedLicence};
+
+use super::{
+    details::{DetailsForm, to_sign},
+    fetch,
+    progress::{correctable, own_view},
+};
+use crate::{
+    ui::{Form, Input, Job, Navigation, Screen, TextField},
+    wallet::Wallet,
+};
+
+pub fn correct(licence: VerifiedLicence, id: &str) -> AnyView {
+    fetch(id).view(move |batch| {
+        let definition = batch.product.as_ref().and_then(|product| product.event(&licence.subject().allowed_event));
+        let (Some(event), Some(definition)) = (correctable(&licence, &batch), definition) else { return own_view(&licence, &batch, None) };
+        let (wallet, navigation, job, reason) = (Wallet::get(), Navigation::get(), Job::new(), Input::empty());
+        let (details, corrects) = (DetailsForm::new(&definition.details), event.index);
+        details.fill(&event.readings);
+        let (draft, back) = (format!("correction {corrects}"), format!("/wallet/batch/{}", batch.document_id));
+        wallet.keep_draft(draft.clone(), [details.inputs(), vec![("reason".to_owned(), reason)]].concat());
+        let (fields, shared) = (details.view(), (licence.clone(), batch.clone(), draft, back.clone()));
+        let submit = move || {
+            let (Some(readings), Some(reason), (licence, batch, draft, back)) = (details.read(), reason.required(), shared.clone()) else { return };
+            job.run(async move {
+                let rules = batch.product.as_ref().map_or([].as_slice(), |product| &product.definition().rules);
+                let event_details = to_sign(&readings, licence.subject(), &batch, rules)?;
+                let correction = Correction { document_id: batch.document_id, corrects, reason, event_details };
+                wallet.submit("/correct_event", json::write(&correction), &licence).await?;
+                wallet.forget_draft(&draft);
+                navigation.replace(&back);
+                Ok(())
+            });
+        };
+        view! {
+            <Screen title=t!("Correct my step") lead=t!("What you signed before stays visible beside the correction.") back=back>
+                <Form job=job action=t!("Sign the correction") submit=submit>
+                    {fields}
+                    <TextField label=t!("Reason") hint=t!("The reason is public.") input=reason />
+                </Form>
+            </Screen>
+        }
+        .into_any()
+    })
+}

@@ -1,0 +1,3 @@
+// The one button on a sheet of labels.
+
+document.querySelector("button")?.addEventListener("click", () => print());

@@ -1,0 +1,74 @@
+//! Short links and GS1 links: each leads to one batch, and a GTIN belongs to one producer.
+
+use sealmark_verifier::{
+    batch::{Batch, BatchRefusal, DocumentId, Gtin, Link},
+    identity::Did,
+};
+
+use crate::server::{
+    Server,
+    db::{Connection, sql},
+    http::Result,
+    log::Writer,
+    record::Stored,
+};
+
+fn gs1_key(gtin: &Gtin, lot: &str) -> String {
+    format!("01/{gtin}/10/{lot}")
+}
+
+/// Gives a new batch's `short_link` and `gs1_link`. The first producer to use a GTIN gets it.
+pub(super) async fn claim(db: &mut Connection, batch: &Batch) -> Result<[String; 2]> {
+    let short = batch.document_id.short().to_owned();
+    let mut gs1 = short.clone();
+    if let Some(gtin) = &batch.gtin {
+        let claim = sql!(
+            "INSERT INTO gtins (gtin, producer) VALUES ($1, $2) ON CONFLICT (gtin) DO UPDATE SET producer = $2 WHERE gtins.producer = $2",
+            gtin.to_string(),
+            batch.opened.actor.did
+        );
+        if claim.run(db).await? == 0 {
+            return Err(Batch::refuse(&BatchRefusal::GtinOfAnother { gtin: gtin.to_string() }));
+        }
+        gs1 = gs1_key(gtin, batch.batch_id.as_str());
+    }
+    if sql!("SELECT log_index FROM batches WHERE short_link = $1 OR gs1_link = $2", short, gs1)
+        .indexes(db)
+        .await?
+        .is_empty()
+    {
+        Ok([short, gs1])
+    } else {
+        Err(Batch::refuse(&BatchRefusal::BatchIdInUse { batch_id: batch.batch_id.clone() }))
+    }
+}
+
+pub(super) async fn resolve(server: &Server, link: &Link) -> Result<Option<DocumentId>> {
+    let query = match link {
+        Link::Long(id) => return Ok(Some(id.clone())),
+        Link::Short(code) => sql!("SELECT document_id FROM batches WHERE short_link = $1", code),
+        Link::Gs1 { gtin, lot, .. } => {
+            sql!("SELECT document_id FROM batches WHERE gs1_link = $1", gs1_key(gtin, lot))
+        }
+    };
+    Ok(query
+        .optional::<(String,)>(&mut *server.db.read().await?)
+        .await?
+        .and_then(|(id,)| DocumentId::parse(&id).ok()))
+}
+
+/// Settles whose a GTIN is. Codes that are already printed keep leading to their batches.
+pub(crate) async fn assign_gtin(server: &Server, gtin: &Gtin, producer: &Did) -> Result<()> {
+    let mut write = Writer::begin(server).await?;
+    let upsert = sql!(
+        "INSERT INTO gtins (gtin, producer) VALUES ($1, $2) ON CONFLICT (gtin) DO UPDATE SET producer = $2",
+        gtin.to_string(),
+        producer
+    );
+    upsert.run(write.db()).await?;
+    write.commit().await
+}
+
+pub(crate) async fn hand_over_gtins(db: &mut Connection, old: &Did, new: &Did) -> Result<()> {
+    sql!("UPDATE gtins SET producer = $2 WHERE producer = $1", old, new).run(db).await.map(drop)
+}

@@ -1,0 +1,92 @@
+//! Which batches went into which, and how much of each is left.
+
+use std::collections::BTreeMap;
+
+use sealmark_verifier::{
+    batch::{Batch, Input, InputStatement},
+    product::Amount,
+};
+
+use super::store::Row;
+use crate::server::{
+    Server,
+    db::{Connection, Param, sql},
+    http::Result,
+    record::Stored,
+};
+
+/// The most intermediates that a producer is offered.
+const STOCK_LIMIT: u64 = 500;
+
+pub(super) async fn add(db: &mut Connection, batch: &Batch) -> Result<()> {
+    for source in &batch.upstream {
+        let direct = batch.inputs.iter().find(|input| input.document_id == *source);
+        let quantity = direct.map(|input| input.quantity.to_string()).unwrap_or_default();
+        sql!(
+            "INSERT INTO sources (source, batch_index, quantity) VALUES ($1, $2, $3)",
+            source,
+            batch.opened.index,
+            quantity
+        )
+        .run(db)
+        .await?;
+    }
+    Ok(())
+}
+
+/// A recall withdraws all that is made from the batch. A cancellation gives its inputs back.
+pub(super) async fn follow_closure(db: &mut Connection, batch: &Batch) -> Result<()> {
+    let change = match &batch.closed {
+        None => return Ok(()),
+        Some(closure) if closure.recalled => {
+            sql!(
+                "UPDATE batches SET withdrawn = 1 WHERE log_index IN (SELECT batch_index FROM sources WHERE source = $1)",
+                batch.document_id
+            )
+        }
+        Some(_) => sql!("DELETE FROM sources WHERE batch_index = $1 AND source IN (…)", batch.opened.index)
+            .among(batch.upstream.iter().map(Param::from)),
+    };
+    change.run(db).await.map(drop)
+}
+
+/// The inputs, all that lies behind them, and every batch that has used them.
+pub(super) async fn around(db: &mut Connection, inputs: &[InputStatement]) -> Result<Vec<Batch>> {
+    let mut found: BTreeMap<u64, Batch> = BTreeMap::new();
+    for input in inputs {
+        let Some(source) = Batch::load(db, input.document_id.as_str()).await? else { break };
+        let behind = sql!("SELECT state, withdrawn FROM batches WHERE document_id IN (…)")
+            .among(source.upstream.iter().map(Param::from));
+        let users = sql!(
+            "SELECT b.state, b.withdrawn FROM sources s JOIN batches b ON b.log_index = s.batch_index WHERE s.source = $1 AND s.quantity <> ''",
+            input.document_id
+        );
+        for query in [behind, users] {
+            found.extend(
+                Row::all(db, query).await?.into_iter().map(|row| (row.batch.opened.index, row.batch)),
+            );
+        }
+        found.insert(source.opened.index, source);
+    }
+    Ok(found.into_values().collect())
+}
+
+/// What is left of the newest intermediates.
+pub(crate) async fn stock(server: &Server) -> Result<Vec<Input>> {
+    let mut db = server.db.read().await?;
+    let newest = sql!(
+        "SELECT state, withdrawn FROM batches WHERE intermediate = 1 AND withdrawn = 0 AND log_index > 0 ORDER BY log_index DESC LIMIT $1",
+        STOCK_LIMIT
+    );
+    let rows = Row::all(&mut db, newest).await?;
+    let used = sql!("SELECT source, quantity FROM sources WHERE quantity <> '' AND source IN (…)");
+    let used: Vec<(String, String)> =
+        used.among(rows.iter().map(|row| (&row.batch.document_id).into())).all(&mut db).await?;
+    let left = |Row { batch, .. }: &Row| {
+        let uses = used.iter().filter(|(source, _)| source == batch.document_id.as_str());
+        let (made, unit) = batch.output()?;
+        let left = made - uses.filter_map(|(_, quantity)| Amount::parse(quantity).ok()).sum();
+        (left > Amount::ZERO).then(|| batch.portion(left, unit))
+    };
+    Ok(rows.iter().filter_map(left).collect())
+}

@@ -1,0 +1,104 @@
+//! Batches that are made from other batches.
+
+use std::sync::Arc;
+
+use sealmark_verifier::{
+    batch::{DocumentId, MAX_DEPTH},
+    name::{BatchId, ProductName},
+};
+use serde_json::{Value, json};
+
+use super::{
+    bundles::rewritten,
+    chain::{PRODUCED, with},
+    fixture::text,
+    works::Works,
+};
+
+#[tokio::test]
+async fn a_bundle_includes_its_inputs_and_fails_without_them() {
+    let works = Works::new(1).await;
+    let first = works.curd("A", &[]).await;
+    let second = works.curd("B", &[(&first, 10)]).await;
+    let inputs =
+        json!([{"documentId": first, "quantity": "12,5 kg"}, {"documentId": second, "quantity": 100}]);
+    let id = works.supplied(&with(works.opening("LOT-0001"), json!({"inputs": inputs}))).await;
+    works.update(&works.event(&id, PRODUCED)).await.ok();
+    let bundle = works.bundle(&id).await;
+    let checked = works.check(&bundle).unwrap();
+    assert_eq!((checked.cautions.len(), checked.sources.len(), checked.statements), (0, 2, 12));
+    assert_eq!(works.call("stock", "", json!({})).await.ok()[0]["quantity"], "77.5");
+
+    let is_of_first = |entry: &Value| entry["content"]["statement"]["record"]["id"] == first;
+    let without =
+        rewritten(&works, &bundle, |bundle| bundle.entries.retain(|proven| !is_of_first(&proven.entry)));
+    assert!(works.check(&without).unwrap_err().to_string().contains("no batch that is on record"));
+    let greedy = works.sign(
+        PRODUCED,
+        &with(
+            works.opening("LOT-0001"),
+            json!({"inputs": [{"documentId": first, "quantity": 91}, inputs[1]]}),
+        ),
+    );
+    let overdrawn = rewritten(&works, &bundle, |bundle| {
+        let opening = bundle
+            .entries
+            .iter_mut()
+            .map(|proven| &mut proven.entry)
+            .find(|entry| entry["content"]["statement"]["record"]["id"] == id)
+            .unwrap();
+        opening["content"]["statement"]["statement"]["inputs"] = greedy["inputs"].clone();
+        opening["content"]["statement"]["presentation"] = greedy["vp_token"].clone();
+    });
+    assert!(works.check(&overdrawn).unwrap_err().to_string().contains("90 kg is left"));
+}
+
+#[tokio::test]
+async fn what_is_unfinished_unknown_recalled_or_too_deep_is_no_input() {
+    let works = Works::new(1).await;
+    let refuses = async |inputs: &[(&str, u32)], words: &str| {
+        works.try_open("X", &[0], inputs).await.refused(400, "BadInput", words)
+    };
+    let mut levels = vec![works.curd("0", &[]).await];
+    for level in 1..=MAX_DEPTH {
+        levels.push(works.curd(&level.to_string(), &[(&levels[level - 1], 1)]).await);
+    }
+    refuses(&[(&levels[MAX_DEPTH], 1)], "at most 4 levels").await;
+    refuses(&[(&levels[0], 1), (&levels[0], 1)], "twice").await;
+    refuses(&[(&levels[0], 0)], "more than nothing").await;
+    refuses(&[(&works.finish("HALLOUMI-1").await, 1)], "does not say how much was made").await;
+
+    // Its own id, and then that of a batch which is still open, are the only ways to a cycle.
+    let own = DocumentId::derive(
+        &ProductName::parse("CURD").unwrap(),
+        &works.check(&works.bundle(&levels[0]).await).unwrap().record.opened.actor.did,
+        &BatchId::parse("CURD-000X").unwrap(),
+    );
+    refuses(&[(own.as_str(), 1)], "no batch that is on record").await;
+    refuses(&[(text(&works.try_open("OPEN", &[0], &[]).await.ok()["documentId"]), 1)], "not finished").await;
+    works.admin("POST", "/recall", &json!({"documentId": levels[0], "reason": "Listeria"})).await.ok();
+    refuses(&[(&levels[2], 1)], "has been recalled").await;
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 4)]
+async fn no_more_is_used_than_was_made_even_in_a_race_and_cancelling_gives_it_back() {
+    let works = Arc::new(Works::new(1).await);
+    let (curd, mut racers) = (works.curd("A", &[]).await, tokio::task::JoinSet::new());
+    for racer in 0..6 {
+        let (works, curd) = (Arc::clone(&works), curd.clone());
+        racers.spawn(async move { works.try_open(&racer.to_string(), &[0], &[(&curd, 40)]).await });
+    }
+    let (won, lost): (Vec<_>, Vec<_>) =
+        racers.join_all().await.into_iter().partition(|answer| answer.status == 200);
+    assert_eq!(won.len(), 2);
+    lost[0].refused(400, "BadInput", "100 kg was made and 20 kg is left, so 40 kg cannot be used");
+    works
+        .post(
+            "/cancel_batch",
+            &works.by_maker(&json!({"documentId": won[0].ok()["documentId"], "cancel": "Not needed"})),
+        )
+        .await
+        .ok();
+    works.try_open("LAST", &[0], &[(&curd, 60)]).await.ok();
+    assert_eq!(works.call("stock", "", json!({})).await.ok(), json!([]));
+}

@@ -1,0 +1,72 @@
+// Links, labels and EPCIS, read by what others wrote.
+
+import { existsSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import Ajv from "ajv";
+import addFormats from "ajv-formats";
+import { DigitalLink } from "digital-link.js";
+import { PNG } from "pngjs";
+import { admin, call, halloumiChain } from "./support/jose-client.js";
+import { inspect, readQrCode } from "./support/looks.js";
+import { verdict } from "./support/people.js";
+import { sealmark } from "./support/server.js";
+import { DESK, expect, test } from "./support/test.js";
+
+const GTIN = "9521234567899";
+const SCHEMA = `${process.env.SEALMARK_VECTORS ?? fileURLToPath(new URL("../../shared/vectors", import.meta.url))}/epcis/EPCIS-JSON-Schema.json`;
+
+const linkOf = async (server, id) => (await call(`${server.url}/document?id=${id}&fromCustomer=false`)).link;
+
+test("digital-link.js parses the links, and the phone and the command line follow them", async ({ serve, profile }) => {
+  const server = await serve({ path: "/v3/tnt" });
+  const [chain, phone] = [await halloumiChain(server), await profile()];
+  for (const lot of ["LOT-2026.03_A", "26/03%50/A%2F", `!"&'()*+,:;<=>?`]) {
+    const link = await linkOf(server, (await chain.finish(lot, { gtin: GTIN })).documentId);
+    const parsed = DigitalLink(link);
+    expect(parsed.isValid(), link).toBe(true);
+    expect([parsed.getIdentifier(), decodeURIComponent(parsed.getKeyQualifier("10")), parsed.getAttribute("17")]).toEqual([{ "01": `0${GTIN}` }, lot, "270301"]);
+    await phone.goto(link);
+    await verdict(phone, "verified");
+    await expect(phone).toHaveTitle(`Halloumi, batch ${lot}`);
+    expect(await sealmark("verify", link, "--trust", server.did)).toMatchObject({ code: 0 });
+  }
+  await phone.getByRole("link", { name: "Türkçe" }).click();
+  await verdict(phone, "verified");
+  expect(await sealmark("verify", await linkOf(server, (await chain.finish("NO-GTIN-1")).documentId), "--trust", server.did)).toMatchObject({ code: 0 });
+});
+
+test("a label printed at 20 mm and 300 dpi is read, and so are the SVG and the PNG", async ({ server, profile }) => {
+  const [chain, printer] = [await halloumiChain(server), await profile({ viewport: DESK, deviceScaleFactor: 300 / 96 })];
+  for (const [lot, more] of [["LOT-0001", {}], ["%/".repeat(10), { gtin: GTIN }]]) {
+    const { documentId } = await chain.finish(lot, more);
+    const link = await linkOf(server, documentId);
+    await printer.emulateMedia({ media: "print" });
+    await printer.goto(`${server.url}/labels?id=${documentId}`);
+    await expect(printer.locator(".label")).toHaveCount(21);
+    const printed = await printer.locator(".label img").last().screenshot();
+    expect(Math.abs((PNG.sync.read(printed).width / 300) * 25.4 - 20)).toBeLessThan(0.5);
+    expect(readQrCode(printed)).toBe(link);
+    expect((await printer.pdf({ preferCSSPageSize: true })).toString("latin1").match(/\/Type \/Page\b/g)).toHaveLength(1);
+    expect(readQrCode(Buffer.from(await (await fetch(`${server.url}/code.png?id=${documentId}`)).arrayBuffer()))).toBe(link);
+  }
+  const screen = await profile();
+  await screen.goto(printer.url());
+  await inspect(screen, "labels");
+  await expect(call(`${server.url}/labels?id=${await chain.open("LOT-0002")}`)).rejects.toThrow("when its last step is signed");
+});
+
+test("the demo's batches export as EPCIS 2.0, with production as a transformation", async ({ serve }) => {
+  const server = await serve({ command: "demo" });
+  const idOf = (label) => new URL(server.printed(label)).searchParams.get("id");
+  const [{ documentId: unfinished }] = await admin(server, "/pendingBatches?productName=CURD");
+  const documents = await Promise.all([idOf("Made from curd"), idOf("Recalled batch"), unfinished].map((id) => call(`${server.url}/epcis?id=${id}`)));
+  const [curd, halloumi] = documents[0].epcisBody.eventList.filter(({ type }) => type === "TransformationEvent");
+  expect(curd.outputQuantityList).toMatchObject([{ quantity: 140, uom: "KGM" }]);
+  expect(halloumi.inputQuantityList).toMatchObject([{ quantity: 1195, uom: "LTR" }, { quantity: 12.5 }, { epcClass: curd.outputQuantityList[0].epcClass, quantity: 80 }]);
+  expect(halloumi.outputQuantityList[0].epcClass).toBe(`https://id.gs1.org/01/0${GTIN}/10/${halloumi.ilmd["cbvmda:lotNumber"]}`);
+  expect(documents[1].epcisBody.eventList.at(-1).disposition).toBe("recalled");
+
+  test.skip(!existsSync(SCHEMA), "GS1's schema is not among the test files");
+  const validate = addFormats(new Ajv({ strict: false })).compile(JSON.parse(readFileSync(SCHEMA)));
+  for (const document of documents) expect(validate(document) || validate.errors).toBe(true);
+});

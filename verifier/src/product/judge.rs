@@ -1,0 +1,215 @@
+//! Applies a product's rules to what has been stated so far. The form, the server and the shopper's phone all run this.
+
+use super::{Amount, DetailRef, DetailValue, Reading, Rule, RuleKind};
+use crate::{
+    errors,
+    name::{Key, Label},
+    text::{Text, ToText},
+    time::{Date, Timestamp},
+};
+
+errors! {
+    /// The numbers by which a rule is broken.
+    pub enum Breach {
+        WrongTotal { total: Amount } => "The shares add up to {total}%.",
+        OverLimit { option: Text, share: Amount, date: Date, most: Amount } => "{option} is {share}%, and the limit on {date} is {most}%.",
+        UnlikeLoads { option: Text, share: Amount, loaded: Amount } => "{option} is declared as {share}%, but is {loaded}% of the loads.",
+        TooMuch { detail: Text, amount: Text, other: Text, limit: Text, most: Text } => "{detail} is {amount}, but {other} is {limit}, which allows at most {most}.",
+        NotPositive { detail: Text, amount: Text } => "{detail} is {amount}.",
+        WrongOrder { earlier: Text, first: Date, later: Text, second: Date } => "{earlier} is {first}, but {later} is {second}.",
+        InTheFuture { detail: Text, date: Date, today: Date } => "{detail} is {date}, but today is {today}.",
+    }
+}
+
+errors! {
+    /// Why what was stated cannot all be so.
+    pub enum Judgement {
+        BrokenRule { rule: Text, cause: Box<Breach> } => "This breaks the rule “{rule}”. {cause}",
+    }
+}
+
+/// One task of a batch.
+#[derive(Clone, Copy, Debug)]
+pub struct Step<'a> {
+    /// Its event.
+    pub event: &'a Key,
+    /// What its actor stated and when, once it has.
+    pub stated: Option<(&'a [Reading], Timestamp)>,
+}
+
+/// What is known of a batch.
+#[derive(Clone, Debug)]
+pub struct Facts<'a> {
+    /// Its tasks.
+    pub steps: Vec<Step<'a>>,
+    /// Whether other batches went into it, so that its loads are not all of it.
+    pub has_inputs: bool,
+}
+
+/// `None` if the values that a rule needs are not there.
+type Finding = Option<Result<(), Breach>>;
+
+/// One detail across the tasks of its event.
+struct Column<'a> {
+    readings: Vec<&'a Reading>,
+    /// Whether every one of those tasks is signed.
+    whole: bool,
+}
+
+impl<'a> Column<'a> {
+    fn label(&self) -> Option<Text> {
+        Some(self.readings.first()?.label.text())
+    }
+
+    fn dates(&self) -> impl Iterator<Item = Date> {
+        self.readings.iter().filter_map(|reading| reading.value.date())
+    }
+
+    fn shares(&self) -> impl Iterator<Item = &'a [(Label, Amount)]> {
+        self.readings.iter().filter_map(|reading| match &reading.value {
+            DetailValue::Shares(shares) => Some(shares.as_slice()),
+            _ => None,
+        })
+    }
+
+    fn total(&self) -> Option<(Amount, &'a Label)> {
+        let quantities = || self.readings.iter().filter_map(|reading| reading.value.quantity());
+        Some((quantities().map(|(amount, _)| amount).sum(), quantities().next()?.1))
+    }
+}
+
+/// The first breach among `findings`, if there are any findings.
+fn all(findings: impl Iterator<Item = Finding>) -> Finding {
+    findings.flatten().reduce(Result::and)
+}
+
+fn require(holds: bool, breach: impl FnOnce() -> Option<Breach>) -> Finding {
+    if holds { Some(Ok(())) } else { breach().map(Err) }
+}
+
+fn share_of(shares: &[(Label, Amount)], option: &Label) -> Amount {
+    shares.iter().filter(|(named, _)| named == option).map(|(_, share)| *share).sum()
+}
+
+impl<'a> Facts<'a> {
+    /// The rules that could be checked, all of which hold, or else the first that is broken.
+    pub fn judge<'r>(&self, rules: &'r [Rule]) -> Result<Vec<&'r Rule>, Judgement> {
+        let broken = |rule: &Rule, cause: Breach| Judgement::BrokenRule {
+            rule: rule.label.text(),
+            cause: cause.into(),
+        };
+        rules
+            .iter()
+            .filter_map(|rule| Some(self.find(rule)?.map(|()| rule).map_err(|cause| broken(rule, cause))))
+            .collect()
+    }
+
+    fn column(&self, named: &DetailRef) -> Column<'a> {
+        let steps = || self.steps.iter().filter(|step| *step.event == named.event);
+        let readings =
+            steps().filter_map(|step| step.stated?.0.iter().find(|reading| reading.key == named.key));
+        Column { readings: readings.collect(), whole: steps().all(|step| step.stated.is_some()) }
+    }
+
+    fn readings(&self) -> impl Iterator<Item = (&'a Key, &'a Reading, Timestamp)> {
+        let stated = self.steps.iter().filter_map(|step| Some((step.event, step.stated?)));
+        stated
+            .flat_map(|(event, (readings, time))| readings.iter().map(move |reading| (event, reading, time)))
+    }
+
+    fn find(&self, rule: &Rule) -> Finding {
+        let columns: Vec<Column<'_>> = rule.details.iter().map(|named| self.column(named)).collect();
+        match (rule.kind, columns.as_slice()) {
+            (RuleKind::SharesTotal, [shares]) => all(shares.shares().map(|shares| {
+                let total = shares.iter().map(|(_, share)| *share).sum();
+                require(total == Amount::HUNDRED, || Some(Breach::WrongTotal { total }))
+            })),
+            (RuleKind::ShareLimit, [shares, dates]) => {
+                all(dates.dates().map(|date| within_limit(rule, shares, date)))
+            }
+            (RuleKind::SharesMatchLoads, [shares, kinds, loads]) if loads.whole && !self.has_inputs => {
+                all(shares.shares().map(|shares| like_loads(rule, shares, kinds, loads)))
+            }
+            (RuleKind::AtMost, [quantity, limit]) if limit.whole => at_most(rule, quantity, limit),
+            (RuleKind::Positive, _) => all(self.readings().map(|(_, reading, _)| {
+                let (amount, _) = reading.value.quantity().filter(|(_, unit)| !unit.is_temperature())?;
+                require(amount > Amount::ZERO, || {
+                    Some(Breach::NotPositive {
+                        detail: reading.label.text(),
+                        amount: reading.value.to_text(),
+                    })
+                })
+            })),
+            (RuleKind::DateOrder | RuleKind::DateBefore, [earlier, later]) => in_order(rule, earlier, later),
+            (RuleKind::NotFuture, _) => all(self.readings().map(|(event, reading, signed)| {
+                let is_exempt =
+                    rule.details.iter().any(|named| named.event == *event && named.key == reading.key);
+                let (date, today) = (
+                    reading.value.date().filter(|_| !is_exempt)?,
+                    signed.plus(rule.tolerance.times(3600)).date(),
+                );
+                require(date <= today, || {
+                    Some(Breach::InTheFuture { detail: reading.label.text(), date, today })
+                })
+            })),
+            _ => None,
+        }
+    }
+}
+
+fn within_limit(rule: &Rule, shares: &Column<'_>, date: Date) -> Finding {
+    let (option, most) =
+        (rule.option.as_ref()?, rule.limits.iter().rfind(|limit| limit.from <= Some(date))?.most);
+    all(shares.shares().map(|shares| {
+        let share = share_of(shares, option);
+        require(share <= most, || Some(Breach::OverLimit { option: option.capitalised(), share, date, most }))
+    }))
+}
+
+/// A load whose kind is the rule's `option`, such as mixed milk, leaves the truth unknown.
+fn like_loads(rule: &Rule, shares: &[(Label, Amount)], kinds: &Column<'_>, loads: &Column<'_>) -> Finding {
+    let load = |(kind, load): (&&Reading, &&Reading)| match &kind.value {
+        DetailValue::Choice(kind) if Some(kind) != rule.option.as_ref() => {
+            Some((kind.clone(), load.value.quantity()?.0))
+        }
+        _ => None,
+    };
+    let (total, loads) =
+        (loads.total()?.0, kinds.readings.iter().zip(&loads.readings).map(load).collect::<Option<Vec<_>>>()?);
+    all(shares.iter().chain(&loads).map(|(option, _)| {
+        let (share, loaded) = (share_of(shares, option), share_of(&loads, option).as_percentage_of(total)?);
+        let close = share <= loaded + rule.tolerance && loaded <= share + rule.tolerance;
+        require(close, || {
+            Some(Breach::UnlikeLoads { option: option.capitalised(), share, loaded: loaded.rounded() })
+        })
+    }))
+}
+
+fn at_most(rule: &Rule, quantity: &Column<'_>, limit: &Column<'_>) -> Finding {
+    let ((amount, unit), (base, _)) =
+        quantity.total().zip(limit.total()).filter(|((_, unit), (_, other))| unit == other)?;
+    let most = base + base.percent(rule.tolerance);
+    let shown = |amount| DetailValue::Quantity(amount, unit.clone()).to_text();
+    require(amount <= most, || {
+        Some(Breach::TooMuch {
+            detail: quantity.label()?,
+            amount: shown(amount),
+            other: limit.label()?,
+            limit: shown(base),
+            most: shown(most),
+        })
+    })
+}
+
+/// With several actors on a side, nothing says which date goes with which. So the first of one
+/// side is held against the first of the other, and the last against the last.
+fn in_order(rule: &Rule, earlier: &Column<'_>, later: &Column<'_>) -> Finding {
+    let firsts = earlier.dates().min().zip(later.dates().min()).filter(|_| earlier.whole);
+    let lasts = earlier.dates().max().zip(later.dates().max()).filter(|_| later.whole);
+    all(firsts.into_iter().chain(lasts).map(|(first, second)| {
+        let holds = first < second || (first == second && rule.kind == RuleKind::DateOrder);
+        require(holds, || {
+            Some(Breach::WrongOrder { earlier: earlier.label()?, first, later: later.label()?, second })
+        })
+    }))
+}
