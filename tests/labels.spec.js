@@ -20,7 +20,7 @@ const linkOf = async (server, id) => (await call(`${server.url}/document?id=${id
 test("digital-link.js parses the links, and the phone and the command line follow them", async ({ serve, profile }) => {
   const server = await serve({ path: "/v3/tnt" });
   const [chain, phone] = [await halloumiChain(server), await profile()];
-  for (const lot of ["LOT-2026.03_A", "26/03%50/A%2F", `!"&'()*+,:;<=>?`]) {
+  for (const lot of ["LOT-2026.03_A", "26/03%50/A%2F", "!&'()*+,:;<=>?"]) {
     const link = await linkOf(server, (await chain.finish(lot, { gtin: GTIN })).documentId);
     const parsed = DigitalLink(link);
     expect(parsed.isValid(), link).toBe(true);

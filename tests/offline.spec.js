@@ -1,5 +1,6 @@
 // The wallet with no signal, on its first visit, and across releases.
 
+import { readFile } from "node:fs/promises";
 import { admin, call, halloumiChain } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
 import { createWallet, field, fill, heading, licensedWallet, open, openTask, press, sees, signTask, stored, unlock } from "./support/people.js";
@@ -142,3 +143,14 @@ for (const locale of ["en-GB", "el-CY"]) {
     expect(remote.network.bytes).toBeLessThanOrEqual(450_000);
   });
 }
+
+test("an event left unsent by version 1 of the wallet is still there", async ({ remote, profile }) => {
+  const sample = (name) => readFile(new URL(`../server-fns/fixtures/v1/${name}`, import.meta.url), "utf8");
+  const [page, vault] = [await profile(), await sample("vault.json")];
+  await page.goto(remote.url);
+  await page.evaluate((entries) => Object.assign(localStorage, entries), { [`sealmark.wallet.${JSON.parse(vault).did}`]: vault, ...JSON.parse(await sample("beside-vault.json")) });
+  await page.reload();
+  await heading(page, "Unlock your wallet");
+  await unlock(page, "demo password");
+  await expect(page.getByRole("main")).toContainText(/Batch OCD-.*Goat.*777 L/);
+});

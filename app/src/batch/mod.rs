@@ -28,6 +28,7 @@ use sealmark::batch::BatchView;
 use sealmark_verifier::licence::VerifiedLicence;
 pub use task::task;
 pub use trace::trace;
+pub use unsent::all as unsent;
 
 use crate::{
     api::{Client, route},

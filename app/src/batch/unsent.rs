@@ -10,7 +10,7 @@ use crate::{
     wallet::Wallet,
 };
 
-pub(super) fn all() -> AnyView {
+pub fn all() -> AnyView {
     let outbox = Outbox::get();
     on_cleanup(move || drop(outbox.sent.try_set(None)));
     let sent = move || {

@@ -11,7 +11,7 @@ use serde_json::json;
 use super::status_badge;
 use crate::{
     api::Client,
-    browser,
+    batch, browser,
     language::{locale, say},
     product::Catalogue,
     site::site,
@@ -21,7 +21,8 @@ use crate::{
 
 /// In place of a screen that needs a licence from this operator.
 pub fn no_licence() -> AnyView {
-    view! { <Screen title=t!("Welcome")>{how_to_get_one()} {wallet::reminders()}</Screen> }.into_any()
+    view! { <Screen title=t!("Welcome")>{batch::unsent()} {how_to_get_one()} {wallet::reminders()}</Screen> }
+        .into_any()
 }
 
 fn how_to_get_one() -> AnyView {

@@ -128,6 +128,7 @@ pub fn Select(
     input: Input,
     #[prop(into)] options: Signal<Vec<(String, String)>>,
     #[prop(optional, into)] hint: Signal<String>,
+    #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     let id = new_id();
     let options = move || {
@@ -141,6 +142,7 @@ pub fn Select(
     view! {
         <div class="field">
             <label for=id.clone()>{label}</label>
+            {children.map(|children| children())}
             <select
                 id=id.clone()
                 aria-invalid=move || input.invalid()

@@ -32,8 +32,9 @@ pub fn Picks(
         options.get_value().into_iter().filter(|(value, _)| is_chosen(value) == chosen).collect::<Vec<_>>()
     };
     view! {
-        <ul class="picks">{move || those(true).into_iter().map(row).collect_view()}</ul>
-        <Select label=label input=next options=Signal::derive(move || those(false)) hint=hint />
+        <Select label=label input=next options=Signal::derive(move || those(false)) hint=hint>
+            <ul class="picks">{move || those(true).into_iter().map(row).collect_view()}</ul>
+        </Select>
     }
     .into_any()
 }

@@ -113,7 +113,7 @@ impl Record for Batch {
                 reason = reason
             ))
         });
-        inherited.chain(own).collect()
+        own.into_iter().chain(inherited).collect()
     }
 }
 

@@ -43,6 +43,15 @@ impl de::Error for Mismatch {
     fn custom<T: fmt::Display>(cause: T) -> Self {
         Self(Box::new((String::new(), cause.to_string())))
     }
+
+    // By default these two print what was found, which brings in a printer for floats.
+    fn invalid_type(_: de::Unexpected<'_>, wanted: &dyn Expected) -> Self {
+        Self::expected(wanted)
+    }
+
+    fn invalid_value(_: de::Unexpected<'_>, wanted: &dyn Expected) -> Self {
+        Self::expected(wanted)
+    }
 }
 
 type Result<T> = std::result::Result<T, Mismatch>;

@@ -6,17 +6,17 @@ use sealmark_verifier::{
     batch::{Batch, Link},
     bundle::{self, Verdict},
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection};
 
 use super::{
     chain::{MILK, details},
-    fixture::Fixture,
+    fixture::{Fixture, text},
 };
 use crate::{
     demo::PASSWORD,
     server::{db, demo::Business, keys},
-    vault::Vault,
+    vault::{SideKey, Vault},
 };
 
 fn sample(version: &str, name: &str) -> String {
@@ -51,6 +51,10 @@ async fn version_1() {
 
     let vault = Vault::parse(sample("v1", "vault.json").as_bytes()).unwrap();
     let wallet = vault.open(&vault.unlock(&vault.kdf().derive(PASSWORD).unwrap()).unwrap()).unwrap();
+    let beside: Value = serde_json::from_str(&sample("v1", "beside-vault.json")).unwrap();
+    let (place, sealed) =
+        beside.as_object().unwrap().iter().find(|(place, _)| place.starts_with("sealmark.unsent.")).unwrap();
+    assert!(SideKey::of(&wallet).open(place, text(sealed)).unwrap()["body"]["vp_token"].is_string());
     let farm = Business { name: wallet.licences()[0].subject().legal_name.clone(), wallet };
     let tasks = fixture
         .get(&format!("/pendingBatches?productName=HALLOUMI&actordid={}&allowedEvent={MILK}", farm.did()))
