@@ -61,4 +61,9 @@ async function check() {
 
 // The back button can restore a page whole, with a verdict that may have changed since.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
+// So can a second scan, which some phones answer by showing the tab that is already open.
+const loadedAt = Date.now();
+document.addEventListener("visibilitychange", async () => {
+  if (!document.hidden && Date.now() - loadedAt > 60_000 && (await fetchBytes(site.bundle, "no-store"))) location.reload();
+});
 check();

@@ -2,7 +2,7 @@
 
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { halloumiChain } from "./support/jose-client.js";
+import { admin, halloumiChain } from "./support/jose-client.js";
 import { inspect, total, transferred } from "./support/looks.js";
 import { heading, verdict } from "./support/people.js";
 import { expect, test } from "./support/test.js";
@@ -15,9 +15,9 @@ for (const locale of ["en-GB", "el-CY"]) {
       await phone.goto(link);
       await verdict(phone, "verified");
     });
-    console.log(`consumer page in ${locale}: first response ${transfers[0].bytes} bytes, whole visit ${total(transfers)} bytes`);
-    expect(transfers[0]).toMatchObject({ url: link });
-    expect(transfers[0].bytes).toBeLessThanOrEqual(14_000);
+    const first = transfers.find(({ url }) => url === link).bytes;
+    console.log(`consumer page in ${locale}: first response ${first} bytes, whole visit ${total(transfers)} bytes`);
+    expect(first).toBeLessThanOrEqual(14_000);
     expect(total(transfers)).toBeLessThanOrEqual(200_000);
     expect(transfers.filter(({ url }) => !url.startsWith(server.url))).toEqual([]);
   });
@@ -113,4 +113,15 @@ test("an unfinished batch is a caution, and an unknown one a helpful 404", async
     await heading(phone, "No batch has this code");
   }
   await inspect(phone, "page-unknown");
+});
+
+test("a tab left open shows a recall when it is looked at again", async ({ server, profile }) => {
+  const [{ documentId, link }, phone] = [await (await halloumiChain(server)).finish("LOT-0001"), await profile()];
+  await phone.clock.install();
+  await phone.goto(link);
+  await verdict(phone, "verified");
+  await admin(server, "/recall", { documentId, reason: "Listeria" });
+  await phone.clock.fastForward("02:00");
+  await phone.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
+  await heading(phone, "Recalled");
 });

@@ -16,10 +16,11 @@ test("the document is valid, and describes what the server answers", async ({ se
   const chain = await halloumiChain(server);
   const { documentId } = await chain.finish("LOT-0001");
   await chain.open("LOT-0002");
+  await admin(server, "/recall", { documentId, reason: "Listeria" });
   const ajv = new Ajv({ strict: false, validateFormats: false });
   const check = (schema, value, name) => expect.soft(ajv.validate({ ...schema, components: document.components }, value) || ajv.errors, name).toBe(true);
   const [{ did, event, licence }] = chain.actors;
-  const query = `productName=HALLOUMI&product=HALLOUMI&actordid=${did}&allowedEvent=${event}&id=${documentId}&fromCustomer=false&vcJwt=${licence}`;
+  const query = `productName=HALLOUMI&product=HALLOUMI&actordid=${did}&allowedEvent=${event}&id=${documentId}&fromCustomer=false&vcJwt=${licence}&from=2026-01-01&to=2026-12-31`;
   const reads = Object.entries(document.paths).flatMap(([path, { get }]) => (get?.responses[200].content["application/json"] ? [[path, get]] : []));
   expect(reads.length).toBeGreaterThan(10);
   for (const [path, { responses }] of reads) check(responses[200].content["application/json"].schema, await admin(server, `${path}?${query}`), path);

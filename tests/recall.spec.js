@@ -75,7 +75,9 @@ test("milk goes from a farm through a curd maker to a dairy, and a recall from t
   await press(portal, "Find the batches");
   await heading(portal, "No batch is affected");
   await fill(portal, { "First day": "2026-03-02" });
+  await expect(portal.getByText("No batch is affected")).toHaveCount(0);
   await press(portal, "Find the batches");
+  await heading(portal, "=Goat Farm, from 2 March 2026 to 9 March 2026");
   await sees(portal, "Batches affected: 2. Not yet recalled: 2.");
   const download = portal.waitForEvent("download");
   await press(portal, "Export a spreadsheet");

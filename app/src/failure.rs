@@ -6,6 +6,7 @@ use sealmark::{
 use sealmark_verifier::{
     json::JsonError,
     licence::LicenceError,
+    text,
     text::{Coded, Text, ToText},
 };
 
@@ -22,6 +23,11 @@ impl Failure {
         Self(Problem::new(LOCAL, cause))
     }
 
+    /// Whether the server has not seen this presentation before, and finds it too old.
+    pub fn is_stale(&self) -> bool {
+        self.0.code == "StalePresentation"
+    }
+
     pub fn problem(&self) -> &Problem {
         &self.0
     }
@@ -29,7 +35,18 @@ impl Failure {
 
 impl ToText for Failure {
     fn to_text(&self) -> Text {
-        self.0.to_text()
+        // The server's words for these are for programmers: they name events by their keys.
+        match self.0.code.as_str() {
+            "NotAssigned" => text!("This step is not yours to sign any more. Ask the producer."),
+            "AlreadyDone" | "UnknownTask" => text!("This step has been signed or changed meanwhile."),
+            "TooEarly" => text!("You sign last. The other steps have to be signed first."),
+            "UnlicensedActor" => text!(
+                "A business that you chose has just lost its licence. Open this screen again, and choose another."
+            ),
+            // It is read only after signing in again.
+            "NotSignedIn" => text!("Your session had ended, so this was not done. Try again."),
+            _ => self.0.to_text(),
+        }
     }
 }
 

@@ -106,6 +106,11 @@ impl Label {
         Text::label(&capitalise(&self.0))
     }
 
+    /// Whether it is the same option as `other`, which letter case does not decide.
+    pub(crate) fn means(&self, other: &Self) -> bool {
+        self.0.to_uppercase() == other.0.to_uppercase()
+    }
+
     /// Whether it is a unit in which a quantity can be below nothing.
     pub(crate) fn is_temperature(&self) -> bool {
         self.0.starts_with('°')

@@ -1,7 +1,7 @@
 //! An actor states its event anew.
 
 use leptos::prelude::*;
-use sealmark_verifier::{batch::Correction, json, licence::VerifiedLicence};
+use sealmark_verifier::{batch::Correction, json, licence::VerifiedLicence, product::Product};
 
 use super::{
     details::{DetailsForm, to_sign},
@@ -26,8 +26,8 @@ pub fn correct(licence: VerifiedLicence, id: &str) -> AnyView {
         let submit = move || {
             let (Some(readings), Some(reason), (licence, batch, draft, back)) = (details.read(), reason.required(), shared.clone()) else { return };
             job.run(async move {
-                let rules = batch.product.as_ref().map_or([].as_slice(), |product| &product.definition().rules);
-                let event_details = to_sign(&readings, licence.subject(), &batch, rules)?;
+                let rules = batch.product.as_ref().map(Product::rules_in_force).unwrap_or_default();
+let event_details = to_sign(&readings, licence.subject(), &batch, &rules).await?;
                 let correction = Correction { document_id: batch.document_id, corrects, reason, event_details };
                 wallet.submit("/correct_event", json::write(&correction), &licence).await?;
                 wallet.forget_draft(&draft);

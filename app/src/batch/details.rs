@@ -11,21 +11,39 @@ use sealmark_verifier::{
 use serde_json::{Map, Value};
 
 use crate::{
+    api::Client,
     browser,
     failure::{Result, failures},
     language::{locale, say},
     ui::{Choice, Input, TextField},
+    wallet::NUMBER,
 };
 
 failures!(Judgement);
 
 /// The details in the form to sign, if with them as `signer`'s the batch keeps to `rules`.
-pub fn to_sign(
+pub async fn to_sign(
     readings: &[Reading],
     signer: &Subject,
     batch: &BatchView,
     rules: &[Rule],
 ) -> Result<Map<String, Value>> {
+    if let Err(broken) = judge(readings, signer, batch, rules) {
+        // Somebody may have corrected their step since this screen was opened.
+        let client = Client { hasty: true, ..Client::default() };
+        judge(
+            readings,
+            signer,
+            &client.get(&super::document(batch.document_id.as_str())).await.map_err(|_| broken)?,
+            rules,
+        )?;
+    }
+    Ok(json::read(&json::object(
+        readings.iter().map(|reading| (reading.key.as_str(), reading.value.to_json())),
+    ))?)
+}
+
+fn judge(readings: &[Reading], signer: &Subject, batch: &BatchView, rules: &[Rule]) -> Result<()> {
     let steps = batch.required_events.iter().map(|task| {
         let signed =
             batch.completed_events.iter().find(|event| event.event == task.event && event.from == task.from);
@@ -36,10 +54,8 @@ pub fn to_sign(
             stated: own.or(signed.map(|event| (event.readings.as_slice(), event.created_at))),
         }
     });
-    Facts { steps: steps.collect(), has_inputs: !batch.inputs.is_empty() }.judge(rules)?;
-    Ok(json::read(&json::object(
-        readings.iter().map(|reading| (reading.key.as_str(), reading.value.to_json())),
-    ))?)
+    let carried = batch.inputs.iter().flat_map(|input| &input.loads).collect();
+    Ok(Facts { steps: steps.collect(), carried }.judge(rules).map(drop)?)
 }
 
 #[derive(Clone)]
@@ -102,10 +118,11 @@ impl DetailsForm {
 
     pub fn inputs(&self) -> Vec<(String, Input)> {
         let named = |field: &Field| {
-            (0..)
-                .zip(&field.inputs)
-                .map(|(place, input): (u32, _)| (format!("{} {place}", field.detail.key), *input))
-                .collect::<Vec<_>>()
+            let is_number =
+                matches!(field.detail.kind, DetailType::Quantity { .. } | DetailType::Shares { .. });
+            let name =
+                |place: u32| format!("{}{} {place}", if is_number { NUMBER } else { "" }, field.detail.key);
+            (0..).map(name).zip(field.inputs.clone()).collect::<Vec<_>>()
         };
         self.0.iter().flat_map(named).collect()
     }

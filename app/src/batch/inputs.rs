@@ -9,6 +9,7 @@ use sealmark_verifier::{
 use crate::{
     language::{locale, say},
     ui::{Input, Picks, TextField},
+    wallet::NUMBER,
 };
 
 pub(super) fn name(input: &batch::Input) -> String {
@@ -32,7 +33,7 @@ impl InputsForm {
 
     /// The quantities, each under a name that stays the same when the stock changes.
     pub fn fields(&self) -> impl Iterator<Item = (String, Input)> {
-        self.stock.iter().map(|(left, quantity)| (left.document_id.to_string(), *quantity))
+        self.stock.iter().map(|(left, quantity)| (format!("{NUMBER}{}", left.document_id), *quantity))
     }
 
     fn picked(&self) -> impl Iterator<Item = &(batch::Input, Input)> {

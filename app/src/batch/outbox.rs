@@ -11,16 +11,15 @@ use sealmark_verifier::{
     batch::{DocumentId, EventStatement},
     json,
     name::{BatchId, Key, ProductName},
-    record::SignatureRefusal,
-    text::{Coded, Text, ToText},
+    text::{Text, ToText},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{
     api::Client,
-    browser::{self, tabs::Turn},
-    failure::Result,
+    browser::tabs::Turn,
+    failure::{Failure, Result},
     wallet::{Kind, Wallet},
 };
 
@@ -147,8 +146,7 @@ impl Outbox {
     async fn deliver(self, unsent: &mut Unsent) -> Result<Updated> {
         let (wallet, client) = (self.wallet, Client::default());
         let mut answer = client.send("POST", "/update_batch", &unsent.body).await;
-        let stale = SignatureRefusal::StalePresentation { time: browser::now() }.code();
-        if answer.as_ref().is_err_and(|failure| failure.problem().code == stale)
+        if answer.as_ref().is_err_and(Failure::is_stale)
             && let Some((_, licence)) = wallet.licence_for(&unsent.product, &unsent.event)
         {
             unsent.body = wallet.sign(&json::read::<EventStatement>(&unsent.body)?, &licence)?;

@@ -3,7 +3,10 @@
 use leptos::prelude::*;
 use sealmark::batch::BatchView;
 use sealmark_verifier::{
-    batch::EventStatement, licence::VerifiedLicence, product::EventDefinition, text::ToText,
+    batch::EventStatement,
+    licence::VerifiedLicence,
+    product::{EventDefinition, Product},
+    text::ToText,
 };
 
 use super::{
@@ -47,7 +50,7 @@ async fn find(wallet: Wallet, licence: VerifiedLicence, id: String) -> Result<Ba
         .find(|task| task.from == subject.id && task.event == subject.allowed_event);
     let product = batch.product.as_ref().filter(|product| *product.name() == subject.product_name);
     Ok(BatchView {
-        rules: product.map(|product| product.definition().rules.clone()).unwrap_or_default(),
+        rules: product.map(Product::rules_in_force).unwrap_or_default(),
         definition: product.and_then(|product| product.event(&own?.event)).cloned(),
         notes_to_actor: own.map(|task| task.notes_to_actor.clone()),
         ..batch.clone()
@@ -95,7 +98,7 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
         let Some(readings) = details.read() else { return };
         let (batch, licence) = (signed_for.clone(), licence.clone());
         job.run(async move {
-            let event_details = to_sign(&readings, licence.subject(), &batch, &batch.rules)?;
+            let event_details = to_sign(&readings, licence.subject(), &batch, &batch.rules).await?;
             let facts =
                 readings.iter().map(|reading| (reading.label.text(), reading.value.to_text())).collect();
             let BatchView { document_id, batch_id, .. } = batch;

@@ -54,13 +54,29 @@ fn form(businesses: Vec<(Did, Label)>) -> AnyView {
             asked.set(Some(Suspect { actor: did, from: first, to: last }));
         }
     };
+    // What is listed, and so what would be recalled, must always be what the form says.
+    Effect::watch(
+        move || [actor, from, to].map(|input| input.value.get()),
+        move |_, _, _| asked.set(None),
+        false,
+    );
     if navigation.param("to").is_some() {
         submit();
     }
     let found = move || {
         let suspect = StoredValue::new(asked.get()?);
         let remote = Remote::new(move || staff.call(calls::Trace { suspect: suspect.get_value() }));
-        Some(remote.view(move |reach| results(suspect.get_value(), reach, remote)))
+        let (name, Suspect { from, to, .. }) = (
+            businesses
+                .iter()
+                .find(|(did, _)| *did == suspect.get_value().actor)
+                .map(|(_, name)| name.clone())?,
+            suspect.get_value(),
+        );
+        Some(view! {
+            <h2>{t!("{name}, from {first} to {last}", name = name, first = from, last = to)}</h2>
+            {remote.view(move |reach| results(suspect.get_value(), reach, remote))}
+        })
     };
     view! {
         <Form job=Job::new() action=t!("Find the batches") submit=submit>

@@ -54,6 +54,9 @@ pub fn product() -> AnyView {
     named(|product| {
         let (staff, navigation, job) = (Staff::get(), Navigation::get(), Job::new());
         let saved = navigation.param("saved").map(|_| view! { <Notice tone=Tone::Good text=t!("Saved. Batches that are already open keep what they were opened under.") /> });
+        let dormant = (product.rules_in_force().len() < product.definition().rules.len()).then(|| {
+            view! { <Notice tone=Tone::Bad text=t!("Some rules no longer fit the details, and are not applied to new batches. Edit the rules.") /> }
+        });
         let route = route("/products", &[("productName", product.name().as_str())]);
         let delete = move || {
             let route = route.clone();
@@ -77,7 +80,7 @@ pub fn product() -> AnyView {
         });
         let rules = rules(&product);
         let steps = product.events().iter().map(step).collect_view();
-        view! { <Screen title=label back=LIST>{saved} <section class="card"><h2>{t!("Steps")}</h2> <ol class="timeline">{steps}</ol></section> {rules} {actions}</Screen> }.into_any()
+        view! { <Screen title=label back=LIST>{dormant} {saved} <section class="card"><h2>{t!("Steps")}</h2> <ol class="timeline">{steps}</ol></section> {rules} {actions}</Screen> }.into_any()
     })
 }
 

@@ -177,7 +177,7 @@ impl RuleFields {
             view! {
                 <div class="pair">
                     <TextField label=t!("At most") input=most keyboard="decimal" unit="%" />
-                    <TextField label=t!("From") hint=t!("It holds until the next begins. The first may have no date.") input=from kind="date" />
+                    <TextField label=t!("From") hint=t!("It holds until the next begins. The first has no date.") input=from kind="date" />
                 </div>
             }
             .into_any()

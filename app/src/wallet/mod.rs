@@ -13,6 +13,7 @@ mod shelf;
 mod store;
 
 use leptos::prelude::*;
+pub use memory::NUMBER;
 pub use my_wallet::Address;
 use sealmark_verifier::licence::VerifiedLicence;
 pub use session::Wallet;
@@ -39,6 +40,7 @@ pub fn reminders() -> AnyView {
 
 fn frame(wallet: Wallet) -> AnyView {
     Catalogue::provide(wallet.client());
+    wallet.keep_choice_of_licence();
     batch::Outbox::provide(wallet);
     let navigation = Navigation::get();
     // Only this operator's licences can sign here. The licence screens show the others too.

@@ -21,7 +21,7 @@ use super::{Kind, Shelf, store};
 use crate::{
     api::Client,
     browser::{self, offline, tabs},
-    failure::{Result, failures},
+    failure::{Failure, Result, failures},
     site::site,
 };
 
@@ -88,7 +88,6 @@ impl Wallet {
 
     pub(super) fn begin(self, session: Session) {
         offline::ask_to_persist();
-        self.chosen.set(0);
         self.session.set(Some(session));
     }
 
@@ -181,8 +180,27 @@ impl Wallet {
     }
 
     /// Signs `statement`, posts it to `route` and keeps the receipt. Gives the whole answer.
+    ///
+    /// One that got no answer before may have been logged, so it is first sent again as it was.
     pub async fn submit(self, route: &str, statement: Value, licence: &VerifiedLicence) -> Result<Value> {
-        let answer: Value = Client::default().send("POST", route, &self.sign(&statement, licence)?).await?;
+        let (client, shelf, name) = (Client::default(), self.shelf()?, format!("signed {statement}"));
+        let repeated = match shelf.get(Kind::Draft, &name) {
+            Some(body) => Some(client.send("POST", route, &body).await)
+                .filter(|answer| !answer.as_ref().is_err_and(Failure::is_stale)),
+            None => None,
+        };
+        let answer: Result<Value> = match repeated {
+            Some(answer) => answer,
+            None => {
+                let body = self.sign(&statement, licence)?;
+                drop(shelf.set(Kind::Draft, &name, &body));
+                client.send("POST", route, &body).await
+            }
+        };
+        if !answer.as_ref().is_err_and(|failure| failure.problem().is_passing()) {
+            shelf.remove(Kind::Draft, &name);
+        }
+        let answer = answer?;
         let Logged { receipt } = json::read(&answer)?;
         // It is logged whether or not its receipt can be kept.
         drop(self.update(|contents| contents.add_receipt(receipt)).await);

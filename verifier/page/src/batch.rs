@@ -53,14 +53,8 @@ pub(crate) fn summary(checked: &Checked<Batch>, locale: &Locale) -> Markup {
 /// The rules that held, and apart from them what only an inspection can show.
 pub(crate) fn rules(checked: &Checked<Batch>, locale: &Locale) -> Markup {
     let batch = &checked.record;
-    let held = distinct(
-        batch
-            .facts()
-            .judge(&batch.product.definition().rules)
-            .unwrap_or_default()
-            .into_iter()
-            .map(|rule| &rule.label),
-    );
+    let rules = batch.product.rules_in_force();
+    let held = distinct(batch.facts().judge(&rules).unwrap_or_default().into_iter().map(|rule| &rule.label));
     let attests = |event: &Event| {
         checked.licence(event.signing.licence).map_or([].as_slice(), |licence| &licence.subject().attests)
     };

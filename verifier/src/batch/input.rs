@@ -7,15 +7,18 @@ use serde::{Deserialize, Serialize};
 use super::{Batch, DocumentId, InputStatement};
 use crate::{
     errors,
-    name::{BatchId, Label},
-    product::{Amount, DetailValue, ValueError, read_quantity},
+    name::{BatchId, Key, Label},
+    product::{Amount, DetailType, DetailValue, Load, RuleKind, ValueError, read_quantity},
     text::{Text, ToText},
+    time::Date,
 };
 
 /// The most levels of batches behind one batch.
 pub const MAX_DEPTH: usize = 4;
 /// The most batches behind one batch, all of which are in its bundle.
-const MAX_UPSTREAM: usize = 50;
+pub const MAX_UPSTREAM: usize = 50;
+/// The most tasks in those batches together.
+const MAX_UPSTREAM_TASKS: usize = 500;
 
 errors! {
     /// Why a batch cannot be made from another.
@@ -26,7 +29,8 @@ errors! {
         RecalledInput { batch: BatchId } => "Batch {batch} cannot be an input: it, or a batch that it is made from, has been recalled.",
         BadQuantity { batch: BatchId, cause: ValueError } => "The quantity used of batch {batch} cannot be read. {cause}",
         MoreThanMade { batch: BatchId, made: Amount, left: Amount, wanted: Amount, unit: Label } => "Of batch {batch}, {made} {unit} was made and {left} {unit} is left, so {wanted} {unit} cannot be used.",
-        ChainTooLong { levels: usize, batches: usize } => "A batch may have at most {levels} levels of inputs behind it, and {batches} batches in all.",
+        InputTooNew { batch: BatchId, made: Date, used: Date } => "Batch {batch} was made on {made}, so it cannot have gone into something made on {used}.",
+        ChainTooLong { levels: usize, batches: usize, tasks: usize } => "A batch may have at most {levels} levels of inputs behind it, with {batches} batches and {tasks} steps in all.",
     }
 }
 
@@ -47,6 +51,10 @@ pub struct Input {
     pub quantity: Amount,
     /// In what.
     pub unit: Label,
+    /// The day that it was made.
+    pub made_on: Option<Date>,
+    /// Its part of the loads that went into that batch, for the user's `sharesMatchLoads` rules.
+    pub loads: Vec<Load>,
 }
 
 impl Input {
@@ -66,6 +74,8 @@ impl Batch {
             producer: self.opened.actor.name.clone(),
             quantity,
             unit: unit.clone(),
+            made_on: self.made_on(),
+            loads: Vec::new(),
         }
     }
 
@@ -101,8 +111,13 @@ pub(super) fn add(batch: &mut Batch, named: &InputStatement, others: &[Batch]) -
         }
     }
     batch.depth = batch.depth.max(source.depth + 1);
-    if batch.depth > MAX_DEPTH || batch.upstream.len() > MAX_UPSTREAM {
-        return Err(InputError::ChainTooLong { levels: MAX_DEPTH, batches: MAX_UPSTREAM });
+    let tasks: usize = batch.upstream.iter().flat_map(find).map(|behind| behind.tasks.len()).sum();
+    if batch.depth > MAX_DEPTH || batch.upstream.len() > MAX_UPSTREAM || tasks > MAX_UPSTREAM_TASKS {
+        return Err(InputError::ChainTooLong {
+            levels: MAX_DEPTH,
+            batches: MAX_UPSTREAM,
+            tasks: MAX_UPSTREAM_TASKS,
+        });
     }
     let quantity = read_quantity(&named.quantity, unit, None)
         .and_then(|amount| if amount > Amount::ZERO { Ok(amount) } else { Err(ValueError::NotPositive) });
@@ -117,6 +132,48 @@ pub(super) fn add(batch: &mut Batch, named: &InputStatement, others: &[Batch]) -
             unit: unit.clone(),
         });
     }
-    batch.inputs.push(source.portion(quantity, unit));
+    let mut input = source.portion(quantity, unit);
+    for rule in batch.product.rules_in_force().iter().filter(|rule| rule.kind == RuleKind::SharesMatchLoads) {
+        if let [_, kind, load] = rule.details.as_slice()
+            && let Some(DetailType::Quantity { unit }) = batch.product.detail(load).map(|detail| &detail.kind)
+            && input.loads.iter().all(|known| known.key != kind.key)
+        {
+            input.loads.extend(loads_in(&input, (&kind.key, &load.key, unit), others).unwrap_or_default());
+        }
+    }
+    batch.inputs.push(input);
     Ok(())
+}
+
+/// The loads in a portion of a batch, and in turn in its inputs. A load is a step that has a choice
+/// and a quantity under these keys, in this unit.
+fn loads_in(portion: &Input, wanted: (&Key, &Key, &Label), others: &[Batch]) -> Option<Vec<Load>> {
+    let (source, (key, quantity, unit)) =
+        (others.iter().find(|other| other.document_id == portion.document_id)?, wanted);
+    let own = source.tasks.iter().filter_map(|task| {
+        let value = |key: &Key| {
+            Some(&task.event.as_ref()?.readings.iter().find(|reading| reading.key == *key)?.value)
+        };
+        let (amount, _) = value(quantity)?.quantity().filter(|(_, its)| *its == unit)?;
+        Some(Load { key: key.clone(), kind: value(key)?.choice()?.clone(), amount })
+    });
+    let mut loads: Vec<Load> = Vec::new();
+    for load in own.chain(source.inputs.iter().filter_map(|input| loads_in(input, wanted, others)).flatten())
+    {
+        let amount = load.amount.scaled(portion.quantity, source.output()?.0)?;
+        match loads.iter_mut().find(|known| known.kind == load.kind) {
+            Some(known) => known.amount = (known.amount + amount).min(Amount::MAX),
+            None => loads.push(Load { amount, ..load }),
+        }
+    }
+    Some(loads)
+}
+
+/// Nothing is made from what was made after it.
+pub(super) fn check_dates(batch: &Batch) -> Result<(), InputError> {
+    let too_new = |input: &Input| {
+        let (made, used) = input.made_on.zip(batch.made_on()).filter(|(made, used)| made > used)?;
+        Some(InputError::InputTooNew { batch: input.batch_id.clone(), made, used })
+    };
+    batch.inputs.iter().find_map(too_new).map_or(Ok(()), Err)
 }

@@ -9,8 +9,9 @@ mod rules;
 mod statement;
 
 pub use id::{DocumentId, DocumentIdError};
-pub use input::{Input, InputError, MAX_DEPTH};
+pub use input::{Input, InputError, MAX_DEPTH, MAX_UPSTREAM};
 pub use link::{Gtin, GtinError, Link};
+pub use open::MAX_TASKS;
 pub use refusal::BatchRefusal;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -146,6 +147,20 @@ impl Batch {
         self.finished_value(self.product.definition().expiry.as_ref()?)?.date()
     }
 
+    /// The day that `event` says it happened: its first date that is not the expiry.
+    pub fn stated_day(&self, event: &Event) -> Option<Date> {
+        let expiry = self.product.definition().expiry.as_ref();
+        event
+            .readings
+            .iter()
+            .filter(|reading| Some(&reading.key) != expiry)
+            .find_map(|reading| reading.value.date())
+    }
+
+    fn made_on(&self) -> Option<Date> {
+        self.stated_day(self.last_task()?.event.as_ref()?)
+    }
+
     fn finished_value(&self, key: &Key) -> Option<&DetailValue> {
         Some(&self.last_task()?.event.as_ref()?.readings.iter().find(|reading| reading.key == *key)?.value)
     }
@@ -156,7 +171,7 @@ impl Batch {
             event: &task.definition.name,
             stated: task.event.as_ref().map(|event| (event.readings.as_slice(), event.signing.time)),
         });
-        Facts { steps: steps.collect(), has_inputs: !self.inputs.is_empty() }
+        Facts { steps: steps.collect(), carried: self.inputs.iter().flat_map(|input| &input.loads).collect() }
     }
 
     /// The tasks not yet signed.

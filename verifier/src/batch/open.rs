@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Keeps a bundle to what a phone checks in a few seconds.
-const MAX_TASKS: usize = 200;
+pub const MAX_TASKS: usize = 200;
 
 pub(super) fn open(
     opening: Opening,

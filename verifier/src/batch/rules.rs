@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::{
     Action, Actor, Batch, BatchRefusal, Cancellation, Closure, Correction, DocumentId, Event, EventStatement,
-    Reassignment, Recall, Signing, Task,
+    Reassignment, Recall, Signing, Task, input,
     open::{self, licensed, require_product},
 };
 use crate::{
@@ -17,6 +17,9 @@ use crate::{
     text::Text,
     time::Timestamp,
 };
+
+/// Without a limit, one actor could swell the bundle until no phone could check it.
+const MAX_CORRECTIONS: usize = 10;
 
 impl Record for Batch {
     const KIND: &'static str = "batch";
@@ -59,8 +62,9 @@ impl Record for Batch {
         }
         batch
             .facts()
-            .judge(&batch.product.definition().rules)
+            .judge(&batch.product.rules_in_force())
             .map_err(|cause| BatchRefusal::BrokenRule { cause })?;
+        input::check_dates(&batch).map_err(|cause| BatchRefusal::BadInput { cause })?;
         Ok(Self { updated_at: statement.at.time, ..batch })
     }
 
@@ -169,6 +173,9 @@ impl Batch {
     /// It names the statement that it replaces, so corrections cannot be put in another order.
     fn correct(&mut self, correction: Correction, statement: &Statement<'_>) -> Result<(), BatchRefusal> {
         let task = self.own_task(statement)?;
+        if task.corrected.len() == MAX_CORRECTIONS {
+            return Err(BatchRefusal::TooManyCorrections { limit: MAX_CORRECTIONS });
+        }
         let replaced = task.event.take().filter(|event| event.signing.index == correction.corrects);
         task.corrected.push(replaced.ok_or(BatchRefusal::NothingToCorrect)?);
         task.state(correction.event_details, Some(reason(&correction.reason)?), statement)

@@ -46,7 +46,7 @@ enum Point {
 }
 
 impl PublicKey {
-    pub(super) fn ed25519(bytes: &[u8]) -> Result<Self, DidError> {
+    pub(crate) fn ed25519(bytes: &[u8]) -> Result<Self, DidError> {
         let key = ed25519_dalek::VerifyingKey::try_from(bytes).map_err(|_| DidError::InvalidKey)?;
         // Anyone can sign for a small-order key, so its owner could disown every statement.
         if key.is_weak() { Err(DidError::InvalidKey) } else { Ok(Self(Point::Ed25519(key.to_bytes()))) }
@@ -105,7 +105,7 @@ impl PublicKey {
         }
     }
 
-    pub(super) fn verifies(&self, message: &[u8], signature: &[u8]) -> bool {
+    pub(crate) fn verifies(&self, message: &[u8], signature: &[u8]) -> bool {
         signature.len() == 64
             && ssi_jws::verify_bytes(self.algorithm().ssi(), message, &self.ssi(None), signature).is_ok()
     }

@@ -59,11 +59,16 @@ type Result<T> = std::result::Result<T, Mismatch>;
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'de>(pub &'de Value);
 
+/// `5.0` has the same canonical form as `5`, and so the same signature, so it must read the same.
+fn whole_number(value: &Value) -> Option<u64> {
+    value.as_u64().or_else(|| super::canonical(value).ok().filter(|_| value.is_number())?.parse().ok())
+}
+
 /// Each method shows its visitor one kind of value, so the visitor's other methods are never compiled.
 macro_rules! only {
-    ($($method:ident($($ignored:ty),*): $as:ident => $visit:ident($wrap:expr);)*) => {$(
+    ($($method:ident($($ignored:ty),*): $as:expr => $visit:ident($wrap:expr);)*) => {$(
         fn $method<V: Visitor<'de>>(self, $(_: $ignored,)* visitor: V) -> Result<V::Value> {
-            match self.0.$as() {
+            match $as(self.0) {
                 Some(found) => visitor.$visit($wrap(found)),
                 None => Err(Mismatch::expected(&visitor)),
             }
@@ -75,15 +80,15 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     type Error = Mismatch;
 
     only! {
-        deserialize_bool(): as_bool => visit_bool(bool::from);
-        deserialize_u16(): as_u64 => visit_u64(u64::from);
-        deserialize_u32(): as_u64 => visit_u64(u64::from);
-        deserialize_u64(): as_u64 => visit_u64(u64::from);
-        deserialize_string(): as_str => visit_string(String::from);
-        deserialize_seq(): as_array => visit_seq(Items::of);
-        deserialize_tuple(usize): as_array => visit_seq(Items::of);
-        deserialize_map(): as_object => visit_map(Members::of);
-        deserialize_struct(&'static str, &'static [&'static str]): as_object => visit_map(Members::of);
+        deserialize_bool(): Value::as_bool => visit_bool(bool::from);
+        deserialize_u16(): whole_number => visit_u64(u64::from);
+        deserialize_u32(): whole_number => visit_u64(u64::from);
+        deserialize_u64(): whole_number => visit_u64(u64::from);
+        deserialize_string(): Value::as_str => visit_string(String::from);
+        deserialize_seq(): Value::as_array => visit_seq(Items::of);
+        deserialize_tuple(usize): Value::as_array => visit_seq(Items::of);
+        deserialize_map(): Value::as_object => visit_map(Members::of);
+        deserialize_struct(&'static str, &'static [&'static str]): Value::as_object => visit_map(Members::of);
     }
 
     forward_to_deserialize_any! { i8 i16 i32 i64 u8 f32 f64 char str bytes byte_buf unit unit_struct tuple_struct identifier }
@@ -227,6 +232,12 @@ mod tests {
                 .to_string()
                 .contains("requiredActions.0.type: expected a string")
         );
+    }
+
+    #[test]
+    fn a_whole_number_may_be_written_with_a_point() {
+        let read = |text: &str| json::read::<u64>(&json::parse(text.as_bytes(), Limits::BODY).unwrap()).ok();
+        assert_eq!(["5.0", "0.5e1", "5.5", "-5", "\"5\""].map(read), [Some(5), Some(5), None, None, None]);
     }
 
     #[test]

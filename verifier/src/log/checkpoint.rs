@@ -5,16 +5,29 @@ use std::fmt;
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::{Deserialize, Serialize};
-use signed_note::{Note, Signer, StandardSigner, StandardVerifier, Verifier};
+use signed_note::{Note, Signer, StandardSigner};
 use zeroize::Zeroizing;
 
 use super::{Hash, LogError, Tree};
-use crate::digest::Digest;
+use crate::{digest::Digest, identity::PublicKey};
+
+/// Signed notes put this byte before an Ed25519 key.
+const ED25519: u8 = 1;
 
 /// The public key of a log, in signed-note form. Its name is the log's origin.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct LogKey(String);
+
+impl LogKey {
+    /// Its name, its id and its key.
+    fn parts(&self) -> Option<(&str, u32, PublicKey)> {
+        let (name, rest) = self.0.split_once('+')?;
+        let (id, key) = rest.split_once('+')?;
+        let key = PublicKey::ed25519(BASE64_STANDARD.decode(key).ok()?.strip_prefix(&[ED25519])?).ok()?;
+        Some((name, u32::from_str_radix(id, 16).ok()?, key))
+    }
+}
 
 impl fmt::Display for LogKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -28,18 +41,23 @@ pub struct Checkpoint(Tree);
 
 impl Checkpoint {
     /// Reads a checkpoint that `key` signed. Signatures by others are passed over.
+    ///
+    /// `signed_note` writes these, but its reader would be a twentieth of the consumer page's download.
     pub fn verify(note: &str, key: &LogKey) -> Result<Self, LogError> {
-        let key = StandardVerifier::new(&key.0).map_err(|_| LogError::InvalidLogKey)?;
-        let origin = key.name().to_owned();
-        let note = Note::from_bytes(note.as_bytes()).map_err(|_| LogError::InvalidCheckpoint)?;
-        note.verify(&signed_note::VerifierList::new(vec![Box::new(key)]))
-            .map_err(|_| LogError::UnsignedCheckpoint)?;
-        let body =
-            tlog_tiles::Checkpoint::from_bytes(note.text()).map_err(|_| LogError::InvalidCheckpoint)?;
-        if body.origin() != origin {
+        let (name, id, key) = key.parts().ok_or(LogError::InvalidLogKey)?;
+        let (text, signatures) = note.rsplit_once("\n\n").ok_or(LogError::InvalidCheckpoint)?;
+        let is_signature = |line: &str| {
+            let signed = BASE64_STANDARD
+                .decode(line.strip_prefix("— ")?.strip_prefix(name)?.strip_prefix(' ')?)
+                .ok()?;
+            Some(key.verifies(format!("{text}\n").as_bytes(), signed.strip_prefix(&id.to_be_bytes())?))
+        };
+        let mut lines = text.split('\n');
+        if signatures.split('\n').find_map(is_signature) != Some(true) || lines.next() != Some(name) {
             return Err(LogError::UnsignedCheckpoint);
         }
-        Ok(Self(Tree { size: body.size(), root: Hash(*body.hash()) }))
+        let size = lines.next().and_then(|size| size.parse().ok()).ok_or(LogError::InvalidCheckpoint)?;
+        Ok(Self(Tree { size, root: Hash::parse(lines.next().unwrap_or_default())? }))
     }
 
     /// What was signed.
@@ -63,8 +81,7 @@ impl LogSigner {
         let public = ed25519_dalek::SigningKey::from_bytes(seed).verifying_key();
         let tag: String = Digest::of(public.as_bytes()).to_hex().chars().take(16).collect();
         let name = format!("sealmark/{tag}");
-        // Signed notes put the byte 1 before an Ed25519 key.
-        let typed = |key: &[u8; 32]| Zeroizing::new([&[1], key.as_slice()].concat());
+        let typed = |key: &[u8; 32]| Zeroizing::new([&[ED25519], key.as_slice()].concat());
         let id = signed_note::key_id(&name, &typed(public.as_bytes()));
         let private =
             Zeroizing::new(format!("PRIVATE+KEY+{name}+{id:08x}+{}", BASE64_STANDARD.encode(typed(seed))));
@@ -102,6 +119,9 @@ mod tests {
         let note = log.sign(&tree).unwrap();
         assert_eq!(Checkpoint::verify(&note, log.key()).unwrap().tree(), &tree);
         assert_eq!(Checkpoint::verify(&note, other.key()).unwrap_err(), LogError::UnsignedCheckpoint);
+        let cosigned = note
+            .replace("\n\n", &format!("\n\n{}", other.sign(&tree).unwrap().split_once("\n\n").unwrap().1));
+        assert!(Checkpoint::verify(&cosigned, log.key()).is_ok());
         let grown = note.replace("\n12\n", "\n13\n");
         assert_eq!(Checkpoint::verify(&grown, log.key()).unwrap_err(), LogError::UnsignedCheckpoint);
     }

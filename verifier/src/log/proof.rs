@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::{Deserialize, Serialize};
 
 use super::LogError;
@@ -14,7 +15,8 @@ pub struct Hash(pub tlog_tiles::Hash);
 impl Hash {
     /// Reads standard base64.
     pub fn parse(text: &str) -> Result<Self, LogError> {
-        tlog_tiles::Hash::parse_hash(text).map(Self).map_err(|_| LogError::InvalidHash)
+        let bytes = BASE64_STANDARD.decode(text).ok().and_then(|bytes| bytes.try_into().ok());
+        bytes.map(|bytes| Self(tlog_tiles::Hash(bytes))).ok_or(LogError::InvalidHash)
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Amount(i64);
 impl Amount {
     /// Nothing.
     pub const ZERO: Self = Self(0);
+    /// The largest that can be read.
+    pub(crate) const MAX: Self = Self(1_000_000_000 * SCALE - 1);
     /// All, as a percentage.
     pub const HUNDRED: Self = Self(100 * SCALE);
 
@@ -44,16 +46,12 @@ impl Amount {
         let scaled = whole.bytes().chain(decimals).fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'));
         let round_up = fraction.as_bytes().get(DECIMALS).is_some_and(|digit| *digit >= b'5');
         let scaled = scaled + i64::from(round_up);
-        if scaled >= 1_000_000_000 * SCALE { Err(ValueError::TooLarge) } else { Ok(Self(sign * scaled)) }
+        if scaled > Self::MAX.0 { Err(ValueError::TooLarge) } else { Ok(Self(sign * scaled)) }
     }
 
-    /// So many per cent of it, rounded down.
-    pub(super) fn percent(self, percent: Self) -> Self {
-        Self((i128::from(self.0) * i128::from(percent.0) / i128::from(Self::HUNDRED.0)) as i64)
-    }
-
-    pub(super) fn as_percentage_of(self, whole: Self) -> Option<Self> {
-        Some(Self((i128::from(self.0) * i128::from(Self::HUNDRED.0)).checked_div(whole.0.into())? as i64))
+    /// It, times `part` over `whole`, rounded down.
+    pub(crate) fn scaled(self, part: Self, whole: Self) -> Option<Self> {
+        (i128::from(self.0) * i128::from(part.0)).checked_div(whole.0.into())?.try_into().ok().map(Self)
     }
 
     /// To two decimals.

@@ -190,6 +190,11 @@ impl DetailValue {
         if let Self::Date(date) = self { Some(*date) } else { None }
     }
 
+    /// The chosen option, if it is a choice.
+    pub fn choice(&self) -> Option<&Label> {
+        if let Self::Choice(option) = self { Some(option) } else { None }
+    }
+
     /// The amount and its unit, if it is a quantity.
     pub fn quantity(&self) -> Option<(Amount, &Label)> {
         if let Self::Quantity(amount, unit) = self { Some((*amount, unit)) } else { None }

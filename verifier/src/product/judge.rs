@@ -1,9 +1,12 @@
 //! Applies a product's rules to what has been stated so far. The form, the server and the shopper's phone all run this.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Amount, DetailRef, DetailValue, Reading, Rule, RuleKind};
 use crate::{
     errors,
     name::{Key, Label},
+    text,
     text::{Text, ToText},
     time::{Date, Timestamp},
 };
@@ -25,6 +28,7 @@ errors! {
     /// Why what was stated cannot all be so.
     pub enum Judgement {
         BrokenRule { rule: Text, cause: Box<Breach> } => "This breaks the rule “{rule}”. {cause}",
+        Conflict { rule: Text, cause: Box<Breach> } => "This breaks the rule “{rule}”. {cause} If the mistake is in another step, whoever signed that must correct it first.",
     }
 }
 
@@ -37,13 +41,25 @@ pub struct Step<'a> {
     pub stated: Option<(&'a [Reading], Timestamp)>,
 }
 
+/// So much of one kind.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Load {
+    /// The choice that gave its kind.
+    pub key: Key,
+    /// Its kind.
+    pub kind: Label,
+    /// How much.
+    pub amount: Amount,
+}
+
 /// What is known of a batch.
 #[derive(Clone, Debug)]
 pub struct Facts<'a> {
     /// Its tasks.
     pub steps: Vec<Step<'a>>,
-    /// Whether other batches went into it, so that its loads are not all of it.
-    pub has_inputs: bool,
+    /// The loads that came into it inside other batches.
+    pub carried: Vec<&'a Load>,
 }
 
 /// `None` if the values that a rule needs are not there.
@@ -59,6 +75,12 @@ struct Column<'a> {
 impl<'a> Column<'a> {
     fn label(&self) -> Option<Text> {
         Some(self.readings.first()?.label.text())
+    }
+
+    fn total_label(&self) -> Option<Text> {
+        self.label().map(|detail| {
+            if self.readings.len() > 1 { text!("{detail}, in all,", detail = detail) } else { detail }
+        })
     }
 
     fn dates(&self) -> impl Iterator<Item = Date> {
@@ -88,15 +110,21 @@ fn require(holds: bool, breach: impl FnOnce() -> Option<Breach>) -> Finding {
 }
 
 fn share_of(shares: &[(Label, Amount)], option: &Label) -> Amount {
-    shares.iter().filter(|(named, _)| named == option).map(|(_, share)| *share).sum()
+    shares.iter().filter(|(named, _)| named.means(option)).map(|(_, share)| *share).sum()
 }
 
 impl<'a> Facts<'a> {
     /// The rules that could be checked, all of which hold, or else the first that is broken.
     pub fn judge<'r>(&self, rules: &'r [Rule]) -> Result<Vec<&'r Rule>, Judgement> {
-        let broken = |rule: &Rule, cause: Breach| Judgement::BrokenRule {
-            rule: rule.label.text(),
-            cause: cause.into(),
+        let broken = |rule: &Rule, cause: Breach| {
+            let spans_steps =
+                rule.details.iter().any(|one| rule.details.iter().any(|other| one.event != other.event));
+            let (rule, cause) = (rule.label.text(), cause.into());
+            if spans_steps {
+                Judgement::Conflict { rule, cause }
+            } else {
+                Judgement::BrokenRule { rule, cause }
+            }
         };
         rules
             .iter()
@@ -117,6 +145,22 @@ impl<'a> Facts<'a> {
             .flat_map(|(event, (readings, time))| readings.iter().map(move |reading| (event, reading, time)))
     }
 
+    fn loads(&self, kinds: &Column<'_>, quantities: &Column<'_>) -> Option<Vec<(Label, Amount)>> {
+        let key = &kinds.readings.first()?.key;
+        let own = kinds
+            .readings
+            .iter()
+            .zip(&quantities.readings)
+            .map(|(kind, load)| Some((kind.value.choice()?.clone(), load.value.quantity()?.0)));
+        own.chain(
+            self.carried
+                .iter()
+                .filter(|load| load.key == *key)
+                .map(|load| Some((load.kind.clone(), load.amount))),
+        )
+        .collect()
+    }
+
     fn find(&self, rule: &Rule) -> Finding {
         let columns: Vec<Column<'_>> = rule.details.iter().map(|named| self.column(named)).collect();
         match (rule.kind, columns.as_slice()) {
@@ -127,8 +171,9 @@ impl<'a> Facts<'a> {
             (RuleKind::ShareLimit, [shares, dates]) => {
                 all(dates.dates().map(|date| within_limit(rule, shares, date)))
             }
-            (RuleKind::SharesMatchLoads, [shares, kinds, loads]) if loads.whole && !self.has_inputs => {
-                all(shares.shares().map(|shares| like_loads(rule, shares, kinds, loads)))
+            (RuleKind::SharesMatchLoads, [shares, kinds, loads]) if loads.whole => {
+                let loads = self.loads(kinds, loads)?;
+                all(shares.shares().map(|shares| like_loads(rule, shares, &loads)))
             }
             (RuleKind::AtMost, [quantity, limit]) if limit.whole => at_most(rule, quantity, limit),
             (RuleKind::Positive, _) => all(self.readings().map(|(_, reading, _)| {
@@ -167,17 +212,14 @@ fn within_limit(rule: &Rule, shares: &Column<'_>, date: Date) -> Finding {
 }
 
 /// A load whose kind is the rule's `option`, such as mixed milk, leaves the truth unknown.
-fn like_loads(rule: &Rule, shares: &[(Label, Amount)], kinds: &Column<'_>, loads: &Column<'_>) -> Finding {
-    let load = |(kind, load): (&&Reading, &&Reading)| match &kind.value {
-        DetailValue::Choice(kind) if Some(kind) != rule.option.as_ref() => {
-            Some((kind.clone(), load.value.quantity()?.0))
-        }
-        _ => None,
-    };
-    let (total, loads) =
-        (loads.total()?.0, kinds.readings.iter().zip(&loads.readings).map(load).collect::<Option<Vec<_>>>()?);
-    all(shares.iter().chain(&loads).map(|(option, _)| {
-        let (share, loaded) = (share_of(shares, option), share_of(&loads, option).as_percentage_of(total)?);
+fn like_loads(rule: &Rule, shares: &[(Label, Amount)], loads: &[(Label, Amount)]) -> Finding {
+    if loads.iter().any(|(kind, _)| rule.option.as_ref().is_some_and(|mixture| mixture.means(kind))) {
+        return None;
+    }
+    let total = loads.iter().map(|(_, amount)| *amount).sum();
+    all(shares.iter().chain(loads).map(|(option, _)| {
+        let (share, loaded) =
+            (share_of(shares, option), share_of(loads, option).scaled(Amount::HUNDRED, total)?);
         let close = share <= loaded + rule.tolerance && loaded <= share + rule.tolerance;
         require(close, || {
             Some(Breach::UnlikeLoads { option: option.capitalised(), share, loaded: loaded.rounded() })
@@ -188,13 +230,13 @@ fn like_loads(rule: &Rule, shares: &[(Label, Amount)], kinds: &Column<'_>, loads
 fn at_most(rule: &Rule, quantity: &Column<'_>, limit: &Column<'_>) -> Finding {
     let ((amount, unit), (base, _)) =
         quantity.total().zip(limit.total()).filter(|((_, unit), (_, other))| unit == other)?;
-    let most = base + base.percent(rule.tolerance);
+    let most = base + base.scaled(rule.tolerance, Amount::HUNDRED)?;
     let shown = |amount| DetailValue::Quantity(amount, unit.clone()).to_text();
     require(amount <= most, || {
         Some(Breach::TooMuch {
-            detail: quantity.label()?,
+            detail: quantity.total_label()?,
             amount: shown(amount),
-            other: limit.label()?,
+            other: limit.total_label()?,
             limit: shown(base),
             most: shown(most),
         })

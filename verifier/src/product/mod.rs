@@ -8,7 +8,7 @@ mod rule;
 
 pub use amount::Amount;
 pub use detail::{Detail, DetailError, DetailType, DetailValue, Reading};
-pub use judge::{Breach, Facts, Judgement, Step};
+pub use judge::{Breach, Facts, Judgement, Load, Step};
 pub use read::{ValueError, quantity as read_quantity};
 pub use rule::{DetailRef, Limit, Rule, RuleError, RuleKind, Slot};
 use serde::{Deserialize, Serialize};
@@ -152,6 +152,11 @@ impl Product {
     /// All of it.
     pub fn definition(&self) -> &Definition {
         &self.0
+    }
+
+    /// The rules that fit its details.
+    pub fn rules_in_force(&self) -> Vec<Rule> {
+        self.0.rules.iter().filter(|rule| rule.check(self).is_ok()).cloned().collect()
     }
 
     /// The detail of this name.

@@ -13,7 +13,7 @@ errors! {
     /// Why a rule cannot be applied to a product.
     pub enum RuleError {
         WrongDetails { rule: Label } => "The rule “{rule}” names details that the product lacks, or that are of the wrong type or unit.",
-        WrongLimits { rule: Label } => "The rule “{rule}” needs one of the options of its shares, and limits from 0 to 100 with rising dates.",
+        WrongLimits { rule: Label } => "The rule “{rule}” needs one of the options of its shares, and limits from 0 to 100: the first with no date, and any others with rising dates.",
         WrongTolerance { rule: Label } => "The tolerance of the rule “{rule}” must be from 0 to 100.",
     }
 }
@@ -96,7 +96,7 @@ impl RuleKind {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
 pub struct Limit {
-    /// Its first day. The first limit may have none, and has then always held.
+    /// Its first day. The first limit has none, so that no day is without one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub from: Option<Date>,
     /// In per cent.
@@ -128,7 +128,7 @@ pub struct Rule {
 
 impl Rule {
     /// Checks that it fits `product`. One that stops fitting when details change stays in the
-    /// definition, but has no values to judge.
+    /// definition, but is not applied.
     pub fn check(&self, product: &Product) -> Result<(), RuleError> {
         let (rule, slots) = (self.label.clone(), self.kind.slots());
         let types: Vec<&DetailType> =
@@ -147,8 +147,9 @@ impl Rule {
         if !percentages.contains(&self.tolerance) {
             return Err(RuleError::WrongTolerance { rule });
         }
-        let has_option = matches!((types.first(), &self.option), (Some(DetailType::Shares { options }), Some(option)) if options.contains(option));
-        let limited = (1..=MAX_ITEMS).contains(&self.limits.len())
+        let has_option = matches!((types.first(), &self.option), (Some(DetailType::Shares { options }), Some(option)) if options.iter().any(|known| known.means(option)));
+        let limited = self.limits.len() <= MAX_ITEMS
+            && self.limits.first().is_some_and(|first| first.from.is_none())
             && self.limits.iter().all(|limit| percentages.contains(&limit.most))
             && self.limits.is_sorted_by(|one, next| one.from < next.from);
         if self.kind == RuleKind::ShareLimit && !(has_option && limited) {
@@ -168,6 +169,6 @@ impl Rule {
             return false;
         };
         kind.event == load.event
-            && kinds.iter().all(|kind| shares.contains(kind) || Some(kind) == self.option.as_ref())
+            && kinds.iter().all(|kind| shares.iter().chain(&self.option).any(|known| known.means(kind)))
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use sealmark_verifier::{
-    batch::{Batch, Input, InputStatement},
+    batch::{Batch, Input, InputStatement, MAX_UPSTREAM},
     product::Amount,
 };
 
@@ -53,7 +53,8 @@ pub(super) async fn follow_closure(db: &mut Connection, batch: &Batch) -> Result
 /// The inputs, all that lies behind them, and every batch that has used them.
 pub(super) async fn around(db: &mut Connection, inputs: &[InputStatement]) -> Result<Vec<Batch>> {
     let mut found: BTreeMap<u64, Batch> = BTreeMap::new();
-    for input in inputs {
+    // The rules refuse any more, and this runs under the log's lock.
+    for input in inputs.iter().take(MAX_UPSTREAM + 1) {
         let Some(source) = Batch::load(db, input.document_id.as_str()).await? else { break };
         let behind = sql!("SELECT state, withdrawn FROM batches WHERE document_id IN (…)")
             .among(source.upstream.iter().map(Param::from));

@@ -1,7 +1,7 @@
 //! How a batch is kept, so that the rules and the lists need not replay it.
 
 use sealmark_verifier::{
-    batch::{Action, Batch, BatchRefusal, Opening, Reassignment},
+    batch::{Action, Batch, BatchRefusal, MAX_TASKS, Opening, Reassignment},
     json,
     log::StatementEntry,
     record::Position,
@@ -121,6 +121,7 @@ impl Stored for Batch {
             for assigned in opening
                 .required_actions
                 .iter()
+                .take(MAX_TASKS)
                 .filter(|action| product.event(&action.event).is_some_and(|event| !event.last_in_chain))
             {
                 basis.extend(

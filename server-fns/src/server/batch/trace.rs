@@ -36,15 +36,9 @@ errors! {
 /// A load counts for the day that it was signed and for the first date that it states, so that a
 /// late signature hides nothing. So does each version that was corrected.
 pub(super) async fn note_activity(db: &mut Connection, batch: &Batch) -> Result<()> {
-    let expiry = batch.product.definition().expiry.as_ref();
     let is_new = |event: &&Event| event.signing.time == batch.updated_at;
     for event in batch.tasks.iter().filter_map(|task| task.event.as_ref()).filter(is_new) {
-        let stated = event
-            .readings
-            .iter()
-            .filter(|reading| Some(&reading.key) != expiry)
-            .find_map(|reading| reading.value.date());
-        for day in stated.into_iter().chain([event.signing.time.date()]) {
+        for day in batch.stated_day(event).into_iter().chain([event.signing.time.date()]) {
             let insert = sql!(
                 "INSERT INTO activity (actor, day, batch_index) VALUES ($1, $2, $3) ON CONFLICT (actor, day, batch_index) DO NOTHING",
                 event.signing.actor.did,

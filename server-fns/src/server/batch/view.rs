@@ -57,7 +57,7 @@ pub(super) fn batch(server: &Server, Row { batch, withdrawn }: &Row, own: Option
         definition: own.map(|task| task.definition.clone()),
         rules: own
             .filter(|task| task.event.is_none())
-            .map(|_| batch.product.definition().rules.clone())
+            .map(|_| batch.product.rules_in_force())
             .unwrap_or_default(),
         event_details: own.and_then(|task| task.event.as_ref()).map(|event| event.sent.clone()),
     }

@@ -105,3 +105,25 @@ async fn a_cancelled_batch_leaves_the_task_lists_and_cannot_be_passed_off_as_rec
     });
     assert!(chain.check(&relabelled).unwrap_err().to_string().contains("has those of another"));
 }
+
+#[tokio::test]
+async fn corrections_have_a_limit() {
+    let chain = Chain::new().await;
+    let id = chain.open("LOT-0001").await;
+    let mut latest = chain.update(&chain.event(&id, MILK)).await.ok();
+    for litres in 1..=10 {
+        latest = chain
+            .post("/correct_event", &correction(&chain, &id, &latest["receipt"]["index"], litres))
+            .await
+            .ok();
+    }
+    chain
+        .refuses(
+            "/correct_event",
+            &correction(&chain, &id, &latest["receipt"]["index"], 11),
+            400,
+            "TooManyCorrections",
+            "10 times",
+        )
+        .await;
+}

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::{
     bundles::rewritten,
-    chain::{PRODUCED, with},
+    chain::{EVENTS, MILK, PRODUCED, with},
     fixture::text,
     works::Works,
 };
@@ -101,4 +101,34 @@ async fn no_more_is_used_than_was_made_even_in_a_race_and_cancelling_gives_it_ba
         .ok();
     works.try_open("LAST", &[0], &[(&curd, 60)]).await.ok();
     assert_eq!(works.call("stock", "", json!({})).await.ok(), json!([]));
+}
+
+#[tokio::test]
+async fn the_milk_in_an_input_counts_towards_the_shares_and_it_must_be_made_first() {
+    let works = Works::new(1).await;
+    let first = works.curd("A", &[]).await;
+    // 600 L of goat's milk of its own, and half of the first curd's.
+    let second = works.curd("B", &[(&first, 50)]).await;
+    let opening =
+        with(works.opening("LOT-0001"), json!({"inputs": [{"documentId": second, "quantity": 50}]}));
+    let id = text(&works.post("/init_new_batch", &works.sign(PRODUCED, &opening)).await.ok()["documentId"])
+        .to_owned();
+    works.update(&works.event_with(&id, MILK, json!({"milk-type": "sheep", "milk-volume": 1350}))).await.ok();
+    for event in &EVENTS[1..4] {
+        works.update(&works.event(&id, event)).await.ok();
+    }
+    let produced = |sheep: u32, date: &str| {
+        works.event_with(
+            &id,
+            PRODUCED,
+            json!({"milk-proportions": {"sheep": sheep, "goat": 100 - sheep}, "production-date": date}),
+        )
+    };
+    works
+        .refuses("/update_batch", &produced(100, "2026-03-10"), 400, "BrokenRule", "is 75% of the loads")
+        .await;
+    works
+        .refuses("/update_batch", &produced(75, "2026-03-09"), 400, "BadInput", "was made on 10 March 2026")
+        .await;
+    works.update(&produced(75, "2026-03-10")).await.ok();
 }

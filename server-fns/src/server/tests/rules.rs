@@ -93,6 +93,7 @@ async fn a_rule_must_fit_its_product_and_one_that_stops_fitting_is_reported() {
     let chain = Chain::new().await;
     let cases = [
         ("limits", json!([{"from": "2026-04-01", "most": 1}, {"most": 2}]), "WrongLimits"),
+        ("limits", json!([{"from": "2026-04-01", "most": 50}]), "WrongLimits"),
         ("option", json!("camel"), "WrongLimits"),
         ("tolerance", json!(-1), "WrongTolerance"),
         (
@@ -177,7 +178,7 @@ async fn several_farms_loads_add_up_and_the_declared_shares_must_match_them() {
         let details = with(details(MILK), json!({"milk-type": "goat", "milk-volume": litres}));
         goats.sign(&chain.server, MILK, &json!({"documentId": id, "eventDetails": details})).unwrap()
     };
-    breaks(&chain, load(300), "Milk loaded is 1,100 L").await;
+    breaks(&chain, load(300), "Milk loaded, in all, is 1,100 L").await;
     chain.update(&load(400)).await.ok();
 
     let produced = |changes| chain.event_with(&id, PRODUCED, changes);
@@ -186,4 +187,19 @@ async fn several_farms_loads_add_up_and_the_declared_shares_must_match_them() {
     breaks(&chain, produced(shares(65.0, 32.0, 3.0)), "Cow is declared as 3%").await;
     chain.update(&produced(shares(68.0, 32.0, 0.0))).await.ok();
     assert!(chain.get(&format!("/document?id={id}")).await.text.contains("match the loads"));
+}
+
+#[tokio::test]
+async fn options_retyped_in_another_case_keep_their_rules_and_a_renamed_one_is_not_judged() {
+    let chain = Chain::new().await;
+    let batch_with = async |options: [&str; 3]| {
+        let details = json!(["production-date", "expiry-date", {"key": "milk-proportions", "type": "shares", "options": options}]);
+        chain.admin("PATCH", "/eventDetails", &json!({"productName": "HALLOUMI", "eventsDetails": [{"type": PRODUCED, "details": details}]})).await.ok();
+        let id = chain.supplied(&chain.opening(&format!("LOT-000{}", options[2]))).await;
+        (chain.event_with(&id, PRODUCED, json!({"milk-proportions": {options[2]: 100}})), id)
+    };
+    breaks(&chain, batch_with(["Sheep", "Goat", "Cow"]).await.0, "Cow is 100%").await;
+    let (event, id) = batch_with(["sheep", "goat", "cattle"]).await;
+    chain.update(&event).await.ok();
+    assert!(!chain.get(&format!("/document?id={id}")).await.text.contains("within the limit"));
 }

@@ -69,7 +69,7 @@ impl Works {
     /// Finishes it as 100 kg.
     pub async fn make(&self, id: &str) {
         self.update(&self.by_maker(
-            &json!({"documentId": id, "eventDetails": {"production-date": "2026-04-01", "curd-weight": 100}}),
+            &json!({"documentId": id, "eventDetails": {"production-date": "2026-03-10", "curd-weight": 100}}),
         ))
         .await
         .ok();
