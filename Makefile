@@ -1,11 +1,12 @@
 # Each target installs the tools that it needs: see scripts/with.
 
 RUST := scripts/with rust
-TESTS := scripts/with rust,tests
+TESTS := scripts/with rust,tests,postgres
+NATIVE := --workspace --exclude sealmark-app --exclude sealmark-fuzz
 WEB_SOURCES := Cargo.toml Cargo.lock Trunk.toml $(shell find app public style verifier server-fns/Cargo.toml server-fns/src \
 	-type f -not -path 'server-fns/src/server/*' -not -path '*/tests/*')
 
-.PHONY: demo build package web debug test lint test-rust test-browser
+.PHONY: demo build package web debug test lint test-rust test-browser bench fuzz
 
 demo: debug
 	@target/debug/sealmark demo $(FLAGS)
@@ -29,13 +30,23 @@ test: lint test-rust test-browser
 lint: web
 	$(RUST) cargo fmt --all --check
 	$(TESTS) cargo clippy --locked --workspace --exclude sealmark-app --all-targets -- -D warnings
-	$(RUST) cargo clippy --locked --target wasm32-unknown-unknown --workspace --no-default-features --all-targets -- -D warnings
+	$(RUST) cargo clippy --locked --profile web --target wasm32-unknown-unknown --workspace --exclude sealmark-fuzz --no-default-features --all-targets -- -D warnings
 	$(TESTS) eslint --config tests/eslint.config.js --max-warnings 0 public tests
 	$(TESTS) tsc --project public
 	$(TESTS) tsc --project public/tsconfig.worker.json
 
 test-rust: web
-	$(TESTS) cargo test --locked --workspace --exclude sealmark-app $(ONLY)
+	$(TESTS) cargo test --locked $(NATIVE) $(ONLY)
+	$(TESTS) scripts/postgres for cargo test --locked $(NATIVE) --lib $(or $(ONLY),server::)
 
-test-browser: debug
+# It builds as `test-rust` does, since other flags would compile most dependencies again.
+test-browser: web
+	$(RUST) cargo build --locked $(NATIVE) --all-targets
 	$(TESTS) playwright test --config tests $(ONLY)
+
+bench: web
+	$(RUST) cargo build --locked --release -p sealmark --bins --examples
+	SEALMARK_TEST_BINARY=$(CURDIR)/target/release/sealmark scripts/with tests,bench node tests/bench/main.js $(ONLY)
+
+fuzz:
+	scripts/with rust,fuzz scripts/fuzz $(ONLY)

@@ -1,4 +1,4 @@
-// What wasm-bindgen makes of `verifier/page/src/main.rs`.
+// What wasm-bindgen makes of `app/src/bin/page-check.rs`.
 export default function init(): Promise<unknown>;
 export class Reader {
   constructor(language: string, words: string, utcOffsetMinutes: number);

@@ -9,6 +9,7 @@ pub mod batch;
 pub mod calls;
 pub mod demo;
 pub mod licence;
+pub mod offer;
 pub mod openid4vp;
 mod problem;
 pub mod product;

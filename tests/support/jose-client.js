@@ -15,7 +15,7 @@ export const DETAILS = {
 };
 
 /** RFC 8785: JavaScript's own numbers and strings, with members in order. */
-function canonical(value) {
+export function canonical(value) {
   if (Array.isArray(value)) return `[${value.map(canonical)}]`;
   if (value === null || typeof value !== "object") return JSON.stringify(value);
   return `{${Object.keys(value).sort().map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`)}}`;
@@ -79,7 +79,7 @@ export async function business(server, name, event, { form, ...more } = {}) {
   const request = { ...offer.credentials[0], proof: { proof_type: "jwt", jwt } };
   const { credential, format } = await call(issuer.credential_endpoint, { body: request, token: grant.access_token });
 
-  async function send(route, statement) {
+  async function signed(statement) {
     const vp_token = await key.sign("JWT", {
       iss: key.did,
       aud: server.url,
@@ -90,27 +90,27 @@ export async function business(server, name, event, { form, ...more } = {}) {
     const path_nested = { id: "LicenseToOperate", format: "jwt_vc", path: "$.verifiableCredential[0]" };
     const descriptor_map = [{ id: "LicenseToOperate", format: "jwt_vp", path: "$", path_nested }];
     const presentation_submission = { id: randomUUID(), definition_id: "pdopresentation", descriptor_map };
-    return call(server.url + route, { body: { ...statement, vp_token, presentation_submission } });
+    return { ...statement, vp_token, presentation_submission };
   }
-  return { ...key, name, event, format, licence: credential, subject: decodeJwt(credential).vc.credentialSubject, send };
+  const send = async (route, statement) => call(server.url + route, { body: await signed(statement) });
+  return { ...key, name, event, format, licence: credential, subject: decodeJwt(credential).vc.credentialSubject, signed, send };
 }
 
 /** Five businesses, between them using every form of did:key. `known` are in place of some of them. */
-export async function halloumiChain(server, { names = ["Farm", "Herbs", "Tanker", "Van", "Dairy"], known = {} } = {}) {
+export async function halloumiChain(server, { names = ["Farm", "Herbs", "Tanker", "Van", "Dairy"], known = {}, forms = ["ed25519", "p256", "ebsi"] } = {}) {
   const actors = [];
   for (const [index, event] of Object.keys(DETAILS).entries()) {
-    const form = ["ed25519", "p256", "ebsi"][index % 3];
+    const form = forms[index % forms.length];
     actors.push(known[event] ? { did: known[event], event } : await business(server, names[index], event, { form }));
   }
   const dairy = actors.at(-1);
-  const open = async (batchId, more) => {
-    const requiredActions = actors.slice(0, -1).map(({ did, event }) => ({ type: event, from: did, fromName: "", notesToActor: "" }));
-    return (await dairy.send("/init_new_batch", { productName: "HALLOUMI", batchId, requiredActions, ...more })).documentId;
-  };
+  const requiredActions = actors.slice(0, -1).map(({ did, event }) => ({ type: event, from: did, fromName: "", notesToActor: "" }));
+  const opening = (batchId, more) => ({ productName: "HALLOUMI", batchId, requiredActions, ...more });
+  const open = async (batchId, more) => (await dairy.send("/init_new_batch", opening(batchId, more))).documentId;
   const finish = async (batchId, more) => {
     const documentId = await open(batchId, more);
     for (const actor of actors) await actor.send("/update_batch", { documentId, eventDetails: DETAILS[actor.event] });
     return { documentId, link: `${server.url}/document?id=${documentId}&fromCustomer=true` };
   };
-  return { actors, open, finish };
+  return { actors, opening, open, finish };
 }

@@ -10,8 +10,9 @@ import { fileURLToPath } from "node:url";
 
 export const BINARY = process.env.SEALMARK_TEST_BINARY ?? fileURLToPath(new URL("../../target/debug/sealmark", import.meta.url));
 export const ADMIN_PASSWORD = "the admin's password";
+const MAX_OUTPUT = 1_000_000;
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");
   const { port } = probe.address();
@@ -19,29 +20,32 @@ async function freePort() {
   return port;
 }
 
-export async function startServer({ command = "serve", path = "", publicUrl, flags = [], password = ADMIN_PASSWORD } = {}) {
-  const data = await mkdtemp(join(tmpdir(), "sealmark-"));
+export const newFolder = () => mkdtemp(join(tmpdir(), "sealmark-"));
+
+/** `within` is a command that the server is run by, such as `prlimit`. */
+export async function startServer({ command = "serve", path = "", publicUrl, flags = [], password = ADMIN_PASSWORD, data, within = [] } = {}) {
+  data ??= await newFolder();
   const listen = `127.0.0.1:${await freePort()}`;
   const server = { url: publicUrl ?? `http://${listen}${path}`, direct: `http://${listen}`, data, output: "" };
   let child;
 
   server.start = async (...more) => {
     const env = { ...process.env, SEALMARK_ADMIN_PASSWORD: password };
-    child = spawn(BINARY, [command, "--data", data, "--listen", listen, "--public-url", server.url, ...flags, ...more], { env });
-    server.output = "";
+    const [program, ...args] = [...within, BINARY, command, "--data", data, "--listen", listen, "--public-url", server.url, ...flags, ...more];
+    child = spawn(program, args, { env });
+    Object.assign(server, { output: "", pid: child.pid });
     await new Promise((resolve, reject) => {
-      const read = (chunk) => (server.output += chunk).includes("Listening on") && resolve();
+      const read = (chunk) => server.output.length < MAX_OUTPUT && (server.output += chunk) && chunk.includes("Listening on") && resolve();
       child.stdout.on("data", read);
       child.stderr.on("data", read);
-      child.on("error", reject).on("exit", () => reject(new Error(`the server stopped: ${server.output}`)));
+      child.on("error", reject).on("close", () => reject(new Error(`the server stopped: ${server.output}`)));
     });
   };
-  server.stop = async () => {
-    if (child.kill("SIGKILL")) await once(child, "exit");
-  };
+  /** Gives its exit code. */
+  server.stop = async (signal = "SIGKILL") => (child.kill(signal) ? (await once(child, "close"))[0] : child.exitCode);
   server.remove = async () => {
     await server.stop();
-    await rm(data, { recursive: true });
+    await rm(data, { recursive: true, force: true });
   };
   server.printed = (label) => server.output.match(new RegExp(`^${label} +(\\S+)`, "m"))?.[1];
 
@@ -50,8 +54,10 @@ export async function startServer({ command = "serve", path = "", publicUrl, fla
   return server;
 }
 
-export function sealmark(...args) {
+export function run(program, ...args) {
   return new Promise((resolve) => {
-    execFile(BINARY, args, (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }));
+    execFile(program, args, (error, stdout, stderr) => resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }));
   });
 }
+
+export const sealmark = (...args) => run(BINARY, ...args);

@@ -2,6 +2,7 @@
 
 import { test as base, expect } from "@playwright/test";
 import { startMock, startNetwork } from "./mock.js";
+import { startPostgres } from "./postgres.js";
 import { startServer } from "./server.js";
 
 export { expect };
@@ -17,6 +18,14 @@ export const test = base.extend({
   },
 
   server: async ({ serve }, use) => use(await serve()),
+
+  /** A PostgreSQL of the test's own. */
+  // eslint-disable-next-line no-empty-pattern -- As above.
+  postgres: async ({}, use) => {
+    const postgres = await startPostgres();
+    await use(postgres);
+    await postgres.remove();
+  },
 
   /** A server behind a network that the test can cut, as its `network`. */
   remote: async ({ serve }, use) => {

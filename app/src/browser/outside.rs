@@ -1,11 +1,14 @@
 //! Addresses that came in a link or from another server.
 
+use sealmark::offer::{OfferError, Outside};
 use sealmark_verifier::errors;
+use serde_json::Value;
 use web_sys::Url;
 
 use super::http::Request;
 use crate::{
-    failure::{Result, failures},
+    api,
+    failure::{Failure, Result, failures},
     site::site,
 };
 
@@ -15,7 +18,22 @@ errors! {
         NotServed { host: String, status: u16 } => "{host} answered with the error {status}. The code may have expired: ask for a new one.",
     }
 }
-failures!(OutsideError);
+failures!(OfferError, OutsideError);
+
+/// The browser's own network.
+pub struct Network;
+
+impl Outside for Network {
+    type Error = Failure;
+
+    async fn fetch(&self, url: &str) -> Result<Value> {
+        api::decode(&fetch(url, None).await?)
+    }
+
+    fn check_secure(&self, url: &str) -> Result<()> {
+        secure(url).map(drop)
+    }
+}
 
 /// PINs, tokens and licences go only over HTTPS, to this machine, or to the server that the app came from.
 pub fn secure(url: &str) -> Result<&str> {

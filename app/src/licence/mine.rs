@@ -57,7 +57,7 @@ pub fn expiry_warnings() -> AnyView {
     let licences = Memo::new(move |_| wallet.licences());
     let warning = move |licence: VerifiedLicence| {
         let (end, subject) = (licence.terms().valid_until, licence.subject());
-        if end > browser::now().plus(RENEWAL_NOTICE) || *licence.issuer() != site().operator.did {
+        if end > browser::now().plus(RENEWAL_NOTICE) || !site().operator.has_been(licence.issuer()) {
             return None;
         }
         let (step, date) =
@@ -85,7 +85,7 @@ pub fn expiry_warnings() -> AnyView {
 fn card(licence: VerifiedLicence) -> AnyView {
     let (catalogue, terms) = (Catalogue::get(), licence.terms());
     let subject = terms.subject.clone();
-    let own = *licence.issuer() == site().operator.did;
+    let own = site().operator.has_been(licence.issuer());
     let facts = view! {
         <Fact label=t!("Product") value=catalogue.product_label(&subject.product_name) />
         <Fact label=t!("Step") value=catalogue.event_label(&subject.product_name, &subject.allowed_event) />

@@ -5,7 +5,6 @@ mod business;
 mod check;
 mod issue;
 mod mine;
-mod offer;
 mod present;
 mod redeem;
 mod replace;

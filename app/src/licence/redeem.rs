@@ -3,6 +3,7 @@
 use sealmark::{
     Problem,
     licence::{PRE_AUTHORISED_GRANT, PROOF_TYPE},
+    offer::{Offer, Wanted},
 };
 use sealmark_verifier::{
     errors,
@@ -12,7 +13,6 @@ use sealmark_verifier::{
 };
 use serde_json::{Value, json};
 
-use super::offer::{Offer, Wanted};
 use crate::{
     api,
     browser::{self, http::Request},
@@ -46,61 +46,56 @@ fn refused(refusal: Value) -> Failure {
     own.map_or_else(|| RedeemError::IssuerRefused { cause }.into(), Failure::from)
 }
 
-impl Offer {
-    pub async fn redeem(&self, key: &SigningKey, pin: Option<&str>) -> Result<VerifiedLicence> {
-        let pin_name = if matches!(self.wanted, Wanted::Configuration(_)) { "tx_code" } else { "user_pin" };
-        let mut form = vec![("grant_type", PRE_AUTHORISED_GRANT), ("pre-authorized_code", &self.code)];
-        form.extend(pin.map(|pin| (pin_name, pin)));
-        let grant = call(Request::new("POST", &self.token_endpoint).form(api::encode(&form)))
-            .await?
-            .map_err(refused)?;
+pub async fn redeem(offer: &Offer, key: &SigningKey, pin: Option<&str>) -> Result<VerifiedLicence> {
+    let pin_name = if matches!(offer.wanted, Wanted::Configuration(_)) { "tx_code" } else { "user_pin" };
+    let mut form = vec![("grant_type", PRE_AUTHORISED_GRANT), ("pre-authorized_code", &offer.code)];
+    form.extend(pin.map(|pin| (pin_name, pin)));
+    let grant =
+        call(Request::new("POST", &offer.token_endpoint).form(api::encode(&form))).await?.map_err(refused)?;
 
-        let mut answer = self.ask(key, &grant, text(&grant, "/c_nonce")).await?;
-        if let Err(refusal) = &answer
-            && matches!(text(refusal, "/error").as_deref(), Some("invalid_nonce" | "invalid_proof"))
-        {
-            answer = self.ask(key, &grant, text(refusal, "/c_nonce")).await?;
+    let mut answer = ask(offer, key, &grant, text(&grant, "/c_nonce")).await?;
+    if let Err(refusal) = &answer
+        && matches!(text(refusal, "/error").as_deref(), Some("invalid_nonce" | "invalid_proof"))
+    {
+        answer = ask(offer, key, &grant, text(refusal, "/c_nonce")).await?;
+    }
+    let answer = answer.map_err(refused)?;
+    let token = text(&answer, "/credentials/0/credential").or(text(&answer, "/credential"));
+    let licence = VerifiedLicence::verify(&token.ok_or(RedeemError::NoCredential)?)?;
+    if licence.subject().id == *key.did() { Ok(licence) } else { Err(RedeemError::OtherHolder.into()) }
+}
+
+async fn ask(
+    offer: &Offer,
+    key: &SigningKey,
+    grant: &Value,
+    nonce: Option<String>,
+) -> Result<Result<Value, Value>> {
+    let nonce = match &offer.nonce_endpoint {
+        Some(endpoint) => text(&call(Request::new("POST", endpoint)).await?.map_err(refused)?, "/c_nonce"),
+        None => nonce,
+    };
+    let claims = [("aud", json!(offer.issuer)), ("iat", json!(browser::now().unix()))];
+    let proof = Jwt::sign(
+        key,
+        PROOF_TYPE,
+        &json::object(claims.into_iter().chain(nonce.map(|nonce| ("nonce", nonce.into())))),
+    );
+    let body = match (&offer.wanted, text(grant, "/authorization_details/0/credential_identifiers/0")) {
+        (Wanted::Configuration(_), Some(id)) => {
+            json!({"credential_identifier": id, "proofs": {"jwt": [proof]}})
         }
-        let answer = answer.map_err(refused)?;
-        let token = text(&answer, "/credentials/0/credential").or(text(&answer, "/credential"));
-        let licence = VerifiedLicence::verify(&token.ok_or(RedeemError::NoCredential)?)?;
-        if licence.subject().id == *key.did() { Ok(licence) } else { Err(RedeemError::OtherHolder.into()) }
-    }
-
-    async fn ask(
-        &self,
-        key: &SigningKey,
-        grant: &Value,
-        nonce: Option<String>,
-    ) -> Result<Result<Value, Value>> {
-        let nonce = match &self.nonce_endpoint {
-            Some(endpoint) => {
-                text(&call(Request::new("POST", endpoint)).await?.map_err(refused)?, "/c_nonce")
-            }
-            None => nonce,
-        };
-        let claims = [("aud", json!(self.issuer)), ("iat", json!(browser::now().unix()))];
-        let proof = Jwt::sign(
-            key,
-            PROOF_TYPE,
-            &json::object(claims.into_iter().chain(nonce.map(|nonce| ("nonce", nonce.into())))),
-        );
-        let body = match (&self.wanted, text(grant, "/authorization_details/0/credential_identifiers/0")) {
-            (Wanted::Configuration(_), Some(id)) => {
-                json!({"credential_identifier": id, "proofs": {"jwt": [proof]}})
-            }
-            (Wanted::Configuration(id), None) => {
-                json!({"credential_configuration_id": id, "proofs": {"jwt": [proof]}})
-            }
-            (Wanted::Draft11 { format, types }, _) => {
-                json!({"format": format, "types": types, "proof": {"proof_type": "jwt", "jwt": proof}})
-            }
-        };
-        call(
-            Request::new("POST", &self.credential_endpoint)
-                .json(&body)
-                .bearer(text(grant, "/access_token").as_deref()),
-        )
-        .await
-    }
+        (Wanted::Configuration(id), None) => {
+            json!({"credential_configuration_id": id, "proofs": {"jwt": [proof]}})
+        }
+        (Wanted::Draft11 { format, types }, _) => {
+            json!({"format": format, "types": types, "proof": {"proof_type": "jwt", "jwt": proof}})
+        }
+    };
+    call(
+        Request::new("POST", &offer.credential_endpoint)
+            .json(&body)
+            .bearer(text(grant, "/access_token").as_deref()),
+    )
+    .await
 }

@@ -1,8 +1,9 @@
 //! The wallet collects a licence with its PIN.
 
 use leptos::prelude::*;
+use sealmark::offer::Offer;
 
-use super::offer::Offer;
+use super::redeem::redeem;
 use crate::{
     api::{Client, route},
     browser::outside,
@@ -25,7 +26,7 @@ pub fn request() -> AnyView {
             let link = Client::default()
                 .text(&route("/get_license_vc", &[("walletDID", key.did().as_str()), ("dialect", "1.0")]))
                 .await?;
-            collect(wallet, navigation, &Offer::resolve(&link).await?, Some(&digits)).await
+            collect(wallet, navigation, &Offer::resolve(&link, &outside::Network).await?, Some(&digits)).await
         });
     };
     view! {
@@ -48,7 +49,7 @@ pub fn accept(link: String) -> AnyView {
     let (wallet, navigation) = (Wallet::get(), Navigation::get());
     let offer = Remote::new(move || {
         let link = link.clone();
-        async move { Offer::resolve(&link).await }
+        async move { Offer::resolve(&link, &outside::Network).await }
     });
     let form = offer.view(move |offer| {
         let (job, pin) = (Job::new(), Input::empty());
@@ -76,7 +77,7 @@ pub fn accept(link: String) -> AnyView {
 async fn collect(wallet: Wallet, navigation: Navigation, offer: &Offer, pin: Option<&str>) -> Result<()> {
     // A PIN works only until the licence is delivered, so a vault that cannot be written is found out first.
     wallet.check_room().await?;
-    let licence = offer.redeem(&wallet.signing_key()?, pin.filter(|_| offer.needs_pin)).await?;
+    let licence = redeem(offer, &wallet.signing_key()?, pin.filter(|_| offer.needs_pin)).await?;
     wallet.update(|contents| contents.add_licence(licence.clone())).await?;
     wallet
         .chosen

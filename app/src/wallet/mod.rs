@@ -45,7 +45,7 @@ fn frame(wallet: Wallet) -> AnyView {
     let navigation = Navigation::get();
     // Only this operator's licences can sign here. The licence screens show the others too.
     let licence =
-        Memo::new(move |_| wallet.licence().filter(|licence| *licence.issuer() == site().operator.did));
+        Memo::new(move |_| wallet.licence().filter(|licence| site().operator.has_been(licence.issuer())));
     let menu =
         Signal::derive(move || menu(licence.get().is_some_and(|licence| licence.subject().last_in_chain)));
     let screen = move || {

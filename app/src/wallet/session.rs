@@ -140,7 +140,7 @@ impl Wallet {
     pub fn licence_for(self, product: &ProductName, event: &Key) -> Option<(usize, VerifiedLicence)> {
         let allows = |subject: &Subject| subject.product_name == *product && subject.allowed_event == *event;
         let mut licences = untrack(|| self.licences()).into_iter().enumerate();
-        licences.find(|(_, licence)| *licence.issuer() == site().operator.did && allows(licence.subject()))
+        licences.find(|(_, licence)| site().operator.has_been(licence.issuer()) && allows(licence.subject()))
     }
 
     pub fn signing_key(self) -> Result<SigningKey> {

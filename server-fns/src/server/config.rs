@@ -1,6 +1,6 @@
 //! A deployment's settings.
 
-use std::{fmt, net::SocketAddr, path::PathBuf};
+use std::{fmt, net::SocketAddr, path::PathBuf, time::Duration};
 
 use sealmark_verifier::name::Label;
 use url::{Host, Url};
@@ -13,6 +13,7 @@ pub(crate) struct Config {
     pub name: Label,
     pub require_signed_details: bool,
     pub require_second_factor: bool,
+    pub timeout: Duration,
 }
 
 /// Where people reach the server. It is written without a final slash.

@@ -1,12 +1,13 @@
 //! Files that only their owner can read.
 
 use std::{
-    fs::{self, DirBuilder, File, OpenOptions},
+    fs::{DirBuilder, File, OpenOptions},
     io::{self, Write},
     path::Path,
 };
 
 use anyhow::Context;
+use tempfile::{NamedTempFile, PersistError};
 
 pub(crate) fn create_private_dir(path: &Path) -> anyhow::Result<()> {
     let mut builder = DirBuilder::new();
@@ -28,15 +29,54 @@ pub(crate) fn open_private(path: &Path) -> io::Result<File> {
 
 /// Creates a file whole or not at all, durably, and never over an existing one.
 pub(crate) fn create_private(path: &Path, contents: &[u8]) -> anyhow::Result<()> {
-    let partial = path.with_extension(format!("{}.partial", crate::random::token()?));
-    let create = || {
-        let mut file = open_private(&partial)?;
-        file.write_all(contents)?;
-        file.sync_all()?;
-        fs::hard_link(&partial, path)
-    };
-    let created = create().and(fs::remove_file(&partial));
-    #[cfg(unix)]
-    let created = created.and_then(|()| File::open(path.with_file_name("."))?.sync_all());
-    created.with_context(|| format!("cannot create {}", path.display()))
+    let mut draft = Draft::of(path)?;
+    draft.write_all(contents).with_context(|| format!("cannot write {}", path.display()))?;
+    draft.create()
+}
+
+/// The same, in place of an existing one.
+pub(crate) fn replace_private(path: &Path, contents: &[u8]) -> anyhow::Result<()> {
+    let mut draft = Draft::of(path)?;
+    draft.write_all(contents).with_context(|| format!("cannot write {}", path.display()))?;
+    draft.finish(|file| file.persist(path))
+}
+
+/// A private file that gets its name only when it is whole and on the disk. Dropping it removes it.
+pub(crate) struct Draft<'a> {
+    file: NamedTempFile,
+    path: &'a Path,
+}
+
+impl<'a> Draft<'a> {
+    pub fn of(path: &'a Path) -> anyhow::Result<Self> {
+        let file = NamedTempFile::with_suffix_in(".partial", path.with_file_name("."));
+        Ok(Self { file: file.with_context(|| format!("cannot create {}", path.display()))?, path })
+    }
+
+    /// Never takes the place of an existing file.
+    pub fn create(self) -> anyhow::Result<()> {
+        let path = self.path;
+        self.finish(|file| file.persist_noclobber(path))
+    }
+
+    fn finish(self, name: impl FnOnce(NamedTempFile) -> Result<File, PersistError>) -> anyhow::Result<()> {
+        let finish = || -> io::Result<()> {
+            self.file.as_file().sync_all()?;
+            name(self.file)?;
+            #[cfg(unix)]
+            File::open(self.path.with_file_name("."))?.sync_all()?;
+            Ok(())
+        };
+        finish().with_context(|| format!("cannot create {}", self.path.display()))
+    }
+}
+
+impl Write for Draft<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
 }

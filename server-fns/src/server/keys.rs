@@ -6,9 +6,9 @@ use anyhow::{Context, bail, ensure};
 use hmac::{Hmac, Mac};
 use sealmark_verifier::{
     digest::{base64url, from_base64url},
-    identity::{Algorithm, SigningKey},
+    identity::{Algorithm, Did, SigningKey},
     json::{self, Limits},
-    log::LogSigner,
+    log::{Handover, LogSigner},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -29,15 +29,37 @@ pub(crate) struct Keys {
     /// Signs tokens that only this server reads.
     pub tokens: SigningKey,
     pub secret: Secret,
+    /// The signed statements that lead from the first keys to these.
+    pub handovers: Vec<String>,
+    pub former_dids: Vec<Did>,
+    stored: Stored,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Stored {
     version: u32,
     operator_key: Value,
     log_seed: String,
     secret: String,
+    /// Absent while the log has the key that it is named after.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    log_origin: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    handovers: Vec<String>,
+}
+
+impl Stored {
+    fn generate() -> anyhow::Result<Self> {
+        Ok(Self {
+            version: VERSION,
+            operator_key: SigningKey::new(Algorithm::ES256, &random::bytes()?)?.to_jwk(),
+            log_seed: base64url(random::bytes::<32>()?),
+            secret: base64url(random::bytes::<32>()?),
+            log_origin: None,
+            handovers: Vec::new(),
+        })
+    }
 }
 
 impl Keys {
@@ -47,17 +69,50 @@ impl Keys {
         if !path.exists() {
             ensure!(
                 log_is_new,
-                "the database is in use but {} is missing: restore it from a backup",
+                "the database is in use but {} is missing: copy it from another of its servers, or restore it from a backup",
                 path.display()
             );
-            files::create_private(&path, &generate()?)?;
+            Self::from_stored(Stored::generate()?)?.create(data)?;
         }
-        let read = || Self::parse(&Zeroizing::new(fs::read(&path)?));
+        Self::read(data)
+    }
+
+    pub fn read(data: &Path) -> anyhow::Result<Self> {
+        let path = data.join(FILE);
+        let read = || Self::from_json(&json::parse(&Zeroizing::new(fs::read(&path)?), Limits::BODY)?);
         read().with_context(|| format!("cannot read the keys in {}", path.display()))
     }
 
-    fn parse(file: &[u8]) -> anyhow::Result<Self> {
-        let stored: Stored = json::read(&json::parse(file, Limits::BODY)?)?;
+    pub fn from_json(file: &Value) -> anyhow::Result<Self> {
+        Self::from_stored(json::read(file)?)
+    }
+
+    pub fn to_json(&self) -> Value {
+        json::write(&self.stored)
+    }
+
+    /// Writes them to `data`, which must have none.
+    pub fn create(&self, data: &Path) -> anyhow::Result<()> {
+        files::create_private(&data.join(FILE), &Zeroizing::new(serde_json::to_vec_pretty(&self.stored)?))
+    }
+
+    /// Puts new signing keys in place of those in `data`, with a handover that the old key signs and
+    /// the next start logs. The secret stays, because what is stored rests on it.
+    pub fn rotate(data: &Path) -> anyhow::Result<Self> {
+        let old = Self::read(data)?;
+        let log_origin = Some(old.log.origin().to_owned());
+        let fresh =
+            Self::from_stored(Stored { secret: old.stored.secret, log_origin, ..Stored::generate()? })?;
+        let handover = Handover::sign(&old.operator, fresh.operator.did(), fresh.log.key());
+        let new = Self::from_stored(Stored {
+            handovers: [old.handovers, vec![handover]].concat(),
+            ..fresh.stored
+        })?;
+        files::replace_private(&data.join(FILE), &Zeroizing::new(serde_json::to_vec_pretty(&new.stored)?))?;
+        Ok(new)
+    }
+
+    fn from_stored(stored: Stored) -> anyhow::Result<Self> {
         if stored.version != VERSION {
             bail!("they were written by a newer Sealmark");
         }
@@ -66,24 +121,33 @@ impl Keys {
                 .and_then(|bytes| bytes.try_into().ok())
                 .context("a key is not 32 bytes of base64url")
         };
+        let (operator, seed) = (SigningKey::from_jwk(&stored.operator_key)?, bytes(&stored.log_seed)?);
         let secret = Secret(Hmac::new_from_slice(&bytes(&stored.secret)?)?);
         Ok(Self {
-            operator: SigningKey::from_jwk(&stored.operator_key)?,
-            log: LogSigner::new(&bytes(&stored.log_seed)?)?,
-            tokens: SigningKey::new(Algorithm::EdDSA, &secret.derive(&["token key"]))?,
+            log: stored
+                .log_origin
+                .as_ref()
+                .map_or_else(|| LogSigner::new(&seed), |name| LogSigner::named(name, &seed))?,
+            // It changes with the signing keys, so that old keys open no session.
+            tokens: SigningKey::new(Algorithm::EdDSA, &secret.derive(&["token key", &stored.log_seed]))?,
+            former_dids: former_dids(&stored.handovers, operator.did())?,
+            handovers: stored.handovers.clone(),
+            operator,
             secret,
+            stored,
         })
     }
 }
 
-fn generate() -> anyhow::Result<Zeroizing<Vec<u8>>> {
-    let stored = Stored {
-        version: VERSION,
-        operator_key: SigningKey::new(Algorithm::ES256, &random::bytes()?)?.to_jwk(),
-        log_seed: base64url(random::bytes::<32>()?),
-        secret: base64url(random::bytes::<32>()?),
-    };
-    Ok(Zeroizing::new(serde_json::to_vec_pretty(&stored)?))
+fn former_dids(handovers: &[String], current: &Did) -> anyhow::Result<Vec<Did>> {
+    let chain: Vec<Handover> =
+        handovers.iter().map(|token| Handover::verify(token)).collect::<Result<_, _>>()?;
+    let successors = chain.iter().skip(1).map(|next| &next.from).chain([current]);
+    ensure!(
+        chain.iter().zip(successors).all(|(one, next)| one.to == *next),
+        "their handovers do not lead to them"
+    );
+    Ok(chain.into_iter().map(|handover| handover.from).collect())
 }
 
 /// Keys every hash that someone with only the database must not be able to guess or to forge.

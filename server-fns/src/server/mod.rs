@@ -2,6 +2,7 @@
 //! `record` are the parts that they all write through.
 
 pub(crate) mod account;
+mod backup;
 pub(crate) mod batch;
 pub(crate) mod check;
 pub(crate) mod cli;
@@ -15,6 +16,7 @@ mod issuance;
 mod keys;
 pub(crate) mod licence;
 mod log;
+mod monitoring;
 pub(crate) mod product;
 mod record;
 #[cfg(test)]
@@ -25,9 +27,14 @@ mod token;
 use std::{ops::Deref, sync::Arc};
 
 use anyhow::Context;
-use sealmark_verifier::{bundle::Operator, time::Timestamp};
+use sealmark_verifier::{batch::Batch, bundle::Operator, time::Timestamp};
 
-use self::{clock::Clock, config::Config, db::Database, keys::Keys, licence::StatusCache};
+use self::{
+    clock::Clock,
+    config::Config,
+    db::{Database, Location},
+    keys::Keys,
+};
 use crate::Site;
 
 /// A running deployment. Cloning it is cheap.
@@ -40,7 +47,15 @@ pub(crate) struct Parts {
     keys: Keys,
     db: Database,
     clock: Clock,
-    status_cache: StatusCache,
+    gate: http::Gate,
+    metrics: monitoring::Metrics,
+    batch_queue: record::Queue<Batch>,
+    // What a server remembers is either true for ever, or checked against the log's head before each
+    // use. That is what lets several share one database.
+    latest: log::Latest,
+    kept: http::Kept,
+    checked_licences: record::CheckedLicences,
+    status_cache: licence::StatusCache,
 }
 
 impl Deref for Server {
@@ -55,32 +70,57 @@ impl Server {
     /// Opens the deployment in `config.data`, making its keys and database if it is new.
     async fn open(config: Config, clock: Clock) -> anyhow::Result<Self> {
         files::create_private_dir(&config.data)?;
-        let db = Database::open(&config).await?;
+        let db = Database::open(&Location::new(&config.data, config.database.as_deref())?).await?;
         let keys = Keys::open(&config.data, log::is_empty(&db).await?)?;
         let site = Site {
             operator: Operator {
                 did: keys.operator.did().clone(),
                 name: config.name.clone(),
                 log_key: keys.log.key().clone(),
+                former_dids: keys.former_dids.clone(),
             },
             public_url: config.public_url.to_string(),
             base: config.public_url.path().to_owned(),
             assets: http::assets::path(config.public_url.path()),
             demo: demo::is_in(&config.data),
         };
-        let server =
-            Self(Arc::new(Parts { config, site, keys, db, clock, status_cache: StatusCache::default() }));
+        let server = Self(Arc::new(Parts {
+            config,
+            site,
+            keys,
+            db,
+            clock,
+            gate: http::Gate::default(),
+            metrics: monitoring::Metrics::default(),
+            batch_queue: record::Queue::default(),
+            latest: log::Latest::default(),
+            kept: http::Kept::default(),
+            checked_licences: record::CheckedLicences::default(),
+            status_cache: licence::StatusCache::default(),
+        }));
         server.start_log().await.context("cannot use the database")?;
         Ok(server)
     }
 
     async fn start_log(&self) -> http::Result<()> {
         let mut log = log::Writer::begin(self).await?;
-        if log.next().index == 0 {
+        let before = log.next();
+        if before.index == 0 {
             product::define_built_in(&mut log).await?;
         }
+        log::record_handovers(&mut log, &self.keys.handovers).await?;
         log::record_public_url(&mut log, &self.site.public_url).await?;
-        log.commit().await
+        // Most starts write nothing, and so succeed on a full disk.
+        if log.next() == before { Ok(()) } else { log.commit().await }
+    }
+
+    /// Does slow arithmetic on another thread, so that this one can go on with other requests.
+    async fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Self) -> http::Result<T> + Send + 'static,
+    ) -> http::Result<T> {
+        let server = self.clone();
+        tokio::task::spawn_blocking(move || work(&server)).await?
     }
 
     fn now(&self) -> Timestamp {

@@ -47,25 +47,35 @@ impl<R> Checked<R> {
     }
 }
 
-/// Checks every signature, licence, rule and proof in `file`, trusting only the key of `trusted`.
+/// Checks every signature, licence, rule and proof in `file`, trusting only the key of `trusted` and
+/// those that it has handed over to.
 ///
 /// `wanted` is the id of the record that was asked for, if one was.
 pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Result<Checked<R>, Failure> {
-    let bundle = Bundle::unseal(file, trusted)?;
+    let bundle = Bundle::unseal(file)?;
+    let stranger = || Failure::OtherOperator { operator: bundle.operator.did.clone() };
+    // So far this is the bundle's own word. The replay must bear it out.
+    if !bundle.operator.has_been(trusted) {
+        return Err(stranger());
+    }
     if bundle.record.kind != R::KIND || wanted.is_some_and(|id| id != bundle.record.id) {
         return Err(Failure::OtherRecord);
     }
     let checkpoint = Checkpoint::verify(&bundle.checkpoint, &bundle.operator.log_key)?;
     let entries = proven_entries(&bundle, checkpoint.tree())?;
 
+    let first = bundle.operator.former_dids.first().unwrap_or(&bundle.operator.did);
     let mut replay =
-        Replay::<R> { basis: Basis::new(trusted.clone()), records: Vec::new(), signings: Vec::new() };
+        Replay::<R> { basis: Basis::new(vec![first.clone()]), records: Vec::new(), signings: Vec::new() };
     for (at, content) in &entries {
         match content {
             Content::Statement(entry) => replay.admit(*at, entry)?,
             Content::Order(order) => replay.obey(*at, order)?,
             fact => replay.basis.learn(*at, fact).map_err(|cause| refused(*at, &cause))?,
         }
+    }
+    if replay.basis.issuers() != bundle.operator.dids() {
+        return Err(stranger());
     }
     check_status_list(&bundle, replay.basis.licences())?;
 

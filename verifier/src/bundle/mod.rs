@@ -33,6 +33,21 @@ pub struct Operator {
     pub name: Label,
     /// Signs checkpoints.
     pub log_key: LogKey,
+    /// The DIDs that it had before, oldest first. Licences that they signed still hold.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub former_dids: Vec<Did>,
+}
+
+impl Operator {
+    /// Every DID that it has had, oldest first.
+    pub fn dids(&self) -> Vec<Did> {
+        self.former_dids.iter().chain([&self.did]).cloned().collect()
+    }
+
+    /// Whether `did` is its DID, or once was.
+    pub fn has_been(&self, did: &Did) -> bool {
+        self.did == *did || self.former_dids.contains(did)
+    }
 }
 
 /// A log entry with its proof.
@@ -76,8 +91,8 @@ impl Bundle {
         Ok(file)
     }
 
-    /// Reads a file that `trusted` sealed and nobody has changed since.
-    pub fn unseal(file: &[u8], trusted: &Did) -> Result<Self, Failure> {
+    /// Reads a file that the operator named in it sealed, and nobody has changed since.
+    fn unseal(file: &[u8]) -> Result<Self, Failure> {
         let mut file = json::parse(file, Limits::FILE).map_err(|cause| Failure::Unreadable { cause })?;
         if file.get("format").and_then(Value::as_str) != Some(FORMAT) {
             return Err(Failure::NotABundle);
@@ -88,9 +103,6 @@ impl Bundle {
         let seal = file.as_object_mut().and_then(|members| members.remove(SEAL));
         let seal = seal.as_ref().and_then(Value::as_str).and_then(|seal| Jwt::parse(seal).ok());
         let seal = seal.and_then(|seal| seal.verify_issuer().ok()).ok_or(Failure::BrokenSeal)?;
-        if seal.signer() != trusted {
-            return Err(Failure::OtherOperator { operator: seal.signer().clone() });
-        }
         let digest = json::digest(&file).map_err(|_| Failure::BrokenSeal)?.to_string();
         if !seal.has_type(SEAL_TYPE)
             || !seal.has_canonical_signature()
@@ -99,8 +111,8 @@ impl Bundle {
             return Err(Failure::BrokenSeal);
         }
         let bundle: Self = json::read(&file).map_err(|cause| Failure::Malformed { cause })?;
-        if bundle.operator.did != *trusted {
-            return Err(Failure::OtherOperator { operator: bundle.operator.did });
+        if bundle.operator.did != *seal.signer() {
+            return Err(Failure::OtherOperator { operator: seal.signer().clone() });
         }
         Ok(bundle)
     }

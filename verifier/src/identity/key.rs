@@ -106,6 +106,19 @@ impl PublicKey {
     }
 
     pub(crate) fn verifies(&self, message: &[u8], signature: &[u8]) -> bool {
+        // `ring` is several times as fast, but would not fit the consumer page.
+        #[cfg(not(target_arch = "wasm32"))]
+        if let Point::P256 { x, y } = &self.0 {
+            use ring::signature::{ECDSA_P256_SHA256_FIXED, UnparsedPublicKey};
+            let point = EncodedPoint::from_affine_coordinates(x.into(), y.into(), false);
+            return UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, point)
+                .verify(message, signature)
+                .is_ok();
+        }
+        self.verifies_as_in_browser(message, signature)
+    }
+
+    fn verifies_as_in_browser(&self, message: &[u8], signature: &[u8]) -> bool {
         signature.len() == 64
             && ssi_jws::verify_bytes(self.algorithm().ssi(), message, &self.ssi(None), signature).is_ok()
     }
@@ -189,4 +202,28 @@ pub(super) fn low_s_twin(algorithm: Algorithm, signature: &[u8]) -> Option<Vec<u
     let signature =
         p256::ecdsa::Signature::from_slice(signature).ok().filter(|_| algorithm == Algorithm::ES256)?;
     Some(signature.normalize_s()?.to_bytes().to_vec())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn server_and_browser_accept_the_same_p256_signatures() {
+        let key = SigningKey::new(Algorithm::ES256, &[3; 32]).unwrap();
+        let low = key.sign(b"milk");
+        let (r, s) = p256::ecdsa::Signature::from_slice(&low).unwrap().split_scalars();
+        let high = p256::ecdsa::Signature::from_scalars(r, -s).unwrap().to_vec();
+        let with = |at: std::ops::Range<usize>, byte| {
+            let mut signature = low.clone();
+            signature[at].fill(byte);
+            (signature, false)
+        };
+        let edges = [with(0..32, 0), with(32..64, 0), with(0..32, 255), with(32..64, 255), with(9..13, 1)];
+        let whole = [(low.clone(), true), (high, true), (low[1..].to_vec(), false), (Vec::new(), false)];
+        for (signature, holds) in whole.into_iter().chain(edges) {
+            assert_eq!(key.did().key().verifies(b"milk", &signature), holds);
+            assert_eq!(key.did().key().verifies_as_in_browser(b"milk", &signature), holds);
+        }
+    }
 }

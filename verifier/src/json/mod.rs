@@ -25,13 +25,15 @@ pub struct Limits {
     pub bytes: usize,
     /// The most levels of arrays and objects.
     pub depth: usize,
+    /// The most values and keys. Each takes far more memory than the two bytes that can write it.
+    pub values: usize,
 }
 
 impl Limits {
     /// A request body, or a part of a token.
-    pub const BODY: Self = Self { bytes: 256 * 1024, depth: 32 };
+    pub const BODY: Self = Self { bytes: 256 * 1024, depth: 32, values: 10_000 };
     /// A file, which may wrap many request bodies.
-    pub const FILE: Self = Self { bytes: 32 * 1024 * 1024, depth: 64 };
+    pub const FILE: Self = Self { bytes: 32 * 1024 * 1024, depth: 64, values: 500_000 };
 }
 
 errors! {
@@ -39,6 +41,7 @@ errors! {
     pub enum JsonError {
         TooLarge { kilobytes: usize } => "The JSON is larger than the limit of {kilobytes} KB.",
         TooDeep { levels: usize } => "The JSON is nested deeper than the limit of {levels} levels.",
+        TooManyValues { limit: usize } => "The JSON has more values than the limit of {limit}.",
         DuplicateKey { key: String } => "The JSON has the duplicate key “{key}”. Give each key once.",
         ReservedKey { key: String } => "The JSON key “{key}” is reserved.",
         TextTooLong { field: String, limit: usize } => "The text in “{field}” is longer than the limit of {limit} characters.",
@@ -68,7 +71,7 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, JsonErro
 }
 
 fn parse_utf8(bytes: &[u8], limits: Limits) -> Result<Value, JsonError> {
-    check_structure(bytes, limits.depth)?;
+    check_structure(bytes, limits)?;
     serde_json::from_slice(bytes).map_err(not_json)
 }
 
@@ -76,14 +79,18 @@ fn not_json(cause: impl ToString) -> JsonError {
     JsonError::NotJson { cause: cause.to_string() }
 }
 
-/// Checks depth and keys before any tree is built. Syntax is left to the parser.
-fn check_structure(bytes: &[u8], max_depth: usize) -> Result<(), JsonError> {
+/// Checks depth, count and keys before any tree is built. Syntax is left to the parser.
+fn check_structure(bytes: &[u8], limits: Limits) -> Result<(), JsonError> {
     let mut open: Vec<BTreeSet<String>> = Vec::new();
-    let mut last_string = 0..0;
+    let (mut last_string, mut values) = (0..0, 0);
     let mut input = bytes.iter().enumerate();
     while let Some((start, byte)) = input.next() {
+        values += usize::from(matches!(byte, b'{' | b'[' | b',' | b':'));
         match byte {
-            b'{' | b'[' if open.len() == max_depth => return Err(JsonError::TooDeep { levels: max_depth }),
+            _ if values > limits.values => return Err(JsonError::TooManyValues { limit: limits.values }),
+            b'{' | b'[' if open.len() == limits.depth => {
+                return Err(JsonError::TooDeep { levels: limits.depth });
+            }
             b'{' | b'[' => open.push(BTreeSet::new()),
             b'}' | b']' => drop(open.pop()),
             b'"' => {

@@ -76,19 +76,29 @@ pub struct LogSigner {
 impl LogSigner {
     /// The key that 32 random bytes stand for.
     ///
-    /// The log is named after its key, not its URL, so that it stays one log when the server moves.
+    /// The log is named after its first key, not its URL, so that it stays one log when the server moves.
     pub fn new(seed: &[u8; 32]) -> Result<Self, LogError> {
         let public = ed25519_dalek::SigningKey::from_bytes(seed).verifying_key();
         let tag: String = Digest::of(public.as_bytes()).to_hex().chars().take(16).collect();
-        let name = format!("sealmark/{tag}");
+        Self::named(&format!("sealmark/{tag}"), seed)
+    }
+
+    /// A later key of the log whose origin is `name`.
+    pub fn named(name: &str, seed: &[u8; 32]) -> Result<Self, LogError> {
+        let public = ed25519_dalek::SigningKey::from_bytes(seed).verifying_key();
         let typed = |key: &[u8; 32]| Zeroizing::new([&[ED25519], key.as_slice()].concat());
-        let id = signed_note::key_id(&name, &typed(public.as_bytes()));
+        let id = signed_note::key_id(name, &typed(public.as_bytes()));
         let private =
             Zeroizing::new(format!("PRIVATE+KEY+{name}+{id:08x}+{}", BASE64_STANDARD.encode(typed(seed))));
         Ok(Self {
             signer: StandardSigner::new(&private).map_err(|_| LogError::InvalidLogKey)?,
-            key: LogKey(signed_note::new_ed25519_verifier_key(&name, &public)),
+            key: LogKey(signed_note::new_ed25519_verifier_key(name, &public)),
         })
+    }
+
+    /// The name of its log.
+    pub fn origin(&self) -> &str {
+        self.signer.name()
     }
 
     /// Its public key.

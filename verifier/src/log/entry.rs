@@ -50,6 +50,8 @@ pub enum Content {
     Statement(StatementEntry),
     /// The operator itself added to a record.
     Order(Order),
+    /// The operator replaces its signing keys. This is a [`Handover`](super::Handover), a JWT.
+    Handover(String),
 }
 
 /// Something that the operator does to a record on its own authority, such as a recall.

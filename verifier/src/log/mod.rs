@@ -3,10 +3,12 @@
 
 mod checkpoint;
 mod entry;
+mod handover;
 mod proof;
 
 pub use checkpoint::{Checkpoint, LogKey, LogSigner};
 pub use entry::{Content, Entry, Order, RecordRef, Revocation, StatementEntry, leaf_hash};
+pub use handover::Handover;
 pub use proof::{Hash, Proof, Receipt, Tree};
 
 crate::errors! {

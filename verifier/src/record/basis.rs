@@ -4,7 +4,7 @@ use super::{Position, Presentation, SignatureRefusal};
 use crate::{
     identity::Did,
     licence::{Status, Subject, VerifiedLicence},
-    log::Content,
+    log::{Content, Handover},
     name::ProductName,
     product::Product,
     time::Timestamp,
@@ -50,16 +50,17 @@ impl LoggedLicence {
 /// Public URLs, products and licences, gathered from log entries.
 #[derive(Clone, Debug)]
 pub struct Basis {
-    operator: Did,
+    /// The operator's keys so far, oldest first.
+    issuers: Vec<Did>,
     public_urls: Vec<(u64, String)>,
     products: Vec<(u64, Product)>,
     licences: Vec<LoggedLicence>,
 }
 
 impl Basis {
-    /// Nothing yet from `operator`'s log.
-    pub fn new(operator: Did) -> Self {
-        Self { operator, public_urls: Vec::new(), products: Vec::new(), licences: Vec::new() }
+    /// Nothing yet from the log of an operator whose keys have been `issuers`, oldest first.
+    pub fn new(issuers: Vec<Did>) -> Self {
+        Self { issuers, public_urls: Vec::new(), products: Vec::new(), licences: Vec::new() }
     }
 
     /// Takes in an entry. A revocation must come after the licence that it ends.
@@ -67,9 +68,11 @@ impl Basis {
         match content {
             Content::PublicUrl(url) => self.public_urls.push((at.index, url.clone())),
             Content::Product(product) => self.products.push((at.index, product.clone())),
-            Content::Licence(token) => {
-                let licence = self.verify_licence(token)?;
-                self.licences.push(LoggedLicence { index: at.index, licence, revoked: None });
+            Content::Licence(token) => self.learn_licence(at, verify_licence(token)?)?,
+            Content::Handover(token) => {
+                let handover =
+                    Handover::verify(token).ok().filter(|next| Some(&next.from) == self.issuers.last());
+                self.issuers.push(handover.ok_or(SignatureRefusal::InvalidHandover)?.to);
             }
             Content::Revocation(revocation) => {
                 let licence = self.licences.iter_mut().find(|licence| licence.index == revocation.licence);
@@ -80,13 +83,25 @@ impl Basis {
         Ok(())
     }
 
+    /// Takes in a licence whose signature has been checked before.
+    pub fn learn_licence(&mut self, at: Position, licence: VerifiedLicence) -> Result<(), SignatureRefusal> {
+        self.check_issuer(&licence)?;
+        self.licences.push(LoggedLicence { index: at.index, licence, revoked: None });
+        Ok(())
+    }
+
+    /// The operator's keys, oldest first. Each has handed over to the next.
+    pub fn issuers(&self) -> &[Did] {
+        &self.issuers
+    }
+
     /// Only the facts at `indexes`, or `None` if one of them is not known.
     pub fn cited(&self, indexes: &[u64]) -> Option<Self> {
         fn keep<T: Clone>(facts: &[T], index: impl Fn(&T) -> u64, indexes: &[u64]) -> Vec<T> {
             facts.iter().filter(|fact| indexes.contains(&index(fact))).cloned().collect()
         }
         let cited = Self {
-            operator: self.operator.clone(),
+            issuers: self.issuers.clone(),
             public_urls: keep(&self.public_urls, |url| url.0, indexes),
             products: keep(&self.products, |product| product.0, indexes),
             licences: keep(&self.licences, |licence| licence.index, indexes),
@@ -115,7 +130,7 @@ impl Basis {
         let token = presentation.unverified_licence();
         let Some(logged) = self.licences.iter().find(|logged| logged.licence.token() == token) else {
             // It is refused either way. Checking it finds the more telling cause.
-            self.verify_licence(token)?;
+            self.check_issuer(&verify_licence(token)?)?;
             return Err(SignatureRefusal::UnknownLicence);
         };
         if logged.subject().id == *presentation.holder() {
@@ -125,9 +140,11 @@ impl Basis {
         }
     }
 
-    fn verify_licence(&self, token: &str) -> Result<VerifiedLicence, SignatureRefusal> {
-        let licence =
-            VerifiedLicence::verify(token).map_err(|cause| SignatureRefusal::InvalidLicence { cause })?;
-        if *licence.issuer() == self.operator { Ok(licence) } else { Err(SignatureRefusal::ForeignLicence) }
+    fn check_issuer(&self, licence: &VerifiedLicence) -> Result<(), SignatureRefusal> {
+        if self.issuers.contains(licence.issuer()) { Ok(()) } else { Err(SignatureRefusal::ForeignLicence) }
     }
+}
+
+fn verify_licence(token: &str) -> Result<VerifiedLicence, SignatureRefusal> {
+    VerifiedLicence::verify(token).map_err(|cause| SignatureRefusal::InvalidLicence { cause })
 }

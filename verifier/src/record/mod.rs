@@ -95,6 +95,7 @@ errors! {
         ExpiredLicence { date: Date } => "The licence expired on {date}. Ask the ministry to renew it.",
         EarlyLicence { date: Date } => "The licence is not valid until {date}.",
         RevokedLicence => "The licence has been revoked. Contact the ministry.",
+        InvalidHandover => "The operator's new key is not signed by the key before it.",
         WrongRecord => "The statement belongs to another record.",
     }
 }

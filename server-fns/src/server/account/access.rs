@@ -46,7 +46,7 @@ impl Staff {
         let session = Token::PortalSession.read(server, token);
         let claim =
             |name| session.as_ref().and_then(|session| session.claims().text(name).ok()).unwrap_or_default();
-        unchanged(&mut *server.db.read().await?, claim("sub"), claim("account")).await.map(Self)
+        unchanged(&mut server.db.read().await?, claim("sub"), claim("account")).await.map(Self)
     }
 
     pub fn admin(self) -> Result<Admin> {

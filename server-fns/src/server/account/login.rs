@@ -32,7 +32,7 @@ pub(super) async fn login(State(server): State<Server>, Json(login): Json<Login>
     let throttle = throttle(&server, &user_id);
     throttle.spend_try(&server).await?;
     let refusal = Error::new(StatusCode::UNAUTHORIZED, &LoginError::WrongCredentials);
-    let account = Account::find(&mut *server.db.read().await?, &user_id).await?;
+    let account = Account::find(&mut server.db.read().await?, &user_id).await?;
     let Some(account) = account else {
         // An unknown name takes as long as a known one.
         password::hash(&server, &user_id, Role::Inspector, &login.password).await?;

@@ -34,7 +34,7 @@ async fn hash_new(server: &Server, user_id: &str, role: Role, password: &str) ->
 
 pub(crate) async fn list(server: &Server) -> Result<Vec<AccountView>> {
     let query = sql!("SELECT user_id, role, password_hash, seed FROM accounts ORDER BY user_id");
-    let accounts = query.all(&mut *server.db.read().await?).await?.into_iter().map(Account::from_row);
+    let accounts = query.all(&mut server.db.read().await?).await?.into_iter().map(Account::from_row);
     let view = |account: Account| AccountView {
         second_factor: account.has_second_factor(),
         role: account.role,

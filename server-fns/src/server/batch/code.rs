@@ -28,7 +28,7 @@ errors! {
 }
 
 async fn printable(server: &Server, params: &Params) -> Result<Batch> {
-    match Row::require(&mut *server.db.read().await?, id_in(params)?.as_str()).await? {
+    match Row::require(&mut server.db.read().await?, id_in(params)?.as_str()).await? {
         Row { batch, .. } if !batch.is_complete() => {
             Err(Error::new(StatusCode::CONFLICT, &CodeError::NotFinished))
         }

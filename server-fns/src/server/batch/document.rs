@@ -2,21 +2,20 @@
 
 use axum::{
     extract::State,
-    http::Uri,
+    http::{Uri, header},
     response::{IntoResponse, Response},
 };
 use sealmark_verifier::{
     batch::{Batch, BatchRefusal, DocumentId, Link},
     text::Locale,
 };
-use serde_json::Value;
 
 use super::{links, store::Row, view};
 use crate::{
     batch::BatchView,
     server::{
         Server,
-        http::{Json, Params, Reader, Result, StatusCode, consumer_page},
+        http::{Json, Keep, Params, Reader, Result, StatusCode, consumer_page},
         licence,
         record::{self, Stored},
     },
@@ -30,7 +29,7 @@ pub(super) fn id_in(params: &Params) -> Result<DocumentId> {
 
 /// Gives everything needed to check a batch offline.
 #[utoipa::path(get, path = "/bundle", params(("id" = String, Query)), responses((status = OK, body = Object)))]
-pub(super) async fn bundle(State(server): State<Server>, params: Params) -> Result<Json<Value>> {
+pub(super) async fn bundle(State(server): State<Server>, params: Params) -> Result<Response> {
     sealed(&server, id_in(&params)?.as_str()).await
 }
 
@@ -44,9 +43,9 @@ pub(super) async fn document(
     State(server): State<Server>,
     Reader(locale): Reader,
     params: Params,
-) -> Response {
+) -> Result<Response> {
     if params.get("fromCustomer").is_some_and(|flag| flag.eq_ignore_ascii_case("false")) {
-        json(&server, &params).await.into_response()
+        Ok(json(&server, &params).await?.into_response())
     } else {
         page(&server, id_in(&params).ok().map(|id| (Link::Long(id.clone()), id)), locale).await
     }
@@ -64,17 +63,17 @@ pub(super) async fn linked(
         None => None,
     };
     if params.get("bundle").is_none() {
-        return Ok(page(&server, found, locale).await);
+        return page(&server, found, locale).await;
     }
     let id = found.map(|(_, id)| id.to_string()).unwrap_or_default();
-    Ok(sealed(&server, &id).await?.into_response())
+    sealed(&server, &id).await
 }
 
-async fn sealed(server: &Server, id: &str) -> Result<Json<Value>> {
-    record::bundle::<Batch>(server, id)
+async fn sealed(server: &Server, id: &str) -> Result<Response> {
+    let file = record::bundle::<Batch>(server, id)
         .await?
-        .map(Json)
-        .ok_or_else(|| Batch::refuse(&BatchRefusal::UnknownBatch))
+        .ok_or_else(|| Batch::refuse(&BatchRefusal::UnknownBatch))?;
+    Ok(([(header::CONTENT_TYPE, "application/json")], file).into_response())
 }
 
 async fn json(server: &Server, params: &Params) -> Result<Json<BatchView>> {
@@ -96,18 +95,24 @@ async fn json(server: &Server, params: &Params) -> Result<Json<BatchView>> {
 }
 
 /// Even the unchecked page is written from a replayed bundle, and never from the stored state.
-async fn page(server: &Server, found: Option<(Link, DocumentId)>, locale: Locale) -> Response {
-    let site = server.page_site();
-    let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found(&site, &locale));
-    let Some((link, id)) = found else { return not_found() };
-    let checked = match record::bundle::<Batch>(server, id.as_str()).await {
-        Ok(None) => return not_found(),
-        Ok(Some(file)) => {
-            link.check(file.to_string().as_bytes(), site.operator).map_err(|cause| cause.to_string())
-        }
-        Err(cause) => Err(cause.to_string()),
+async fn page(server: &Server, found: Option<(Link, DocumentId)>, locale: Locale) -> Result<Response> {
+    let not_found =
+        || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found(&server.page_site(), &locale));
+    let Some((link, id)) = found else { return Ok(not_found()) };
+    let Some(bundle) = record::bundle::<Batch>(server, id.as_str()).await.transpose() else {
+        return Ok(not_found());
     };
-    let checked =
-        checked.inspect_err(|cause| tracing::error!(%id, cause, "a batch's own records do not check")).ok();
-    consumer_page(StatusCode::OK, sealmark_page::served(&site, &id, checked.as_ref(), &locale))
+    let write = move |server: &Server| {
+        let site = server.page_site();
+        let checked = bundle.map_err(|cause| cause.to_string()).and_then(|bundle| {
+            link.check(bundle.as_bytes(), site.operator).map_err(|cause| cause.to_string())
+        });
+        let checked = checked
+            .inspect_err(|cause| tracing::error!(%id, cause, "a batch's own records do not check"))
+            .ok();
+        let page =
+            consumer_page(StatusCode::OK, sealmark_page::served(&site, &id, checked.as_ref(), &locale));
+        Ok((checked.is_some_and(|checked| checked.record.is_settled()).then_some(Keep), page).into_response())
+    };
+    server.compute(write).await
 }

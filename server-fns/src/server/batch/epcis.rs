@@ -32,7 +32,7 @@ pub(super) async fn epcis(State(server): State<Server>, params: Params) -> Resul
         .await?
         .ok_or_else(|| Batch::refuse(&BatchRefusal::UnknownBatch))?;
     let checked = Link::Long(id)
-        .check(bundle.to_string().as_bytes(), &server.site.operator.did)
+        .check(bundle.as_bytes(), &server.site.operator.did)
         .map_err(|cause| Error::damaged(&cause.to_string()))?;
     let batches: Vec<&Batch> = checked.sources.iter().chain([&checked.record]).collect();
     let export = Export { url: &server.site.public_url, batches: &batches };

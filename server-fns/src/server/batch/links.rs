@@ -17,30 +17,35 @@ fn gs1_key(gtin: &Gtin, lot: &str) -> String {
     format!("01/{gtin}/10/{lot}")
 }
 
-/// Gives a new batch's `short_link` and `gs1_link`. The first producer to use a GTIN gets it.
-pub(super) async fn claim(db: &mut Connection, batch: &Batch) -> Result<[String; 2]> {
-    let short = batch.document_id.short().to_owned();
-    let mut gs1 = short.clone();
-    if let Some(gtin) = &batch.gtin {
-        let claim = sql!(
-            "INSERT INTO gtins (gtin, producer) VALUES ($1, $2) ON CONFLICT (gtin) DO UPDATE SET producer = $2 WHERE gtins.producer = $2",
-            gtin.to_string(),
-            batch.opened.actor.did
-        );
-        if claim.run(db).await? == 0 {
-            return Err(Batch::refuse(&BatchRefusal::GtinOfAnother { gtin: gtin.to_string() }));
+/// A batch's `short_link` and `gs1_link`.
+pub(super) fn of(batch: &Batch) -> [String; 2] {
+    let short = batch.document_id.short();
+    let gs1 = batch.gtin.as_ref().map(|gtin| gs1_key(gtin, batch.batch_id.as_str()));
+    [short.to_owned(), gs1.unwrap_or_else(|| short.to_owned())]
+}
+
+/// Checks that a new batch's links are free. The first producer to use a GTIN gets it.
+pub(super) async fn claim(db: &mut Connection, batch: &Batch) -> Result<()> {
+    let (producer, gtin) = (&batch.opened.actor.did, batch.gtin.as_ref().map(Gtin::to_string));
+    if let Some(gtin) = gtin.clone() {
+        let other = sql!("SELECT producer FROM gtins WHERE gtin = $1 AND producer <> $2", gtin, producer);
+        if other.optional::<(String,)>(db).await?.is_some() {
+            return Err(Batch::refuse(&BatchRefusal::GtinOfAnother { gtin }));
         }
-        gs1 = gs1_key(gtin, batch.batch_id.as_str());
     }
-    if sql!("SELECT log_index FROM batches WHERE short_link = $1 OR gs1_link = $2", short, gs1)
-        .indexes(db)
-        .await?
-        .is_empty()
-    {
-        Ok([short, gs1])
-    } else {
-        Err(Batch::refuse(&BatchRefusal::BatchIdInUse { batch_id: batch.batch_id.clone() }))
+    let [short, gs1] = of(batch);
+    let taken = sql!("SELECT log_index FROM batches WHERE short_link = $1 OR gs1_link = $2", short, gs1);
+    if !taken.indexes(db).await?.is_empty() {
+        return Err(Batch::refuse(&BatchRefusal::BatchIdInUse { batch_id: batch.batch_id.clone() }));
     }
+    if let Some(gtin) = gtin {
+        db.insert(sql!(
+            "INSERT INTO gtins (gtin, producer) VALUES … ON CONFLICT (gtin) DO NOTHING",
+            gtin,
+            producer
+        ));
+    }
+    Ok(())
 }
 
 pub(super) async fn resolve(server: &Server, link: &Link) -> Result<Option<DocumentId>> {
@@ -52,7 +57,7 @@ pub(super) async fn resolve(server: &Server, link: &Link) -> Result<Option<Docum
         }
     };
     Ok(query
-        .optional::<(String,)>(&mut *server.db.read().await?)
+        .optional::<(String,)>(&mut server.db.read().await?)
         .await?
         .and_then(|(id,)| DocumentId::parse(&id).ok()))
 }

@@ -106,7 +106,7 @@ async fn list(
             containing(params.get("q"))
         ),
     };
-    Ok(view::page(server, paging, &Row::all(&mut *server.db.read().await?, query).await?, actor.as_ref()))
+    Ok(view::page(server, paging, &Row::all(&mut server.db.read().await?, query).await?, actor.as_ref()))
 }
 
 /// Lists the batches that are cancelled, recalled, or made from a recalled one.
@@ -124,7 +124,7 @@ pub(super) async fn withdrawn_batches(
          ORDER BY log_index DESC LIMIT $4",
         params.required("productName", ProductName::parse)?, paging.before, containing(params.get("q")), paging.rows_to_fetch()
     );
-    Ok(view::page(&server, paging, &Row::all(&mut *server.db.read().await?, query).await?, None))
+    Ok(view::page(&server, paging, &Row::all(&mut server.db.read().await?, query).await?, None))
 }
 
 pub(crate) async fn stalled(server: &Server) -> Result<Vec<BatchView>> {
@@ -133,7 +133,7 @@ pub(crate) async fn stalled(server: &Server) -> Result<Vec<BatchView>> {
         server.now().plus(-Concerns::STALLED_DAYS * DAY),
         Concerns::LIMIT
     );
-    Ok(Row::all(&mut *server.db.read().await?, query)
+    Ok(Row::all(&mut server.db.read().await?, query)
         .await?
         .iter()
         .map(|row| view::batch(server, row, None))

@@ -22,6 +22,14 @@ pub(crate) use write::{add_event, open, order_recall};
 
 use super::http::Routes;
 
+/// The links in codes.
+pub(crate) fn page_routes() -> Routes {
+    Routes::new()
+        .routes(routes!(document::document))
+        .route("/b/{*code}", get(document::linked))
+        .route("/01/{*gtin_and_lot}", get(document::linked))
+}
+
 pub(crate) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(write::init_new_batch))
@@ -34,7 +42,6 @@ pub(crate) fn routes() -> Routes {
         .routes(routes!(lists::completed_batches))
         .routes(routes!(lists::completed_tasks))
         .routes(routes!(lists::withdrawn_batches))
-        .routes(routes!(document::document))
         .routes(routes!(document::bundle))
         .routes(routes!(trace::list))
         .routes(routes!(trace::export))
@@ -42,6 +49,4 @@ pub(crate) fn routes() -> Routes {
         .routes(routes!(code::png))
         .routes(routes!(code::labels))
         .routes(routes!(epcis::epcis))
-        .route("/b/{*code}", get(document::linked))
-        .route("/01/{*gtin_and_lot}", get(document::linked))
 }

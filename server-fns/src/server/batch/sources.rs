@@ -18,20 +18,17 @@ use crate::server::{
 /// The most intermediates that a producer is offered.
 const STOCK_LIMIT: u64 = 500;
 
-pub(super) async fn add(db: &mut Connection, batch: &Batch) -> Result<()> {
+pub(super) fn add(db: &mut Connection, batch: &Batch) {
     for source in &batch.upstream {
         let direct = batch.inputs.iter().find(|input| input.document_id == *source);
         let quantity = direct.map(|input| input.quantity.to_string()).unwrap_or_default();
-        sql!(
-            "INSERT INTO sources (source, batch_index, quantity) VALUES ($1, $2, $3)",
+        db.insert(sql!(
+            "INSERT INTO sources (source, batch_index, quantity) VALUES …",
             source,
             batch.opened.index,
             quantity
-        )
-        .run(db)
-        .await?;
+        ));
     }
-    Ok(())
 }
 
 /// A recall withdraws all that is made from the batch. A cancellation gives its inputs back.

@@ -1,7 +1,9 @@
 //! How a batch is kept, so that the rules and the lists need not replay it.
 
+use std::slice;
+
 use sealmark_verifier::{
-    batch::{Action, Batch, BatchRefusal, MAX_TASKS, Opening, Reassignment},
+    batch::{Action, Batch, BatchRefusal, MAX_TASKS, Opening, Reassignment, Task},
     json,
     log::StatementEntry,
     record::Position,
@@ -9,10 +11,11 @@ use sealmark_verifier::{
 
 use super::{links, sources, trace};
 use crate::server::{
-    db::{Connection, Sql, from_json, searchable, sql, to_json},
+    Server,
+    db::{Connection, Param, Sql, from_json, searchable, sql, to_json},
     http::{Error, Result, StatusCode},
     licence, product,
-    record::Stored,
+    record::{Queue, Stored},
 };
 
 /// A batch with what only the tables know of it.
@@ -46,11 +49,23 @@ fn progress(batch: &Batch, done: bool) -> i64 {
     if done { 1 } else { 2 * i64::from(batch.closed.is_some()) }
 }
 
-async fn save_tasks(db: &mut Connection, batch: &Batch) -> Result<()> {
-    sql!("DELETE FROM tasks WHERE batch_index = $1", batch.opened.index).run(db).await?;
-    for task in &batch.tasks {
-        let insert = sql!(
-            "INSERT INTO tasks (batch_index, event, actor, product, done, batch_completed) VALUES ($1, $2, $3, $4, $5, $6)",
+async fn save_tasks(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
+    let signed =
+        batch.tasks.iter().find(|task| task.event.as_ref().is_some_and(|event| event.signing.index == index));
+    let changed = match signed {
+        Some(task) if !batch.is_complete() => slice::from_ref(task),
+        _ => &batch.tasks,
+    };
+    match signed {
+        Some(Task { event: Some(event), .. }) => trace::note_activity(db, batch, event),
+        _ if batch.opened.index == index => {}
+        // Tasks may have been given to others, or dropped.
+        _ => drop(sql!("DELETE FROM tasks WHERE batch_index = $1", batch.opened.index).run(db).await?),
+    }
+    for task in changed {
+        let row = sql!(
+            "INSERT INTO tasks (batch_index, event, actor, product, done, batch_completed) VALUES …
+             ON CONFLICT (batch_index, event, actor) DO UPDATE SET done = excluded.done, batch_completed = excluded.batch_completed",
             batch.opened.index,
             task.definition.name,
             task.actor.did,
@@ -58,56 +73,55 @@ async fn save_tasks(db: &mut Connection, batch: &Batch) -> Result<()> {
             progress(batch, task.event.is_some()),
             batch.is_complete()
         );
-        insert.run(db).await?;
+        db.upsert(3, row);
     }
     Ok(())
 }
 
 impl Stored for Batch {
-    async fn load(db: &mut Connection, id: &str) -> Result<Option<Self>> {
-        Ok(Row::find(db, id).await?.map(|row| row.batch))
+    fn queue(server: &Server) -> &Queue<Self> {
+        &server.batch_queue
     }
 
-    async fn save(&self, db: &mut Connection) -> Result<()> {
-        let names: Vec<&str> = self.tasks.iter().map(|task| task.actor.name.as_str()).collect();
-        let changing = |text| {
-            let search = searchable(&format!("{} | {}", self.batch_id, names.join(" | ")));
-            let (completed, intermediate) = (progress(self, self.is_complete()), self.output().is_some());
-            Ok::<_, Error>(sql!(
-                text,
-                self.opened.index,
-                completed,
-                self.closed.is_some(),
-                intermediate,
-                self.updated_at,
-                search,
-                to_json(self)?
-            ))
-        };
-        let update = changing(
-            "UPDATE batches SET completed = $2, withdrawn = withdrawn | $3, intermediate = $4, updated_at = $5, search = $6, state = $7
-             WHERE log_index = $1",
-        );
-        if update?.run(db).await? == 0 {
-            let [short, gs1] = links::claim(db, self).await?;
-            let insert = changing(
-                "INSERT INTO batches (log_index, completed, withdrawn, intermediate, updated_at, search, state, document_id, product, short_link, gs1_link)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, …)",
-            );
-            insert?
-                .among([
-                    (&self.document_id).into(),
-                    self.product.name().into(),
-                    (&short).into(),
-                    (&gs1).into(),
-                ])
-                .run(db)
-                .await?;
-            sources::add(db, self).await?;
+    async fn load_all(db: &mut Connection, ids: &[&str]) -> Result<Vec<Self>> {
+        let query = sql!("SELECT state, withdrawn FROM batches WHERE document_id IN (…)");
+        Ok(Row::all(db, query.among(ids.iter().map(Param::from)))
+            .await?
+            .into_iter()
+            .map(|row| row.batch)
+            .collect())
+    }
+
+    async fn save(&self, db: &mut Connection, index: u64) -> Result<()> {
+        if self.opened.index == index {
+            links::claim(db, self).await?;
+            sources::add(db, self);
         }
-        save_tasks(db, self).await?;
-        trace::note_activity(db, self).await?;
+        let names: Vec<&str> = self.tasks.iter().map(|task| task.actor.name.as_str()).collect();
+        let [short_link, gs1_link] = links::of(self);
+        let row = sql!(
+            "INSERT INTO batches (log_index, document_id, product, short_link, gs1_link, completed, withdrawn, intermediate, updated_at, search, state)
+             VALUES … ON CONFLICT (log_index) DO UPDATE SET completed = excluded.completed, withdrawn = batches.withdrawn | excluded.withdrawn,
+               intermediate = excluded.intermediate, updated_at = excluded.updated_at, search = excluded.search, state = excluded.state",
+            self.opened.index,
+            self.document_id,
+            self.product.name(),
+            short_link,
+            gs1_link,
+            progress(self, self.is_complete()),
+            self.closed.is_some(),
+            self.output().is_some(),
+            self.updated_at,
+            searchable(&format!("{} | {}", self.batch_id, names.join(" | "))),
+            to_json(self)?
+        );
+        db.upsert(1, row);
+        save_tasks(db, self, index).await?;
         sources::follow_closure(db, self).await
+    }
+
+    fn is_settled(&self) -> bool {
+        self.is_complete() || self.closed.is_some()
     }
 
     /// An opening rests on the product's definition and on the licence of each actor that it

@@ -35,20 +35,15 @@ errors! {
 
 /// A load counts for the day that it was signed and for the first date that it states, so that a
 /// late signature hides nothing. So does each version that was corrected.
-pub(super) async fn note_activity(db: &mut Connection, batch: &Batch) -> Result<()> {
-    let is_new = |event: &&Event| event.signing.time == batch.updated_at;
-    for event in batch.tasks.iter().filter_map(|task| task.event.as_ref()).filter(is_new) {
-        for day in batch.stated_day(event).into_iter().chain([event.signing.time.date()]) {
-            let insert = sql!(
-                "INSERT INTO activity (actor, day, batch_index) VALUES ($1, $2, $3) ON CONFLICT (actor, day, batch_index) DO NOTHING",
-                event.signing.actor.did,
-                day,
-                batch.opened.index
-            );
-            insert.run(db).await?;
-        }
+pub(super) fn note_activity(db: &mut Connection, batch: &Batch, event: &Event) {
+    for day in batch.stated_day(event).into_iter().chain([event.signing.time.date()]) {
+        db.insert(sql!(
+            "INSERT INTO activity (actor, day, batch_index) VALUES … ON CONFLICT (actor, day, batch_index) DO NOTHING",
+            event.signing.actor.did,
+            day,
+            batch.opened.index
+        ));
     }
-    Ok(())
 }
 
 /// Newest first. A cancelled batch made nothing, and is left out.
@@ -79,7 +74,7 @@ async fn reached(db: &mut Connection, Suspect { actor, from, to }: &Suspect) -> 
 }
 
 pub(crate) async fn reach(server: &Server, suspect: &Suspect) -> Result<Reach> {
-    let rows = reached(&mut *server.db.read().await?, suspect).await?;
+    let rows = reached(&mut server.db.read().await?, suspect).await?;
     Ok(Reach {
         total: rows.len(),
         to_recall: rows.iter().filter(|row| row.batch.closed.is_none()).count(),
@@ -124,7 +119,7 @@ async fn asked_for(server: &Server, params: &Params) -> Result<Vec<Row>> {
         from: params.required("from", Date::parse)?,
         to: params.required("to", Date::parse)?,
     };
-    reached(&mut *server.db.read().await?, &suspect).await
+    reached(&mut server.db.read().await?, &suspect).await
 }
 
 /// Lists every batch that an actor's work on some days went into, directly or through inputs.

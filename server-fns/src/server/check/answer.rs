@@ -41,7 +41,7 @@ pub(super) async fn answer(
 ) -> Result<Json<Value>> {
     let exchange = Exchange { server: &server, id: params.token("id")? };
     let form = Params::parse(&read_body(request.into_body()).await?);
-    exchange.require_open(&mut *server.db.read().await?).await?;
+    exchange.require_open(&mut server.db.read().await?).await?;
     // A wallet may send an error in the clear.
     let answer = match form.get("error") {
         Some(error) => json!({"error": error}),
@@ -90,7 +90,7 @@ impl Exchange<'_> {
             VerifiedLicence::verify(presentation.unverified_licence()).map_err(|cause| cause.to_text())?;
         if licence.subject().id != *presentation.holder() {
             Err(SignatureRefusal::BorrowedLicence.to_text())
-        } else if *licence.issuer() != self.server.site.operator.did {
+        } else if !self.server.site.operator.has_been(licence.issuer()) {
             Err(SignatureRefusal::ForeignLicence.to_text())
         } else {
             Ok(licence.token().to_owned())

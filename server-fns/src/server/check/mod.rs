@@ -107,7 +107,7 @@ pub(crate) async fn start(server: &Server) -> Result<(String, String)> {
 
 pub(crate) async fn outcome(server: &Server, id: &str) -> Result<Check> {
     let query = sql!("SELECT expires_at, outcome FROM checks WHERE id = $1", id);
-    let row: Option<(i64, Option<String>)> = query.optional(&mut *server.db.read().await?).await?;
+    let row: Option<(i64, Option<String>)> = query.optional(&mut server.db.read().await?).await?;
     Ok(match row {
         Some((_, Some(outcome))) => match from_json(&outcome)? {
             Outcome::Declined => Check::Declined,

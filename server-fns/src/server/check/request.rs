@@ -21,7 +21,7 @@ use crate::{
 )]
 pub(super) async fn request(State(server): State<Server>, params: Params) -> Result<impl IntoResponse> {
     let exchange = Exchange { server: &server, id: params.token("id")? };
-    let end = exchange.require_open(&mut *server.db.read().await?).await?;
+    let end = exchange.require_open(&mut server.db.read().await?).await?;
     let mut jwk = exchange.key()?.did().key().to_jwk();
     if let Some(members) = jwk.as_object_mut() {
         members.extend(

@@ -1,11 +1,17 @@
 //! The command line.
 
 mod serve;
+mod upkeep;
 mod verify;
 
-use std::{io::Write, process::ExitCode};
+use std::{
+    io::{IsTerminal, Write, stderr},
+    process::ExitCode,
+    thread::available_parallelism,
+};
 
 use clap::Parser;
+use tokio::runtime::Builder;
 
 /// Signed, checkable records of who did what.
 #[derive(Parser)]
@@ -19,6 +25,14 @@ enum Command {
     ///
     /// Exits with 0 if verified, 1 if failed, 2 if unreadable, 3 for caution.
     Verify(verify::Flags),
+    /// Save a deployment to one file, while it serves
+    Backup(upkeep::Backup),
+    /// Fill an empty database from a backup, and check its log
+    Restore(upkeep::Restore),
+    /// Move a deployment from SQLite to PostgreSQL
+    Migrate(upkeep::Migrate),
+    /// Replace the operator's signing keys, by a statement that the old key signs
+    RotateKeys(upkeep::Data),
 }
 
 /// Runs the `sealmark` command with this process's arguments.
@@ -27,6 +41,10 @@ pub fn run() -> ExitCode {
         Command::Serve(flags) => block_on(serve::serve(flags)),
         Command::Demo(flags) => block_on(serve::demo(flags)),
         Command::Verify(flags) => return verify::verify(&flags),
+        Command::Backup(flags) => block_on(upkeep::backup(flags)),
+        Command::Restore(flags) => block_on(upkeep::restore(flags)),
+        Command::Migrate(flags) => block_on(upkeep::migrate(flags)),
+        Command::RotateKeys(flags) => upkeep::rotate_keys(&flags),
     };
     result.map_or_else(
         |error| {
@@ -38,8 +56,17 @@ pub fn run() -> ExitCode {
 }
 
 fn block_on(work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
-    tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).init();
-    tokio::runtime::Runtime::new()?.block_on(work)
+    // A log that cannot be written, as on a full disk, must not stop the server.
+    let log = tracing_subscriber::fmt().with_writer(stderr).with_target(false).log_internal_errors(false);
+    if stderr().is_terminal() {
+        log.init()
+    } else {
+        log.json().flatten_event(true).init()
+    }
+    // These threads compute, so more of them than cores would only take memory. One spare looks up names.
+    let threads = available_parallelism().map_or(1, usize::from) + 1;
+    let runtime = Builder::new_multi_thread().enable_all().max_blocking_threads(threads).build()?;
+    runtime.block_on(work)
 }
 
 /// Prints a line. Unlike `println!` it does not panic when the reader has gone, as `head` does.

@@ -1,9 +1,8 @@
 //! `sealmark serve` and `sealmark demo`.
 
-use std::{net::SocketAddr, path::PathBuf};
+use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 use anyhow::{Context, anyhow};
-use axum::serve::ListenerExt;
 use clap::builder::BoolishValueParser;
 use sealmark_verifier::{batch::Link, name::Label};
 use tokio::net::TcpListener;
@@ -33,7 +32,7 @@ pub(super) struct Flags {
     /// Where people reach the server, which may include a path [default: http://ADDRESS]
     #[arg(long, env = "SEALMARK_PUBLIC_URL", value_name = "URL", value_parser = PublicUrl::parse)]
     public_url: Option<PublicUrl>,
-    /// The database [default: SQLite, in the data folder]
+    /// The database, such as postgres://user@host/sealmark [default: SQLite, in the data folder]
     #[arg(long, env = "SEALMARK_DATABASE", value_name = "URL", hide_env_values = true)]
     database: Option<String>,
     /// The operator's name, as wallets and shoppers see it
@@ -45,6 +44,9 @@ pub(super) struct Flags {
     /// Make every portal account enrol an authenticator app
     #[arg(long, env = "SEALMARK_REQUIRE_SECOND_FACTOR", value_parser = BoolishValueParser::new())]
     require_second_factor: bool,
+    /// The longest that a request may take, and that stopping waits for those begun
+    #[arg(long, env = "SEALMARK_TIMEOUT", value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=3600))]
+    timeout: u64,
     /// Start the account `admin` afresh, as the first start does, for when nobody can sign in
     #[arg(long, env = "SEALMARK_RESET_ADMIN", value_parser = BoolishValueParser::new())]
     reset_admin: bool,
@@ -67,6 +69,7 @@ impl Flags {
             name: self.name.map_or_else(|| Label::parse(name), Ok)?,
             require_signed_details: self.require_signed_details,
             require_second_factor: self.require_second_factor,
+            timeout: Duration::from_secs(self.timeout),
         };
         Ok((listener, config))
     }
@@ -125,21 +128,27 @@ async fn run(server: &Server, listener: TcpListener, notes: &[String]) -> anyhow
         format!("Portal          {}", server.url("/portal")),
         format!("Operator DID    {}", server.site.operator.did),
     ];
+    let stop = stop_signal()?;
     places.iter().chain(notes).for_each(say);
     say(format_args!("Listening on {address}. Stop with Ctrl-C."));
-    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-    axum::serve(listener, http::router(server)).with_graceful_shutdown(stop_signal()).await?;
-    server.db.close().await;
+    http::listen(server, listener, stop).await;
     Ok(())
 }
 
-async fn stop_signal() {
-    #[cfg(unix)]
-    if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
+/// Listens from the call on, so that no signal can come between the start and the first poll.
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
         tokio::select! {
-            _ = terminate.recv() => return,
-            _ = tokio::signal::ctrl_c() => return,
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
         }
-    }
-    drop(tokio::signal::ctrl_c().await);
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

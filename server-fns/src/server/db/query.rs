@@ -1,6 +1,6 @@
 //! Queries with bound values. A name is always bound by its key, so every spelling finds one row.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::Range};
 
 use sealmark_verifier::{
     batch::DocumentId,
@@ -28,9 +28,14 @@ macro_rules! sql {
 }
 pub(crate) use sql;
 
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Param {
     Integer(i64),
     Text(String),
+    /// PostgreSQL wants to know the type even of nothing.
+    Null {
+        is_text: bool,
+    },
 }
 
 macro_rules! params {
@@ -65,8 +70,8 @@ params! {
 }
 
 pub(crate) struct Sql {
-    text: Cow<'static, str>,
-    params: Vec<Param>,
+    pub(super) text: Cow<'static, str>,
+    pub(super) params: Vec<Param>,
 }
 
 impl Sql {
@@ -74,25 +79,39 @@ impl Sql {
         Self { text: text.into(), params }
     }
 
-    /// Fills the `(…)` in the text with one placeholder for each of `values`.
+    /// Fills the `IN (…)` in the text with `values`.
     pub fn among(mut self, values: impl IntoIterator<Item = Param>) -> Self {
-        let first = self.params.len() + 1;
+        let before = self.params.len();
         self.params.extend(values);
-        let placeholders: Vec<String> =
-            (first..=self.params.len()).map(|number| format!("${number}")).collect();
+        // Padded to a power of two, so that there are few statements to prepare.
+        let count = self.params.len() - before;
+        if let Some(last) = self.params.last().filter(|_| count > 0).cloned() {
+            self.params.resize(before + count.next_power_of_two(), last);
+        }
         // `IN ()` is not SQL, and `IN (NULL)` matches nothing.
-        let list = if placeholders.is_empty() { "NULL".to_owned() } else { placeholders.join(", ") };
+        let list = if count == 0 { "NULL".to_owned() } else { placeholders(before..self.params.len()) };
         self.text = self.text.replace('…', &list).into();
         self
     }
 
+    /// One query for `rows`, which all have the same text.
+    pub(super) fn merge(rows: impl Iterator<Item = Self>) -> Self {
+        let (mut text, mut params, mut lists) = (Cow::default(), Vec::new(), Vec::new());
+        for row in rows {
+            lists.push(format!("({})", placeholders(params.len()..params.len() + row.params.len())));
+            params.extend(row.params);
+            text = row.text;
+        }
+        Self { text: text.replace('…', &lists.join(", ")).into(), params }
+    }
+
     /// Runs it, and gives the number of rows changed.
     pub async fn run(self, db: &mut Connection) -> Result<u64> {
-        Ok(self.query().execute(db).await?.rows_affected())
+        Ok(self.query().execute(db.flushed().await?).await?.rows_affected())
     }
 
     pub async fn all<T: for<'r> FromRow<'r, AnyRow>>(self, db: &mut Connection) -> Result<Vec<T>> {
-        let rows = self.query().fetch_all(db).await?;
+        let rows = self.query().fetch_all(db.flushed().await?).await?;
         Ok(rows.iter().map(T::from_row).collect::<Result<_, _>>()?)
     }
 
@@ -106,14 +125,22 @@ impl Sql {
         Ok(self.all::<(i64,)>(db).await?.into_iter().map(|(index,)| index.cast_unsigned()).collect())
     }
 
-    fn query(self) -> Query<'static, Any, AnyArguments> {
+    pub(super) fn query(self) -> Query<'static, Any, AnyArguments> {
         #[cfg(test)]
         SEEN.lock().unwrap().insert(self.text.to_string());
         self.params.into_iter().fold(sqlx::query(AssertSqlSafe(self.text)), |query, param| match param {
             Param::Integer(number) => query.bind(number),
+            // PostgreSQL cannot hold U+0000. Only keys and search words could have one: JSON escapes it.
+            Param::Text(text) if text.contains('\0') => query.bind(text.replace('\0', "\u{fffd}")),
             Param::Text(text) => query.bind(text),
+            Param::Null { is_text: true } => query.bind(None::<String>),
+            Param::Null { is_text: false } => query.bind(None::<i64>),
         })
     }
+}
+
+fn placeholders(positions: Range<usize>) -> String {
+    positions.map(|position| format!("${}", position + 1)).collect::<Vec<_>>().join(", ")
 }
 
 /// For a column that holds JSON.

@@ -10,26 +10,28 @@ use axum::{
 use sealmark_verifier::{
     errors,
     json::{self, JsonError},
-    licence::StatusListError,
+    licence::{LicenceError, StatusListError},
     log::LogError,
     record::SignatureRefusal,
     text::Coded,
 };
 
-use crate::{Problem, random::RandomError, vault::VaultError};
+use crate::{Problem, random::RandomError, server::db, vault::VaultError};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 errors! {
-    enum Fault {
+    enum Trouble {
         ServerFault => "The server could not do this. Try again in a moment.",
+        DatabaseUnavailable => "The server's database does not answer. Try again in a moment.",
+        DiskFull => "The server's disk is full, so this was not saved. Try again later.",
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Error(Box<Details>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Details {
     problem: Problem,
     retry_after: Option<i64>,
@@ -65,9 +67,19 @@ impl Error {
     }
 
     fn fault(cause: &dyn fmt::Display) -> Self {
-        let mut error = Self::new(StatusCode::INTERNAL_SERVER_ERROR, &Fault::ServerFault);
+        let mut error = Self::new(StatusCode::INTERNAL_SERVER_ERROR, &Trouble::ServerFault);
         error.0.fault = Some(cause.to_string());
         error
+    }
+
+    /// Whether the server is to blame, and not the request.
+    pub fn is_fault(&self) -> bool {
+        self.status().is_server_error()
+    }
+
+    /// Whether any other request would have failed as well.
+    pub fn is_outage(&self) -> bool {
+        matches!(self.status(), StatusCode::SERVICE_UNAVAILABLE | StatusCode::INSUFFICIENT_STORAGE)
     }
 
     pub fn in_field(mut self, field: impl Into<Option<String>>) -> Self {
@@ -141,6 +153,22 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl From<sqlx::Error> for Error {
+    fn from(cause: sqlx::Error) -> Self {
+        let mut error = match db::Outage::of(&cause) {
+            Some(db::Outage::DiskFull) => {
+                Self::new(StatusCode::INSUFFICIENT_STORAGE, &Trouble::DiskFull).retry_after(60)
+            }
+            Some(db::Outage::Unavailable) => {
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, &Trouble::DatabaseUnavailable).retry_after(5)
+            }
+            None => return Self::fault(&cause),
+        };
+        error.0.fault = Some(cause.to_string());
+        error
+    }
+}
+
 macro_rules! faults {
     ($($type:ty),* $(,)?) => {$(
         impl From<$type> for Error {
@@ -153,11 +181,13 @@ macro_rules! faults {
 
 faults!(
     argon2::Error,
+    axum::Error,
     argon2::password_hash::Error,
     serde_json::Error,
-    sqlx::Error,
+    std::fmt::Error,
     std::io::Error,
     tlog_tiles::Error,
+    tokio::sync::oneshot::error::RecvError,
     tokio::task::JoinError,
     totp_rs::TotpError,
     josekit::JoseError,
@@ -166,6 +196,7 @@ faults!(
     sealmark_verifier::product::ValueError,
     sealmark_verifier::identity::DidError,
     JsonError,
+    LicenceError,
     LogError,
     RandomError,
     SignatureRefusal,

@@ -1,13 +1,15 @@
 //! Reads queries and bodies, within the limits.
 
-use std::{fmt::Display, future::poll_fn, pin::Pin};
+use std::{fmt::Display, future::poll_fn, pin::Pin, time::Duration};
 
 use axum::{
+    BoxError,
     body::{Body, HttpBody},
     extract::{FromRequest, FromRequestParts, Request},
     http::{HeaderMap, StatusCode, header, request::Parts},
     response::{IntoResponse, Response},
 };
+use futures_util::{TryStreamExt, stream};
 use sealmark_verifier::{
     digest::from_base64url,
     errors,
@@ -15,6 +17,7 @@ use sealmark_verifier::{
 };
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
+use tokio::time::{Instant, timeout_at};
 
 use super::{Error, Result};
 
@@ -29,13 +32,21 @@ errors! {
     }
 }
 
+/// `body`, which breaks off unless all of it arrives in `time`.
+pub(super) fn due_within(time: Duration, body: Body) -> Body {
+    let due = Instant::now() + time;
+    Body::from_stream(stream::try_unfold(body.into_data_stream(), move |mut rest| async move {
+        Ok::<_, BoxError>(timeout_at(due, rest.try_next()).await??.map(|data| (data, rest)))
+    }))
+}
+
 /// The body, unless it is past the size limit.
 pub(crate) async fn read_body(mut body: Body) -> Result<Vec<u8>> {
     let (mut kept, mut length) = (Vec::new(), 0);
     while length <= COURTESY_BYTES
         && let Some(frame) = poll_fn(|context| Pin::new(&mut body).poll_frame(context)).await
     {
-        let frame = frame.map_err(|_| Error::new(StatusCode::BAD_REQUEST, &RequestError::BrokenBody))?;
+        let frame = frame.map_err(|_| Error::new(StatusCode::REQUEST_TIMEOUT, &RequestError::BrokenBody))?;
         let data = frame.into_data().unwrap_or_default();
         length += data.len();
         if length <= Limits::BODY.bytes {

@@ -4,24 +4,25 @@ pub(crate) mod assets;
 mod error;
 mod extract;
 pub(crate) mod functions;
+mod gate;
 mod headers;
+mod kept;
 mod language;
+mod listen;
 mod openapi;
 mod paging;
 
 pub(crate) use axum::http::StatusCode;
-use axum::{
-    Router,
-    extract::{Request, State},
-    http::header,
-    middleware::{self, Next},
-    response::{IntoResponse, Response},
-    routing::post,
-};
+use axum::{Router, extract::State, http::header, middleware, routing::post};
 pub(crate) use error::{Error, Result};
 pub(crate) use extract::{Json, JsonValue, Params, bearer_token, read_body};
+pub(crate) use gate::Gate;
+#[cfg(test)]
+pub(crate) use gate::WRITES;
 pub(crate) use headers::{consumer_page, download};
+pub(crate) use kept::{Keep, Kept};
 pub(crate) use language::Reader;
+pub(crate) use listen::listen;
 pub(crate) use paging::{Page, Paging};
 use sealmark_verifier::{bundle::Operator, errors};
 use tower_http::{
@@ -32,7 +33,7 @@ use tower_http::{
 
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use super::{Server, account, batch, check, issuance, licence, log, product};
+use super::{Server, account, batch, check, issuance, licence, log, monitoring, product};
 
 /// Routes, with their descriptions.
 pub(crate) type Routes = OpenApiRouter<Server>;
@@ -45,7 +46,14 @@ errors! {
 }
 
 pub(crate) fn router(server: &Server) -> Router {
+    let compression = CompressionLayer::new().quality(CompressionLevel::Precise(4));
+    let gate = middleware::from_fn_with_state(server.clone(), gate::pass);
+    // Compressed before they are kept, so that it is done once.
+    let pages = batch::page_routes()
+        .layer(compression.clone())
+        .layer(middleware::from_fn_with_state(server.clone(), kept::reuse));
     let api = Routes::new()
+        .merge(pages)
         .routes(routes!(operator))
         .merge(account::routes())
         .merge(batch::routes())
@@ -53,10 +61,13 @@ pub(crate) fn router(server: &Server) -> Router {
         .merge(issuance::routes())
         .merge(licence::routes())
         .merge(log::routes())
-        .merge(product::routes());
-    let routes = openapi::described(server, api)
+        .merge(product::routes())
         .route("/app/{function}", post(functions::call))
-        .merge(assets::routes())
+        .merge(assets::routes().into())
+        .layer(gate)
+        // A busy server must still be able to say so.
+        .merge(monitoring::routes());
+    let routes = openapi::described(server, api)
         .method_not_allowed_fallback(async || {
             Error::new(StatusCode::METHOD_NOT_ALLOWED, &RouteError::WrongMethod)
         })
@@ -75,11 +86,7 @@ pub(crate) fn router(server: &Server) -> Router {
         .allow_methods(Any)
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers([header::LINK, header::RETRY_AFTER]);
-    routes
-        .layer(middleware::from_fn(run_to_the_end))
-        .layer(middleware::map_response(headers::add_defaults))
-        .layer(CompressionLayer::new().quality(CompressionLevel::Precise(4)))
-        .layer(cors)
+    routes.layer(middleware::map_response(headers::add_defaults)).layer(compression).layer(cors)
 }
 
 fn unknown_route() -> Error {
@@ -90,9 +97,4 @@ fn unknown_route() -> Error {
 #[utoipa::path(get, path = "/.well-known/sealmark", responses((status = OK, body = Operator)))]
 async fn operator(State(server): State<Server>) -> Json<Operator> {
     Json(server.site.operator.clone())
-}
-
-/// A client that hangs up must not cancel a handler in the middle of a transaction.
-async fn run_to_the_end(request: Request, next: Next) -> Response {
-    tokio::spawn(next.run(request)).await.unwrap_or_else(|cause| Error::from(cause).into_response())
 }

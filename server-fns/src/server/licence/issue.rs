@@ -58,7 +58,7 @@ pub(crate) async fn issue(server: &Server, write: &mut Writer<'_>, request: Issu
     let status = Some(StatusEntry { list: server.url(status::ROUTE), index: status_index });
     let token = Terms { id: random::urn()?, subject: subject.clone(), valid_from: now, valid_until, status }
         .sign(&server.keys.operator);
-    let index = write.append(Content::Licence(token.clone())).await?;
+    let index = write.append(Content::Licence(token.clone()))?;
     sql!(
         "INSERT INTO licences (log_index, status_index, holder, product, event, last_in_chain, subject, issued_at,
                                expires_at, token, token_digest, search)

@@ -51,7 +51,7 @@ async fn views(server: &Server, query: Sql) -> Result<Vec<(i64, LicenceView)>> {
         };
         Ok((index, view))
     };
-    query.all(&mut *server.db.read().await?).await?.into_iter().map(view).collect()
+    query.all(&mut server.db.read().await?).await?.into_iter().map(view).collect()
 }
 
 /// Lists held licences, the newest for each DID and event. `q` is a part of a name or a DID.
@@ -115,7 +115,7 @@ async fn plain(server: &Server, query: Sql) -> Result<Vec<LicenceView>> {
 /// Every wallet that was ever licensed, under its latest name.
 pub(crate) async fn businesses(server: &Server) -> Result<Vec<(Did, Label)>> {
     let rows: Vec<(String, String)> = sql!("SELECT holder, subject FROM licences ORDER BY log_index")
-        .all(&mut *server.db.read().await?)
+        .all(&mut server.db.read().await?)
         .await?;
     let latest: BTreeMap<String, String> = rows.into_iter().collect();
     let mut all = latest

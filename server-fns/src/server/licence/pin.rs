@@ -93,7 +93,7 @@ pub(crate) async fn fresh_pin(
 
 /// Wrong PINs are counted for the holder, whichever offer they came with.
 pub(crate) async fn find_by_pin(server: &Server, holder: &Did, pin: &str) -> Result<Collection> {
-    let waiting = waiting(server, &mut *server.db.read().await?, holder).await?;
+    let waiting = waiting(server, &mut server.db.read().await?, holder).await?;
     if waiting.is_empty() {
         return Ok(Collection::NothingWaiting);
     }

@@ -53,7 +53,7 @@ pub(crate) async fn signed_status_list(server: &Server, db: &mut Connection, hea
 #[utoipa::path(get, path = ROUTE, responses((status = OK, body = String, content_type = "application/jwt")))]
 pub(super) async fn list(State(server): State<Server>) -> Result<impl IntoResponse> {
     let mut db = server.db.read().await?;
-    let head = Head::read(&server, &mut db).await?;
+    let head = Head::read(&server.keys, &mut db).await?;
     Ok(([(header::CONTENT_TYPE, "application/jwt")], signed_status_list(&server, &mut db, &head).await?))
 }
 
@@ -83,11 +83,12 @@ async fn standing(server: &Server, token: Option<&str>) -> Result<Json<Standing>
 
 pub(crate) async fn status_of(server: &Server, licence: &VerifiedLicence) -> Result<Status> {
     let terms = licence.terms();
-    let Some(entry) = terms.status.as_ref().filter(|_| *licence.issuer() == server.site.operator.did) else {
+    let Some(entry) = terms.status.as_ref().filter(|_| server.site.operator.has_been(licence.issuer()))
+    else {
         return Ok(Status::Invalid);
     };
     let mut db = server.db.read().await?;
-    let head = Head::read(server, &mut db).await?;
+    let head = Head::read(&server.keys, &mut db).await?;
     let revoked = status_list(server, &mut db, &head).await?.is_revoked(entry.index);
     Ok(revoked.map_or(Status::Invalid, |revoked| Status::at(head.now(server), terms.valid_until, revoked)))
 }

@@ -1,14 +1,21 @@
 //! The log as it is stored: its entries, its tree, and the head that vouches for both.
 
+mod audit;
 mod head;
+mod latest;
 mod tree;
 mod writer;
 
+pub(crate) use audit::audit;
 use axum::extract::State;
 pub(crate) use head::{Head, Revocations};
-use sealmark_verifier::log::Content;
+pub(crate) use latest::{Latest, latest};
+use sealmark_verifier::{
+    json,
+    log::{Content, Entry},
+};
 use serde_json::Value;
-pub(crate) use tree::{inclusion_proofs, receipt};
+pub(crate) use tree::{Inclusion, inclusion_proofs, receipt};
 pub(crate) use writer::Writer;
 
 use super::{
@@ -24,13 +31,13 @@ pub(crate) fn routes() -> Routes {
 /// Gives the log's signed checkpoint.
 #[utoipa::path(get, path = "/checkpoint", responses((status = OK, body = String)))]
 async fn checkpoint(State(server): State<Server>) -> Result<String> {
-    let head = Head::read(&server, &mut *server.db.read().await?).await?;
+    let head = latest(&server).await?;
     Ok(server.keys.log.sign(&head.tree())?)
 }
 
 pub(crate) async fn is_empty(db: &Database) -> Result<bool> {
     let first = sql!("SELECT log_index FROM log_entries WHERE log_index = 0");
-    Ok(first.indexes(&mut *db.read().await?).await?.is_empty())
+    Ok(first.indexes(&mut db.read().await?).await?.is_empty())
 }
 
 /// The entries at `indexes`, which must be distinct, in log order and exactly as logged.
@@ -43,10 +50,31 @@ pub(crate) async fn entries(db: &mut Connection, indexes: &[u64]) -> Result<Vec<
     rows.iter().map(|(index, entry)| Ok((index.cast_unsigned(), from_json(entry)?))).collect()
 }
 
+/// Logs those of the operator's handovers that the log lacks. The log's own must be the first of them.
+pub(crate) async fn record_handovers(log: &mut Writer<'_>, handovers: &[String]) -> Result<()> {
+    let indexes = log.head().handovers.clone();
+    let mut logged = entries(log.db(), &indexes).await?.into_iter();
+    for handover in handovers.iter().cloned().map(Content::Handover) {
+        match logged.next() {
+            Some((_, entry)) if json::read::<Entry>(&entry)?.content == handover => {}
+            Some(_) => {
+                return Err(Error::damaged(
+                    "the keys were replaced on another server too: copy its keys.json here",
+                ));
+            }
+            None => {
+                let index = log.append(handover)?;
+                log.head().handovers.push(index);
+            }
+        }
+    }
+    Ok(())
+}
+
 /// Logs the URL if it is new, so that what was addressed to it still checks after a move.
 pub(crate) async fn record_public_url(log: &mut Writer<'_>, url: &str) -> Result<()> {
     if public_url_index(log.db(), url).await?.is_none() {
-        let index = log.append(Content::PublicUrl(url.to_owned())).await?;
+        let index = log.append(Content::PublicUrl(url.to_owned()))?;
         sql!("INSERT INTO public_urls (url, log_index) VALUES ($1, $2)", url, index).run(log.db()).await?;
     }
     Ok(())

@@ -85,11 +85,30 @@ pub(crate) async fn inclusion_proofs(
     .await
 }
 
+/// Shows that a leaf is the last of a tree.
+pub(crate) struct Inclusion {
+    pub(super) leaf: Hash,
+    pub(super) proof: Proof,
+    pub(super) tree: Tree,
+}
+
+impl Inclusion {
+    pub fn index(&self) -> u64 {
+        self.tree.size.saturating_sub(1)
+    }
+
+    /// Signs the tree, which must have been committed.
+    pub fn into_receipt(self, server: &Server) -> Result<Receipt> {
+        let checkpoint = server.keys.log.sign(&self.tree)?;
+        Ok(Receipt { index: self.index(), leaf: self.leaf, proof: self.proof, checkpoint })
+    }
+}
+
 /// The receipt for a committed entry. It is against the tree that ends with that entry, so it is
 /// the same whenever it is asked for.
 pub(crate) async fn receipt(server: &Server, index: u64) -> Result<Receipt> {
     let mut db = server.db.read().await?;
-    let head = Head::read(server, &mut db).await?;
+    let head = Head::read(&server.keys, &mut db).await?;
     let size = index.saturating_add(1);
     let (extension, leaf, root, path) = compute(&mut db, |hashes| {
         let extension = tlog_tiles::prove_tree(head.size, size, hashes)?;
@@ -105,5 +124,5 @@ pub(crate) async fn receipt(server: &Server, index: u64) -> Result<Receipt> {
     .await?;
     let tree = Tree { size, root: Hash(root) };
     head.tree().check_extends(&tree, &proof(extension))?;
-    Ok(Receipt { index, leaf: Hash(leaf), proof: proof(path), checkpoint: server.keys.log.sign(&tree)? })
+    Inclusion { leaf: Hash(leaf), proof: proof(path), tree }.into_receipt(server)
 }

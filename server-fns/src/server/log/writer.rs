@@ -6,10 +6,8 @@ use sealmark_verifier::{
     record::Position,
     time::Timestamp,
 };
-use sqlx::{Any, Transaction};
-use tokio::sync::MutexGuard;
 
-use super::{Head, tree};
+use super::{Head, Inclusion, tree};
 use crate::server::{
     Server,
     db::{Connection, sql},
@@ -19,22 +17,21 @@ use crate::server::{
 /// Entries and the rows that index them become durable together at [`Self::commit`], or not at all.
 pub(crate) struct Writer<'a> {
     server: &'a Server,
-    transaction: Transaction<'static, Any>,
+    db: Connection,
     head: Head,
     committed_size: u64,
     time: Timestamp,
-    _turn: MutexGuard<'a, ()>,
 }
 
 impl<'a> Writer<'a> {
     pub async fn begin(server: &'a Server) -> Result<Self> {
-        let (mut transaction, turn) = server.db.write().await?;
-        let head = Head::lock(server, &mut transaction).await?;
-        Ok(Self { server, transaction, committed_size: head.size, time: head.now(server), head, _turn: turn })
+        let mut db = server.db.write().await?;
+        let head = Head::lock(&server.keys, &mut db).await?;
+        Ok(Self { server, db, committed_size: head.size, time: head.now(server), head })
     }
 
     pub fn db(&mut self) -> &mut Connection {
-        &mut self.transaction
+        &mut self.db
     }
 
     /// For the counts that the head keeps, which change along with an appended entry.
@@ -48,25 +45,38 @@ impl<'a> Writer<'a> {
     }
 
     /// Logs `content`, and gives its index.
-    pub async fn append(&mut self, content: Content) -> Result<u64> {
-        let index = self.head.size;
+    pub fn append(&mut self, content: Content) -> Result<u64> {
+        Ok(self.append_with_proof(content)?.index())
+    }
+
+    /// The same, with what makes a receipt once it is committed.
+    pub fn append_with_proof(&mut self, content: Content) -> Result<Inclusion> {
         let entry = json::write(&Entry::new(self.time, content));
-        sql!("INSERT INTO log_entries (log_index, entry) VALUES ($1, $2)", index, entry.to_string())
-            .run(self.db())
-            .await?;
-        for (index, hash) in tree::grow(&mut self.head, leaf_hash(&entry)?)? {
-            sql!("INSERT INTO log_hashes (hash_index, hash) VALUES ($1, $2)", index, hash.to_string())
-                .run(self.db())
-                .await?;
+        let leaf = leaf_hash(&entry)?;
+        self.db.insert(sql!(
+            "INSERT INTO log_entries (log_index, entry) VALUES …",
+            self.head.size,
+            entry.to_string()
+        ));
+        // All that a last leaf has beside it is the complete subtrees before it.
+        let proof = self.head.frontier.iter().rev().copied().collect();
+        for (index, hash) in tree::grow(&mut self.head, leaf)? {
+            self.db.insert(sql!(
+                "INSERT INTO log_hashes (hash_index, hash) VALUES …",
+                index,
+                hash.to_string()
+            ));
         }
         self.head.time = Some(self.time);
-        Ok(index)
+        Ok(Inclusion { leaf, proof, tree: self.head.tree() })
     }
 
     pub async fn commit(mut self) -> Result<()> {
         if self.head.size != self.committed_size {
-            self.head.save(self.server, &mut self.transaction).await?;
+            self.head.save(&self.server.keys, &mut self.db).await?;
         }
-        Ok(self.transaction.commit().await?)
+        self.db.commit().await?;
+        self.server.metrics.committed(self.head.size - self.committed_size);
+        Ok(())
     }
 }

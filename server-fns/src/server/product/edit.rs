@@ -178,7 +178,7 @@ pub(super) async fn delete(
     };
     let mut write = Writer::begin(&server).await?;
     let name = require(write.db(), &name).await?.name().clone();
-    write.append(Content::ProductDeleted(name.clone())).await?;
+    write.append(Content::ProductDeleted(name.clone()))?;
     sql!("DELETE FROM products WHERE product = $1", name).run(write.db()).await?;
     write.commit().await?;
     Ok(Json(json!({"deleted": name})))

@@ -92,7 +92,7 @@ async fn newest(db: &mut Connection, before: u64, limit: u64) -> Result<Vec<(i64
 
 /// Every product, by label.
 pub(crate) async fn all(server: &Server) -> Result<Vec<Product>> {
-    let rows = newest(&mut *server.db.read().await?, u64::MAX, u64::MAX).await?;
+    let rows = newest(&mut server.db.read().await?, u64::MAX, u64::MAX).await?;
     let mut products: Vec<Product> = rows.into_iter().map(|(_, product)| product).collect();
     products.sort_by_key(|product| product.label().as_str().to_lowercase());
     Ok(products)
@@ -119,7 +119,7 @@ pub(crate) async fn define_built_in(write: &mut Writer<'_>) -> Result<()> {
 }
 
 pub(crate) async fn define(write: &mut Writer<'_>, product: &Product) -> Result<()> {
-    let index = write.append(Content::Product(product.clone())).await?;
+    let index = write.append(Content::Product(product.clone()))?;
     let upsert = sql!(
         "INSERT INTO products (product, log_index, definition) VALUES ($1, $2, $3)
          ON CONFLICT (product) DO UPDATE SET log_index = $2, definition = $3",

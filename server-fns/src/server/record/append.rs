@@ -1,82 +1,107 @@
-//! Checks a statement by its record's rules, and logs it.
+//! Adds to a record. Statements that arrive together share a transaction, and so a wait for the disk.
 
-use sealmark_verifier::{
-    digest::Digest,
-    json,
-    log::{Content, Entry, Order, Receipt, RecordRef, StatementEntry},
-    record::{Basis, Position, Refusal, SignatureRefusal, admit},
+use std::{
+    collections::VecDeque,
+    slice,
+    sync::{Mutex, MutexGuard, PoisonError},
 };
 
-use super::{Stored, Submission, distinct, roll, submission::refuse, with_revocations};
+use sealmark_verifier::log::{Content, Order, Receipt, RecordRef};
+use tokio::sync::oneshot;
+
+use super::{
+    Stored, Submission,
+    group::{self, Logged, Request},
+    roll::Roll,
+};
 use crate::server::{
     Server,
-    db::{Connection, sql},
     http::Result,
     log::{self, Writer},
 };
+
+/// The most statements in one transaction. More would hold the log's lock for longer, and gain little.
+const GROUP: usize = 64;
+
+type Reply<R> = oneshot::Sender<Result<(R, Logged)>>;
+
+/// It needs no limit of its own, because the server admits only so many requests at once.
+pub(crate) struct Queue<R> {
+    waiting: Mutex<VecDeque<(Request, Reply<R>)>>,
+    /// Whoever gets this logs for all who are waiting.
+    turn: tokio::sync::Mutex<()>,
+}
+
+impl<R> Default for Queue<R> {
+    fn default() -> Self {
+        Self { waiting: Mutex::default(), turn: tokio::sync::Mutex::default() }
+    }
+}
+
+impl<R: Stored> Queue<R> {
+    fn waiting(&self) -> MutexGuard<'_, VecDeque<(Request, Reply<R>)>> {
+        self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// How many statements are waiting, counting any group in progress as one.
+    #[cfg(test)]
+    pub fn arrivals(&self) -> usize {
+        self.waiting().len() + usize::from(self.turn.try_lock().is_err())
+    }
+
+    async fn submit(&self, server: &Server, request: Request) -> Result<(R, Logged)> {
+        let (reply, mut answer) = oneshot::channel();
+        self.waiting().push_back((request, reply));
+        loop {
+            tokio::select! {
+                biased;
+                answer = &mut answer => return answer?,
+                _turn = self.turn.lock() => self.log_some(server).await,
+            }
+        }
+    }
+
+    async fn log_some(&self, server: &Server) {
+        let (requests, replies): (Vec<Request>, Vec<Reply<R>>) = {
+            let mut waiting = self.waiting();
+            let count = waiting.len().min(GROUP);
+            waiting.drain(..count).unzip()
+        };
+        let mut answers = Vec::new();
+        match group::log(server, &requests).await {
+            Ok(all) => answers = all,
+            Err(cause) if cause.is_outage() || requests.len() == 1 => {
+                answers.resize_with(requests.len(), || Err(cause.clone()));
+            }
+            // One damaged record must not fail the statements that came along with its own.
+            Err(_) => {
+                for request in &requests {
+                    let alone = group::log(server, slice::from_ref(request)).await;
+                    answers.extend(alone.unwrap_or_else(|cause| vec![Err(cause)]));
+                }
+            }
+        }
+        for (reply, answer) in replies.into_iter().zip(answers) {
+            drop(reply.send(answer));
+        }
+    }
+}
 
 /// Adds `submission` to the record `id`, and gives the record's state and the receipt. It returns
 /// only when statement and log entry are durable; a refusal stores nothing.
 pub(crate) async fn append<R: Stored>(
     server: &Server,
     id: &str,
-    action: &str,
+    action: &'static str,
     submission: Submission,
 ) -> Result<(R, Receipt)> {
-    let Submission { statement, token, presentation } = submission;
-    let signed = presentation.signs(&statement).map_err(|refusal| refuse(&refusal))?;
-    if !signed && server.config.require_signed_details {
-        return Err(refuse(&SignatureRefusal::UnsignedDetails));
-    }
-
-    let mut write = Writer::begin(server).await?;
-    let state = R::load(write.db(), id).await?;
-    let seen = sql!(
-        "SELECT log_index, record_id FROM statements WHERE presentation = $1",
-        presentation.fingerprint()
-    );
-    if let Some((index, record_id)) = seen.optional::<(i64, String)>(write.db()).await? {
-        drop(write);
-        // Its sender may never have seen the first answer, so this comes before freshness.
-        return match state {
-            Some(record) if signed && record_id == id => {
-                Ok((record, log::receipt(server, index.cast_unsigned()).await?))
-            }
-            _ => Err(refuse(&SignatureRefusal::PresentationReused)),
-        };
-    }
-
-    let at = write.next();
-    let record = RecordRef { kind: R::KIND.to_owned(), id: id.to_owned() };
-    let mut entry = StatementEntry {
-        record,
-        action: action.to_owned(),
-        statement,
-        presentation: token,
-        basis: Vec::new(),
+    let request = Request::new(server, id, action, submission)?;
+    let (record, logged) = R::queue(server).submit(server, request).await?;
+    let receipt = match logged {
+        Logged::Now(inclusion) => inclusion.into_receipt(server),
+        Logged::Before(index) => log::receipt(server, index).await,
     };
-    let licence = sql!(
-        "SELECT log_index FROM licences WHERE token_digest = $1",
-        Digest::of(presentation.unverified_licence())
-    );
-    let mut cited = licence.indexes(write.db()).await?;
-    cited.extend(log::public_url_index(write.db(), &server.site.public_url).await?);
-    cited.extend(R::basis(write.db(), &entry, at).await?);
-    entry.basis = distinct(cited);
-
-    let basis = load_basis(server, write.db(), &entry.basis, at).await?;
-    let others = R::others(write.db(), &entry).await?;
-    let record =
-        admit(state, &entry, &presentation, at, &basis, &others).map_err(|refusal| match refusal {
-            Refusal::Signature(refusal) => refuse(&refusal),
-            Refusal::Rule(refusal) => R::refuse(&refusal),
-        })?;
-
-    let index = write.append(Content::Statement(entry)).await?;
-    roll::add(server, write.db(), id, index, &presentation.fingerprint().to_string()).await?;
-    record.save(write.db()).await?;
-    write.commit().await?;
-    Ok((record, log::receipt(server, index).await?))
+    Ok((record, receipt?))
 }
 
 /// Logs an order of the operator's to `record`, as part of `write`, and gives its position.
@@ -94,19 +119,9 @@ pub(crate) async fn order<R: Stored>(
         reason: reason.to_owned(),
     };
     let record = record.obey(&order, write.next()).map_err(|refusal| R::refuse(&refusal))?;
-    let index = write.append(Content::Order(order)).await?;
-    roll::add(server, write.db(), &id, index, &format!("order {index}")).await?;
-    record.save(write.db()).await?;
+    let index = write.append(Content::Order(order))?;
+    write.head().amended = index;
+    Roll::read(server, write.db(), &id).await?.add(server, write.db(), &id, index, &format!("order {index}"));
+    record.save(write.db(), index).await?;
     Ok(index)
-}
-
-/// The facts come from the log entries themselves, just as a reader will have them.
-async fn load_basis(server: &Server, db: &mut Connection, cited: &[u64], at: Position) -> Result<Basis> {
-    let mut basis = Basis::new(server.site.operator.did.clone());
-    let indexes = with_revocations(db, cited, at.index).await?;
-    for (index, entry) in log::entries(db, &indexes).await? {
-        let entry: Entry = json::read(&entry)?;
-        basis.learn(Position { index, time: entry.time }, &entry.content)?;
-    }
-    Ok(basis)
 }

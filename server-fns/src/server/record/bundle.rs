@@ -6,7 +6,7 @@ use sealmark_verifier::{
 };
 use serde_json::Value;
 
-use super::{Stored, distinct, roll, with_revocations};
+use super::{Stored, distinct, roll::Roll, with_revocations};
 use crate::server::{
     Server,
     http::Result,
@@ -15,21 +15,19 @@ use crate::server::{
 };
 
 /// The record's sealed bundle, or `None` if there is no such record.
-pub(crate) async fn bundle<R: Stored>(server: &Server, id: &str) -> Result<Option<Value>> {
+pub(crate) async fn bundle<R: Stored>(server: &Server, id: &str) -> Result<Option<String>> {
     let mut db = server.db.read().await?;
+    let Some(record) = R::load(&mut db, id).await? else { return Ok(None) };
     // The log only grows, so keeping to this head's size gives one consistent moment without a lock.
-    let head = Head::read(server, &mut db).await?;
-    let mut statements = roll::read(server, &mut db, id).await?;
-    if statements.first().is_none_or(|first| *first >= head.size) {
-        return Ok(None);
-    }
-    for source in R::load(&mut db, id).await?.iter().flat_map(R::sources) {
-        statements.extend(roll::read(server, &mut db, &source).await?);
-    }
-    statements.retain(|index| *index < head.size);
+    let head = Head::read(&server.keys, &mut db).await?;
+    let sources = record.sources();
+    let ids: Vec<&str> = sources.iter().map(String::as_str).chain([id]).collect();
+    let rolls = Roll::read_all(server, &mut db, &ids).await?.into_values();
+    let statements: Vec<u64> = rolls.flat_map(|roll| roll.0).filter(|index| *index < head.size).collect();
     let mut entries = log::entries(&mut db, &statements).await?;
     let cited = entries.iter().filter_map(|(_, entry)| entry.pointer("/content/statement/basis")?.as_array());
-    let cited = distinct(cited.flatten().filter_map(Value::as_u64).collect());
+    let cited =
+        distinct(cited.flatten().filter_map(Value::as_u64).chain(head.handovers.iter().copied()).collect());
     let facts = with_revocations(&mut db, &cited, head.size).await?;
     entries.extend(log::entries(&mut db, &facts).await?);
     entries.sort_by_key(|(index, _)| *index);
@@ -48,5 +46,6 @@ pub(crate) async fn bundle<R: Stored>(server: &Server, id: &str) -> Result<Optio
         checkpoint: server.keys.log.sign(&head.tree())?,
         status_list: licence::signed_status_list(server, &mut db, &head).await?,
     };
-    Ok(Some(bundle.seal(&server.keys.operator)?))
+    drop(db);
+    server.compute(move |server| Ok(Some(bundle.seal(&server.keys.operator)?.to_string()))).await
 }

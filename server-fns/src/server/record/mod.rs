@@ -2,11 +2,14 @@
 
 mod append;
 mod bundle;
+mod facts;
+mod group;
 mod roll;
 mod submission;
 
-pub(crate) use append::{append, order};
+pub(crate) use append::{Queue, append, order};
 pub(crate) use bundle::bundle;
+pub(crate) use facts::CheckedLicences;
 use sealmark_verifier::{
     log::StatementEntry,
     record::{Position, Record},
@@ -14,15 +17,30 @@ use sealmark_verifier::{
 pub(crate) use submission::{Signed, Submission};
 
 use super::{
+    Server,
     db::{Connection, Param, sql},
     http::{Error, Result},
 };
 
 /// How one kind of record is kept. The state is only an index: readers replay the log.
 pub(crate) trait Stored: Record {
-    async fn load(db: &mut Connection, id: &str) -> Result<Option<Self>>;
+    /// Where its statements wait to be logged.
+    fn queue(server: &Server) -> &Queue<Self>;
 
-    async fn save(&self, db: &mut Connection) -> Result<()>;
+    /// Those of the records that exist.
+    async fn load_all(db: &mut Connection, ids: &[&str]) -> Result<Vec<Self>>;
+
+    async fn load(db: &mut Connection, id: &str) -> Result<Option<Self>> {
+        Ok(Self::load_all(db, &[id]).await?.pop())
+    }
+
+    /// Keeps the state that follows from the entry at `index`. It may refuse, but only before it has
+    /// written anything: other statements share the transaction.
+    async fn save(&self, db: &mut Connection, index: u64) -> Result<()>;
+
+    /// Whether it has run its course. Its page is then kept for a while, and any further
+    /// entry for it discards every kept page.
+    fn is_settled(&self) -> bool;
 
     /// The log positions of what `entry` must be judged by, besides its signer's licence.
     async fn basis(db: &mut Connection, entry: &StatementEntry, at: Position) -> Result<Vec<u64>>;

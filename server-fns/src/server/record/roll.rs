@@ -3,58 +3,70 @@
 //! A bundle vouches that nothing is left out, so this index is under a MAC: someone with only the
 //! database cannot drop a recall or a correction from it.
 
+use std::collections::HashMap;
+
 use crate::server::{
     Server,
-    db::{Connection, sql},
+    db::{Connection, Param, sql},
     http::{Error, Result},
 };
 
-fn listed(indexes: &[u64]) -> String {
-    indexes.iter().map(|index| format!("{index} ")).collect()
-}
+/// A record's log positions, in order.
+#[derive(Default)]
+pub(super) struct Roll(pub Vec<u64>);
 
-/// The record's log positions, in order. One query reads them and their MAC, so both are of one moment.
-pub(super) async fn read(server: &Server, db: &mut Connection, id: &str) -> Result<Vec<u64>> {
-    let query = sql!(
-        "SELECT s.log_index, r.mac FROM statements s LEFT JOIN records r ON r.id = s.record_id WHERE s.record_id = $1 ORDER BY s.log_index",
-        id
-    );
-    let rows: Vec<(i64, Option<String>)> = query.all(db).await?;
-    let indexes: Vec<u64> = rows.iter().map(|(index, _)| index.cast_unsigned()).collect();
-    match rows.first() {
-        Some((_, mac))
-            if !server
-                .keys
-                .secret
-                .matches(&["record", id, &listed(&indexes)], mac.as_deref().unwrap_or_default()) =>
-        {
-            Err(Error::damaged("a record's statements are not those that were logged"))
-        }
-        _ => Ok(indexes),
+impl Roll {
+    pub async fn read(server: &Server, db: &mut Connection, id: &str) -> Result<Self> {
+        Ok(Self::read_all(server, db, &[id]).await?.remove(id).unwrap_or_default())
     }
-}
 
-/// `fingerprint` is what makes the entry unrepeatable.
-pub(super) async fn add(
-    server: &Server,
-    db: &mut Connection,
-    id: &str,
-    index: u64,
-    fingerprint: &str,
-) -> Result<()> {
-    let mut indexes = read(server, db, id).await?;
-    indexes.push(index);
-    sql!(
-        "INSERT INTO statements (log_index, record_id, presentation) VALUES ($1, $2, $3)",
-        index,
-        id,
-        fingerprint
-    )
-    .run(db)
-    .await?;
-    let mac = server.keys.secret.mac(&["record", id, &listed(&indexes)]);
-    sql!("INSERT INTO records (id, mac) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET mac = $2", id, mac)
-        .run(db)
-        .await
-        .map(drop)
+    /// Those of the records that exist. One query reads positions and MACs, so both are of one moment.
+    pub async fn read_all(
+        server: &Server,
+        db: &mut Connection,
+        ids: &[&str],
+    ) -> Result<HashMap<String, Self>> {
+        let query = sql!(
+            "SELECT s.record_id, s.log_index, r.mac FROM statements s LEFT JOIN records r ON r.id = s.record_id
+             WHERE s.record_id IN (…) ORDER BY s.record_id, s.log_index"
+        );
+        let rows: Vec<(String, i64, Option<String>)> =
+            query.among(ids.iter().map(Param::from)).all(db).await?;
+        let checked = |rows: &[(String, i64, Option<String>)]| {
+            let roll = Self(rows.iter().map(|(_, index, _)| index.cast_unsigned()).collect());
+            match rows.first() {
+                Some((id, _, Some(mac)))
+                    if server.keys.secret.matches(&["record", id, &roll.listed()], mac) =>
+                {
+                    Ok((id.clone(), roll))
+                }
+                _ => Err(Error::damaged("a record's statements are not those that were logged")),
+            }
+        };
+        rows.chunk_by(|one, next| one.0 == next.0).map(checked).collect()
+    }
+
+    /// `fingerprint` is what makes the entry unrepeatable.
+    pub fn add(mut self, server: &Server, db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
+        self.0.push(index);
+        let mac = server.keys.secret.mac(&["record", id, &self.listed()]);
+        db.insert(sql!(
+            "INSERT INTO statements (log_index, record_id, presentation) VALUES …",
+            index,
+            id,
+            fingerprint
+        ));
+        db.upsert(
+            1,
+            sql!(
+                "INSERT INTO records (id, mac) VALUES … ON CONFLICT (id) DO UPDATE SET mac = excluded.mac",
+                id,
+                mac
+            ),
+        );
+    }
+
+    fn listed(&self) -> String {
+        self.0.iter().map(|index| format!("{index} ")).collect()
+    }
 }

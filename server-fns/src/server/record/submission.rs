@@ -63,7 +63,8 @@ impl FromRequest<Server> for Submission {
     type Rejection = Error;
 
     async fn from_request(request: Request, server: &Server) -> Result<Self> {
-        Self::parse(JsonValue::from_request(request, server).await?.0)
+        let JsonValue(body) = JsonValue::from_request(request, server).await?;
+        server.compute(|_| Self::parse(body)).await
     }
 }
 

@@ -1,5 +1,7 @@
 //! A server in a folder of its own, and a client for it.
 
+use std::time::Duration;
+
 use axum::{
     Router,
     body::Body,
@@ -7,6 +9,7 @@ use axum::{
 };
 use sealmark_verifier::name::Label;
 use serde_json::{Value, json};
+use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use tempfile::TempDir;
 use tower::ServiceExt;
 
@@ -20,6 +23,16 @@ use crate::server::{
 
 pub const URL: &str = "https://pdo.example";
 pub const PASSWORD: &str = "a good password";
+
+/// A new schema in the PostgreSQL that the tests are run on, or `None` for SQLite.
+pub async fn empty_database() -> Option<String> {
+    let url = std::env::var("SEALMARK_TEST_POSTGRES").ok()?;
+    let schema = format!("test_{}", u64::from_le_bytes(crate::random::bytes().unwrap()));
+    let mut db = PgConnection::connect(&url).await.unwrap();
+    sqlx::raw_sql(AssertSqlSafe(format!("CREATE SCHEMA {schema}"))).execute(&mut db).await.unwrap();
+    db.close().await.unwrap();
+    Some(format!("{url}?options[search_path]={schema}"))
+}
 
 pub struct Fixture {
     pub server: Server,
@@ -60,7 +73,28 @@ impl Fixture {
     }
 
     pub async fn with(change: impl FnOnce(&mut Config)) -> Self {
+        let database = empty_database().await;
+        let change = |config: &mut Config| {
+            config.database = database;
+            change(config);
+        };
         Self::in_folder(tempfile::tempdir().unwrap(), change).await
+    }
+
+    /// On SQLite, whichever database the other tests use.
+    pub async fn on_sqlite() -> Self {
+        Self::in_folder(tempfile::tempdir().unwrap(), |_| ()).await
+    }
+
+    /// Another server of the same deployment.
+    pub async fn twin(&self) -> Self {
+        self.twin_with(|_| ()).await
+    }
+
+    pub async fn twin_with(&self, change: impl FnOnce(&mut Config)) -> Self {
+        let mut config = self.server.config.clone();
+        change(&mut config);
+        Self::open(config, tempfile::tempdir().unwrap()).await
     }
 
     pub async fn in_folder(folder: TempDir, change: impl FnOnce(&mut Config)) -> Self {
@@ -71,6 +105,7 @@ impl Fixture {
             name: Label::parse("Ministry").unwrap(),
             require_signed_details: false,
             require_second_factor: false,
+            timeout: Duration::from_secs(60),
         };
         change(&mut config);
         Self::open(config, folder).await
@@ -133,7 +168,7 @@ impl Fixture {
         let query = sql!(
             "SELECT head FROM log_head UNION ALL SELECT entry FROM log_entries UNION ALL SELECT hash FROM log_hashes
              UNION ALL SELECT presentation FROM statements UNION ALL SELECT state FROM batches
-             UNION ALL SELECT event || done FROM tasks"
+             UNION ALL SELECT event || done FROM tasks ORDER BY 1"
         );
         query.all(&mut self.server.db.read().await.unwrap()).await.unwrap()
     }
@@ -142,4 +177,14 @@ impl Fixture {
 /// A string member.
 pub fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
+}
+
+/// Waits for something that other tasks bring about.
+pub async fn until(holds: impl Fn() -> bool) {
+    let wait = async {
+        while !holds() {
+            tokio::time::sleep(Duration::from_millis(1)).await;
+        }
+    };
+    tokio::time::timeout(Duration::from_secs(60), wait).await.unwrap();
 }

@@ -110,7 +110,7 @@ async fn actors_are_the_newest_held_licence_for_each_wallet_and_event() {
 
 #[tokio::test]
 async fn no_query_scans_or_sorts_a_table_that_grows() {
-    let chain = Chain::new().await;
+    let chain = Chain::on(super::fixture::Fixture::on_sqlite().await).await;
     let id = chain.finish("LOT-0001").await;
     chain.revoke(MILK).await;
     chain.bundle(&id).await;
@@ -125,13 +125,17 @@ async fn no_query_scans_or_sorts_a_table_that_grows() {
     chain.call("attention", &chain.sign_in().await, json!({})).await.ok();
 
     let queries = SEEN.lock().unwrap().clone();
-    let queries: Vec<_> =
-        queries.iter().filter(|query| query.starts_with("SELECT") && query.contains("WHERE")).collect();
+    let queries: Vec<_> = queries
+        .iter()
+        .filter(|query| {
+            query.starts_with("SELECT") && query.contains("WHERE") && !query.contains("information_schema")
+        })
+        .collect();
     assert!(queries.len() > 20);
     let mut db = chain.server.db.read().await.unwrap();
     for query in queries {
         let explain = sqlx::raw_sql(sqlx::AssertSqlSafe(format!("EXPLAIN QUERY PLAN {query}")));
-        for step in explain.fetch_all(&mut *db).await.unwrap() {
+        for step in explain.fetch_all(db.flushed().await.unwrap()).await.unwrap() {
             let step: String = sqlx::Row::get(&step, 3);
             assert!(!step.starts_with("SCAN") && !step.contains("TEMP B-TREE"), "{step} in {query}");
         }

@@ -1,16 +1,16 @@
 //! Reads a credential offer, and finds its issuer's endpoints. OpenID4VCI 1.0 and draft 11.
 
-use sealmark::licence::PRE_AUTHORISED_GRANT;
-use sealmark_verifier::{errors, licence};
+use sealmark_verifier::{
+    errors,
+    json::{self, Limits},
+    licence,
+};
 use serde_json::{Value, json};
 
-use crate::{
-    api,
-    browser::outside::{self, secure},
-    failure::{Result, failures},
-};
+use crate::licence::PRE_AUTHORISED_GRANT;
 
 errors! {
+    /// Why an offer cannot be redeemed.
     pub enum OfferError {
         NotAnOffer => "This is not an offer of a licence.",
         NeedsSignIn => "This offer needs a sign-in at its issuer, which this wallet cannot do. Ask for one with a PIN.",
@@ -18,27 +18,53 @@ errors! {
         NoLicenceOffered => "This offer is not for a licence to operate in a format that this wallet can hold.",
     }
 }
-failures!(OfferError);
 
-/// An offer that this wallet can redeem.
+/// How a wallet reaches the addresses that an offer names.
+pub trait Outside {
+    /// Why it could not.
+    type Error: From<OfferError>;
+
+    /// The JSON at `url`.
+    fn fetch(&self, url: &str) -> impl Future<Output = Result<Value, Self::Error>>;
+
+    /// Refuses an address that no PIN or token may be sent to.
+    fn check_secure(&self, url: &str) -> Result<(), Self::Error>;
+}
+
+/// An offer that a wallet can redeem.
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Offer {
+    /// The issuer's URL.
     pub issuer: String,
+    /// Whether it takes a PIN.
     pub needs_pin: bool,
     /// The issuer's own words about where to find it.
     pub pin_hint: String,
-    pub(super) code: String,
-    pub(super) token_endpoint: String,
-    pub(super) nonce_endpoint: Option<String>,
-    pub(super) credential_endpoint: String,
-    pub(super) wanted: Wanted,
+    /// The pre-authorised code.
+    pub code: String,
+    /// Where to exchange that for a token.
+    pub token_endpoint: String,
+    /// Where to get a nonce for the proof, unless it comes with the token.
+    pub nonce_endpoint: Option<String>,
+    /// Where to get the credential.
+    pub credential_endpoint: String,
+    /// How to ask for it.
+    pub wanted: Wanted,
 }
 
-/// How to ask for the credential.
+/// How to ask for a credential.
 #[derive(Clone)]
-pub(super) enum Wanted {
+pub enum Wanted {
+    /// By its configuration's id, as in 1.0.
     Configuration(String),
-    Draft11 { format: String, types: Value },
+    /// By description.
+    Draft11 {
+        /// Its format.
+        format: String,
+        /// Its types.
+        types: Value,
+    },
 }
 
 fn text<'a>(value: &'a Value, name: &str) -> Option<&'a str> {
@@ -49,14 +75,16 @@ fn items<'a>(value: &'a Value, name: &str) -> impl Iterator<Item = &'a Value> {
     value.get(name).and_then(Value::as_array).into_iter().flatten()
 }
 
-async fn fetch(url: &str) -> Result<Value> {
-    api::decode(&outside::fetch(url, None).await?)
-}
-
 /// The first of the `names` that gives a document about `issuer`. 1.0 inserts a well-known name
 /// between host and path, and draft 11 appends it.
-async fn metadata(issuer: &str, names: &[&str], identifier: &str) -> Result<Value> {
-    let base = secure(issuer)?.trim_end_matches('/');
+async fn metadata<O: Outside>(
+    outside: &O,
+    issuer: &str,
+    names: &[&str],
+    identifier: &str,
+) -> Result<Value, O::Error> {
+    outside.check_secure(issuer)?;
+    let base = issuer.trim_end_matches('/');
     let (origin, path) = base.split_at(base.match_indices('/').nth(2).map_or(base.len(), |(at, _)| at));
     let mut urls: Vec<String> = names
         .iter()
@@ -64,7 +92,7 @@ async fn metadata(issuer: &str, names: &[&str], identifier: &str) -> Result<Valu
         .collect();
     urls.dedup();
     for url in urls {
-        if let Ok(document) = fetch(&url).await
+        if let Ok(document) = outside.fetch(&url).await
             && text(&document, identifier).is_some_and(|named| named.trim_end_matches('/') == base)
         {
             return Ok(document);
@@ -75,10 +103,16 @@ async fn metadata(issuer: &str, names: &[&str], identifier: &str) -> Result<Valu
 
 impl Offer {
     /// Reads a link that holds an offer, by value or by reference.
-    pub async fn resolve(link: &str) -> Result<Self> {
-        let offer = match (api::param(link, "credential_offer"), api::param(link, "credential_offer_uri")) {
-            (Some(offer), _) => api::decode(&offer).map_err(|_| OfferError::NotAnOffer)?,
-            (None, Some(uri)) => fetch(&uri).await?,
+    pub async fn resolve<O: Outside>(link: &str, outside: &O) -> Result<Self, O::Error> {
+        let (_, query) = link.trim().split_once('?').unwrap_or_default();
+        let param = |name| {
+            form_urlencoded::parse(query.as_bytes()).find(|(given, _)| given == name).map(|(_, value)| value)
+        };
+        let offer = match (param("credential_offer"), param("credential_offer_uri")) {
+            (Some(offer), _) => {
+                json::parse(offer.as_bytes(), Limits::BODY).map_err(|_| OfferError::NotAnOffer)?
+            }
+            (None, Some(uri)) => outside.fetch(&uri).await?,
             (None, None) => return Err(OfferError::NotAnOffer.into()),
         };
         let issuer = text(&offer, "credential_issuer").ok_or(OfferError::NotAnOffer)?;
@@ -86,18 +120,20 @@ impl Offer {
             .get("grants")
             .and_then(|grants| grants.get(PRE_AUTHORISED_GRANT))
             .ok_or(OfferError::NeedsSignIn)?;
-        let about = metadata(issuer, &["openid-credential-issuer"], "credential_issuer").await?;
+        let about = metadata(outside, issuer, &["openid-credential-issuer"], "credential_issuer").await?;
         let authoriser = text(grant, "authorization_server")
             .or(items(&about, "authorization_servers").find_map(Value::as_str))
             .or(text(&about, "authorization_server"));
         let authoriser = metadata(
+            outside,
             authoriser.unwrap_or(issuer),
             &["oauth-authorization-server", "openid-configuration"],
             "issuer",
         )
         .await;
-        let endpoint = |document: &Value, name: &str| -> Result<String> {
-            Ok(secure(text(document, name).ok_or(OfferError::NoMetadata)?)?.to_owned())
+        let endpoint = |document: &Value, name: &str| -> Result<String, O::Error> {
+            let url = text(document, name).ok_or(OfferError::NoMetadata)?;
+            outside.check_secure(url).map(|()| url.to_owned())
         };
         Ok(Self {
             issuer: issuer.to_owned(),

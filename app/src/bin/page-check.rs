@@ -1,4 +1,5 @@
-//! What `public/page.js` calls.
+//! What `public/page.js` calls. It links none of the app. It is in this package so that it is built with the
+//! same features as the app, and their common dependencies are compiled once.
 
 use sealmark_page::Visit;
 use sealmark_verifier::{

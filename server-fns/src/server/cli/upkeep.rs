@@ -1,0 +1,100 @@
+//! `sealmark backup`, `restore`, `migrate` and `rotate-keys`.
+
+use std::path::PathBuf;
+
+use clap::builder::BoolishValueParser;
+
+use super::say;
+use crate::server::{backup, db::Location, keys::Keys};
+
+#[derive(clap::Args)]
+pub(super) struct Data {
+    /// The folder with the keys
+    #[arg(long, env = "SEALMARK_DATA", value_name = "DIR", default_value = "sealmark-data")]
+    data: PathBuf,
+}
+
+#[derive(clap::Args)]
+struct Deployment {
+    #[command(flatten)]
+    folder: Data,
+    /// The database [default: SQLite, in the data folder]
+    #[arg(long, env = "SEALMARK_DATABASE", value_name = "URL", hide_env_values = true)]
+    database: Option<String>,
+}
+
+impl Deployment {
+    fn location(&self) -> anyhow::Result<Location> {
+        Location::new(&self.folder.data, self.database.as_deref())
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Backup {
+    /// The file to make
+    file: PathBuf,
+    #[command(flatten)]
+    deployment: Deployment,
+    /// Leave the operator's keys out. Restoring then needs a copy of keys.json
+    #[arg(long, env = "SEALMARK_WITHOUT_KEYS", value_parser = BoolishValueParser::new())]
+    without_keys: bool,
+}
+
+pub(super) async fn backup(Backup { file, deployment, without_keys }: Backup) -> anyhow::Result<()> {
+    let from = deployment.location()?.existing()?;
+    let size = backup::save(&deployment.folder.data, &from, &file, !without_keys).await?;
+    say(format_args!("Saved {size} log entries, and all that goes with them, to {}.", file.display()));
+    say(match without_keys {
+        true => "It cannot be restored without a copy of keys.json.",
+        false => "It holds the operator's keys: keep it as safe as the data folder.",
+    });
+    Ok(())
+}
+
+#[derive(clap::Args)]
+pub(super) struct Restore {
+    /// A file that `sealmark backup` made
+    file: PathBuf,
+    #[command(flatten)]
+    deployment: Deployment,
+}
+
+pub(super) async fn restore(Restore { file, deployment }: Restore) -> anyhow::Result<()> {
+    let to = deployment.location()?;
+    let size = backup::restore(&file, &deployment.folder.data, &to).await?;
+    say(format_args!("Restored to {to}. All {size} log entries check."));
+    Ok(())
+}
+
+#[derive(clap::Args)]
+pub(super) struct Migrate {
+    #[command(flatten)]
+    folder: Data,
+    /// The empty database to move to, such as postgres://user@host/sealmark
+    #[arg(long, visible_alias = "to", env = "SEALMARK_DATABASE", value_name = "URL", hide_env_values = true)]
+    database: String,
+    /// The database to move from [default: SQLite, in the data folder]
+    #[arg(long, env = "SEALMARK_FROM", value_name = "URL", hide_env_values = true)]
+    from: Option<String>,
+}
+
+pub(super) async fn migrate(
+    Migrate { folder: Data { data }, database, from }: Migrate,
+) -> anyhow::Result<()> {
+    let (from, to) =
+        (Location::new(&data, from.as_deref())?.existing()?, Location::new(&data, Some(&database))?);
+    let size = backup::migrate(&data, &from, &to).await?;
+    say(format_args!("Moved to {to}. All {size} log entries check."));
+    say(format_args!(
+        "Start each server with that --database and this keys.json. No server will use {from} again."
+    ));
+    Ok(())
+}
+
+pub(super) fn rotate_keys(Data { data }: &Data) -> anyhow::Result<()> {
+    let keys = Keys::rotate(data)?;
+    say(format_args!("Operator DID    {}", keys.operator.did()));
+    say("Copy keys.json to each other server and to your safe place, then restart them all.");
+    say("The first to start logs the handover. Old licences, packs and DIDs keep working.");
+    Ok(())
+}

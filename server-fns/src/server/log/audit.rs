@@ -1,0 +1,40 @@
+//! Checks the whole stored log against its head.
+
+use anyhow::{Context, ensure};
+use sealmark_verifier::log::leaf_hash;
+
+use super::{Head, entries, tree};
+use crate::server::{
+    db::{Connection, sql},
+    keys::Keys,
+};
+
+const ENTRIES_AT_ONCE: u64 = 256;
+
+/// Grows the tree anew from the entries, and gives the head if every stored hash agrees.
+pub(crate) async fn audit(keys: &Keys, db: &mut Connection) -> anyhow::Result<Head> {
+    let (head, mut grown) = (Head::read(keys, db).await?, Head::default());
+    while grown.size < head.size {
+        let indexes: Vec<u64> = (grown.size..head.size.min(grown.size + ENTRIES_AT_ONCE)).collect();
+        let mut wanted = Vec::new();
+        for (index, entry) in entries(db, &indexes).await? {
+            wanted.extend(
+                tree::grow(&mut grown, leaf_hash(&entry)?)?.into_iter().map(|(at, hash)| (index, at, hash)),
+            );
+        }
+        let (_, first, _) = wanted.first().context("a log entry is missing")?;
+        let stored = sql!(
+            "SELECT hash FROM log_hashes WHERE hash_index >= $1 ORDER BY hash_index LIMIT $2",
+            first,
+            wanted.len() as u64
+        );
+        let mut stored = stored.all::<(String,)>(db).await?.into_iter();
+        for (index, _, hash) in wanted {
+            ensure!(stored.next() == Some((hash.to_string(),)), "log entry {index} is not what was logged");
+        }
+    }
+    ensure!(grown.tree() == head.tree(), "the log's entries are not those that its head vouches for");
+    let beyond = sql!("SELECT log_index FROM log_entries WHERE log_index >= $1 LIMIT 1", head.size);
+    ensure!(beyond.indexes(db).await?.is_empty(), "the log has entries that its head does not vouch for");
+    Ok(head)
+}

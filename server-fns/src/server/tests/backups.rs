@@ -1,0 +1,137 @@
+//! Backing up, restoring, and moving to another database.
+
+use std::{
+    fs,
+    io::Read,
+    path::{Path, PathBuf},
+};
+
+use serde_json::json;
+
+use super::{
+    chain::{Chain, MILK},
+    fixture::{Fixture, PASSWORD, empty_database},
+};
+use crate::server::{
+    backup,
+    config::Config,
+    db::{Location, read_tables, sql},
+    keys::{self, Keys},
+};
+
+fn location(config: &Config) -> Location {
+    Location::new(&config.data, config.database.as_deref()).unwrap()
+}
+
+async fn saved(chain: &Chain, name: &str, with_keys: bool) -> PathBuf {
+    let (config, file) = (&chain.server.config, chain.folder.path().join(name));
+    backup::save(&config.data, &location(config), &file, with_keys).await.unwrap();
+    file
+}
+
+/// The settings of a deployment that does not exist yet.
+async fn elsewhere(chain: &Chain) -> Config {
+    let data = chain.folder.path().join("elsewhere");
+    Config { data, database: empty_database().await, ..chain.server.config.clone() }
+}
+
+async fn restore(file: &Path, to: &Config) -> Result<u64, String> {
+    backup::restore(file, &to.data, &location(to)).await.map_err(|cause| format!("{cause:#}"))
+}
+
+async fn every_row(fixture: &Fixture) -> Vec<String> {
+    let mut rows = Vec::new();
+    let keep = async |line| {
+        rows.push(json!(line).to_string());
+        Ok(())
+    };
+    read_tables(&mut fixture.server.db.read().await.unwrap(), keep).await.unwrap();
+    rows.sort();
+    rows
+}
+
+#[tokio::test]
+async fn a_backup_restores_every_row_to_a_deployment_that_goes_on() {
+    let chain = Chain::new().await;
+    let (finished, open) = (chain.finish("LOT-0001").await, chain.open("LOT-0002").await);
+    chain.revoke("mint_delivered").await;
+    let (file, config) = (saved(&chain, "all", true).await, elsewhere(&chain).await);
+    assert_eq!(restore(&file, &config).await, Ok(16));
+    let restored = chain.twin_with(|old| *old = config.clone()).await;
+    assert_eq!(every_row(&restored).await, every_row(&chain).await);
+    let bundle = restored.get(&format!("/bundle?id={finished}")).await.ok();
+    assert_eq!(chain.check(&bundle).unwrap().cautions.len(), 1);
+    restored.post("/update_batch", &chain.event(&open, MILK)).await.ok();
+    restored.post("/login", &json!({"userId": "admin", "password": PASSWORD})).await.ok();
+
+    let rows = every_row(&restored).await;
+    assert!(restore(&file, &config).await.unwrap_err().contains("already holds a deployment"));
+    assert_eq!(every_row(&restored).await, rows);
+    let again = backup::save(&config.data, &location(&config), &file, true).await.unwrap_err();
+    assert!(again.to_string().contains("exists: choose another name"));
+}
+
+#[tokio::test]
+async fn a_bad_backup_is_refused_with_its_cause_and_leaves_room_for_a_good_one() {
+    let chain = Chain::new().await;
+    chain.finish("LOT-0001").await;
+    let (good, config) = (saved(&chain, "good", true).await, elsewhere(&chain).await);
+    chain.tamper(sql!("UPDATE log_entries SET entry = replace(entry, '1195', '9999')")).await;
+    let of_altered_log = fs::read(saved(&chain, "altered", true).await).unwrap();
+    let (packed, mut plain) = (fs::read(&good).unwrap(), String::new());
+    flate2::read::GzDecoder::new(&packed[..]).read_to_string(&mut plain).unwrap();
+    let cases = [
+        (of_altered_log, "log entry 11 is not what was logged"),
+        (packed[..packed.len() * 3 / 4].to_vec(), "damaged or cut short"),
+        (plain.trim_end().rsplit_once('\n').unwrap().0.into(), "damaged or cut short"),
+        (plain.replace("LOT-0001 |", "LOT-0009 |").into(), "has been changed"),
+        (
+            plain.replace(r#""table":"gtins""#, r#""table":"gtins; DROP TABLE tasks""#).into(),
+            "not one of Sealmark's",
+        ),
+        (plain.replace(r#""schema":"#, r#""schema":9"#).into(), "newer Sealmark"),
+        (b"PK\x03\x04".to_vec(), "is not a backup"),
+    ];
+    for (bytes, cause) in cases {
+        let file = chain.folder.path().join("bad");
+        fs::write(&file, bytes).unwrap();
+        let refusal = restore(&file, &config).await.unwrap_err();
+        assert!(refusal.contains(cause) && !config.data.join(keys::FILE).exists(), "{refusal}");
+    }
+    assert_eq!(restore(&good, &config).await, Ok(14));
+}
+
+#[tokio::test]
+async fn a_backup_without_keys_restores_beside_later_ones() {
+    let chain = Chain::new().await;
+    let id = chain.finish("LOT-0001").await;
+    let (file, config) = (saved(&chain, "bare", false).await, elsewhere(&chain).await);
+    assert!(restore(&file, &config).await.unwrap_err().contains("made without its keys"));
+    fs::create_dir(&config.data).unwrap();
+    Keys::rotate(&chain.server.config.data).unwrap().create(&config.data).unwrap();
+    restore(&file, &config).await.unwrap();
+    let restored = chain.twin_with(|old| *old = config).await;
+    assert_eq!(
+        chain
+            .check(&restored.get(&format!("/bundle?id={id}")).await.ok())
+            .unwrap()
+            .operator
+            .former_dids
+            .len(),
+        1
+    );
+}
+
+#[tokio::test]
+async fn a_move_takes_every_row_and_the_old_database_takes_no_more() {
+    let chain = Chain::on(Fixture::on_sqlite().await).await;
+    let (id, config) = (chain.open("LOT-0001").await, &chain.server.config);
+    let other_file = format!("sqlite://{}", chain.folder.path().join("other.db").display());
+    let to = Config { database: empty_database().await.or(Some(other_file)), ..config.clone() };
+    let rows = every_row(&chain).await;
+    assert_eq!(backup::migrate(&config.data, &location(config), &location(&to)).await.unwrap(), 9);
+    let moved = chain.twin_with(|old| *old = to).await;
+    assert_eq!(every_row(&moved).await, rows);
+    chain.update(&chain.event(&id, MILK)).await.refused(503, "DatabaseMoved", "another database");
+    moved.post("/update_batch", &chain.event(&id, MILK)).await.ok();
+}

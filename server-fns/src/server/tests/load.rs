@@ -1,0 +1,66 @@
+//! More work than the server can take, and what its operator sees.
+
+use std::{io, time::Duration};
+
+use axum::body::Body;
+use futures_util::{future::join_all, stream};
+
+use super::{
+    chain::{Chain, MILK},
+    fixture::{Fixture, until},
+};
+use crate::server::{http::WRITES, log::Writer};
+
+#[tokio::test]
+async fn writes_past_the_limit_are_turned_away_at_once_and_scans_go_on() {
+    let chain = Chain::new().await;
+    let (finished, open) = (chain.finish("LOT-0001").await, chain.open("LOT-0002").await);
+    let (body, lock) = (chain.event(&open, MILK), Writer::begin(&chain.server).await.unwrap());
+    let meanwhile = async {
+        until(|| chain.server.gate.inside() == WRITES).await;
+        let refusal = chain.update(&body).await;
+        refusal.refused(503, "Overloaded", "too busy");
+        assert_eq!(refusal.headers["retry-after"], "1");
+        assert_eq!(chain.cautions(&finished).await, [""; 0]);
+        assert_eq!(chain.get("/readyz").await.status, 200);
+        drop(lock);
+    };
+    let (admitted, ()) = tokio::join!(join_all((0..WRITES).map(|_| chain.update(&body))), meanwhile);
+    assert!(admitted.iter().all(|answer| answer.ok() == admitted[0].ok()));
+}
+
+#[tokio::test]
+async fn a_request_that_takes_too_long_is_answered_and_can_be_sent_again() {
+    let chain = Chain::new().await;
+    let body = chain.event(&chain.open("LOT-0001").await, MILK);
+    let hasty = chain.twin_with(|config| config.timeout = Duration::from_millis(100)).await;
+    let lock = Writer::begin(&chain.server).await.unwrap();
+    hasty.post("/update_batch", &body).await.refused(503, "TimedOut", "too long");
+    drop(lock);
+    chain.update(&body).await.ok();
+}
+
+#[tokio::test]
+async fn a_body_that_never_ends_gives_its_place_back() {
+    let fixture = Fixture::with(|config| config.timeout = Duration::from_millis(200)).await;
+    let endless = Body::from_stream(stream::pending::<io::Result<Vec<u8>>>());
+    assert!([408, 503].contains(&fixture.request("POST", "/update_batch", "", endless).await.status));
+    until(|| fixture.server.gate.inside() == 0).await;
+}
+
+#[tokio::test]
+async fn without_its_database_a_server_is_alive_but_not_ready() {
+    let chain = Chain::new().await;
+    chain.get(&format!("/b/{}", "0".repeat(20))).await;
+    let metrics = chain.get("/metrics").await.text;
+    let wanted = [
+        r#"sealmark_request_duration_seconds_count{route="/b/{*code}",status="404"} 1"#,
+        "sealmark_log_size 8",
+        "sealmark_ready 1",
+    ];
+    assert!(wanted.iter().all(|line| metrics.lines().any(|given| given == *line)), "{metrics}");
+    chain.server.db.close().await;
+    assert_eq!(chain.get("/healthz").await.status, 200);
+    chain.get("/readyz").await.refused(503, "DatabaseUnavailable", "does not answer");
+    assert!(chain.get("/metrics").await.text.contains("sealmark_ready 0"));
+}

@@ -1,0 +1,93 @@
+// Sends requests that were made beforehand, over bare sockets, so as to take little from the server's two cores.
+
+import { createHash, randomUUID, sign, KeyObject } from "node:crypto";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { DETAILS, canonical, halloumiChain } from "../support/jose-client.js";
+
+export const get = (path) => Buffer.from(`GET ${path} HTTP/1.1\r\nhost: bench\r\n\r\n`);
+export const post = (path, body) => Buffer.from(`POST ${path} HTTP/1.1\r\nhost: bench\r\ncontent-length: ${body.length}\r\n\r\n${body}`);
+
+/** Gives a function that sends one request, and waits for its whole answer, which must be a success. */
+async function connection(server) {
+  const socket = connect({ host: "127.0.0.1", port: new URL(server.direct).port, noDelay: true });
+  let waiting, missing;
+  socket.on("error", (error) => waiting.reject(error));
+  socket.on("data", (chunk) => {
+    if (missing === undefined) {
+      const head = chunk.latin1Slice(0, chunk.indexOf("\r\n\r\n") + 4);
+      if (!head.startsWith("HTTP/1.1 200")) return waiting.reject(new Error(`${chunk}`));
+      missing = head.length + Number(head.match(/content-length: (\d+)/)[1]);
+    }
+    if ((missing -= chunk.length) === 0) waiting.resolve((missing = undefined));
+  });
+  await once(socket, "connect");
+  const send = (request) => new Promise((resolve, reject) => ((waiting = { resolve, reject }), socket.write(request)));
+  return Object.assign(send, { close: () => socket.end() });
+}
+
+/** Each visit is one or more requests in a row. Gives the seconds that all took, and each one's milliseconds. */
+export async function hammer(server, visits, connections) {
+  const senders = await Promise.all(Array.from({ length: connections }, () => connection(server)));
+  const [queue, latencies, began] = [visits.values(), [], performance.now()];
+  await Promise.all(senders.map(async (send) => {
+    for (const visit of queue) {
+      const sent = performance.now();
+      for (const request of [visit].flat()) await send(request);
+      latencies.push(performance.now() - sent);
+    }
+    send.close();
+  }));
+  return { seconds: (performance.now() - began) / 1000, latencies };
+}
+
+/** A request's body, as the wallet makes it. */
+function signed(server, actor, statement) {
+  const encode = (part) => Buffer.from(JSON.stringify(part)).toString("base64url");
+  const input = `${encode({ alg: actor.alg, kid: actor.kid, typ: "JWT" })}.${encode({
+    iss: actor.did,
+    aud: server.url,
+    iat: Math.floor(Date.now() / 1000),
+    jti: `urn:uuid:${randomUUID()}`,
+    nonce: `sha256:${createHash("sha256").update(canonical(statement)).digest("base64url")}`,
+    vp: { "@context": ["https://www.w3.org/2018/credentials/v1"], type: ["VerifiablePresentation"], holder: actor.did, verifiableCredential: [actor.licence] },
+  })}`;
+  actor.keyObject ??= KeyObject.from(actor.privateKey);
+  const signature = sign(actor.alg === "ES256" ? "sha256" : null, Buffer.from(input), { key: actor.keyObject, dsaEncoding: "ieee-p1363" });
+  return JSON.stringify({ ...statement, vp_token: `${input}.${signature.toString("base64url")}` });
+}
+
+/** Licenses twenty chains of five businesses, whose keys have this form. Batches are known by their numbers. */
+export async function industry(server, form) {
+  const chains = [];
+  while (chains.length < 20) chains.push(await halloumiChain(server, { forms: [form] }));
+  const chainOf = (number) => chains[number % chains.length];
+  const id = (number) => `0x${createHash("sha256").update(`sealmark batch v1\nHALLOUMI\n${chainOf(number).actors.at(-1).did}\nLOT-${number}`).digest("hex")}`;
+  const opening = (number) => signed(server, chainOf(number).actors.at(-1), chainOf(number).opening(`LOT-${number}`));
+  const event = (number, step) => {
+    const actor = chainOf(number).actors[step];
+    return signed(server, actor, { documentId: id(number), eventDetails: DETAILS[actor.event] });
+  };
+  const open = (on, numbers) => hammer(on, numbers.map((number) => post("/init_new_batch", opening(number))), 128);
+
+  /** Finishes these batches, and gives their events' bodies and the seconds that those took. */
+  async function finish(on, numbers) {
+    await open(on, numbers);
+    const steps = [0, 1, 2, 3, 4].map((step) => numbers.map((number) => event(number, step)));
+    let seconds = 0;
+    for (const bodies of steps) seconds += (await hammer(on, bodies.map((body) => post("/update_batch", body)), 128)).seconds;
+    return { bodies: steps.flat(), seconds };
+  }
+  return { chainOf, id, event, open, finish };
+}
+
+export const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
+export const quantile = (values, share) => values.toSorted((one, other) => one - other)[Math.floor((values.length - 1) * share)];
+export const median = (values) => quantile(values, 0.5);
+
+/** Measures two things by turns, so that a noisy moment hits both, and gives the median of each. */
+export async function byTurns(rounds, measure) {
+  const pairs = [];
+  for (const round of range(0, rounds)) pairs.push(await measure(round));
+  return [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+}
