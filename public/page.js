@@ -40,10 +40,13 @@ async function check() {
   try {
     const [bundle, words] = [fetchBytes(site.bundle, "no-store"), fetchWords("page")];
     const checker = await import("./page-check.js");
-    await checker.default();
+    const started = checker.default();
+    // The first use of a time zone is slow, so it is done while the checker is still on its way.
+    const utcOffset = -new Date().getTimezoneOffset();
+    await started;
     if ((await words).length === 0) document.documentElement.lang = "en";
     const show = async (/** @type {string[]} */ files) => {
-      const reader = new checker.Reader(document.documentElement.lang, `[${files}]`, -new Date().getTimezoneOffset());
+      const reader = new checker.Reader(document.documentElement.lang, `[${files}]`, utcOffset);
       const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site);
       document.title = title;
       document.body.innerHTML = body;

@@ -17,7 +17,7 @@ use sealmark_verifier::identity::{Did, Jwt};
 use serde_json::Value;
 
 /// As many as the benchmark has waiting on the server.
-const WAITING: usize = 128;
+const WAITING: usize = 192;
 
 fn take_apart(body: &str) -> Result<(Jwt, Did, &str)> {
     let json: Value = serde_json::from_str(body)?;

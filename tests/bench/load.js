@@ -5,6 +5,8 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { DETAILS, canonical, halloumiChain } from "../support/jose-client.js";
 
+const CONNECTIONS = 192;
+
 export const get = (path) => Buffer.from(`GET ${path} HTTP/1.1\r\nhost: bench\r\n\r\n`);
 export const post = (path, body) => Buffer.from(`POST ${path} HTTP/1.1\r\nhost: bench\r\ncontent-length: ${body.length}\r\n\r\n${body}`);
 
@@ -62,20 +64,20 @@ export async function industry(server, form) {
   const chains = [];
   while (chains.length < 20) chains.push(await halloumiChain(server, { forms: [form] }));
   const chainOf = (number) => chains[number % chains.length];
-  const id = (number) => `0x${createHash("sha256").update(`sealmark batch v1\nHALLOUMI\n${chainOf(number).actors.at(-1).did}\nLOT-${number}`).digest("hex")}`;
-  const opening = (number) => signed(server, chainOf(number).actors.at(-1), chainOf(number).opening(`LOT-${number}`));
+  const id = (number) => `0x${createHash("sha256").update(`sealmark batch v1\nHALLOUMI\n${chainOf(number).actors.at(-1).did}\nHALLOUMI-${number}`).digest("hex")}`;
+  const opening = (number) => signed(server, chainOf(number).actors.at(-1), chainOf(number).opening(`HALLOUMI-${number}`));
   const event = (number, step) => {
     const actor = chainOf(number).actors[step];
     return signed(server, actor, { documentId: id(number), eventDetails: DETAILS[actor.event] });
   };
-  const open = (on, numbers) => hammer(on, numbers.map((number) => post("/init_new_batch", opening(number))), 128);
+  const open = (on, numbers) => hammer(on, numbers.map((number) => post("/init_new_batch", opening(number))), CONNECTIONS);
 
   /** Finishes these batches, and gives their events' bodies and the seconds that those took. */
   async function finish(on, numbers) {
     await open(on, numbers);
     const steps = [0, 1, 2, 3, 4].map((step) => numbers.map((number) => event(number, step)));
     let seconds = 0;
-    for (const bodies of steps) seconds += (await hammer(on, bodies.map((body) => post("/update_batch", body)), 128)).seconds;
+    for (const bodies of steps) seconds += (await hammer(on, bodies.map((body) => post("/update_batch", body)), CONNECTIONS)).seconds;
     return { bodies: steps.flat(), seconds };
   }
   return { chainOf, id, event, open, finish };

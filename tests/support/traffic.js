@@ -42,7 +42,7 @@ export function startTraffic(chain, servers) {
   }
   async function write(_, writer) {
     for (let lot = 0; running; lot++) {
-      const documentId = await send(chain.actors.at(-1), "/init_new_batch", chain.opening(`LOT-${writer}-${lot}`));
+      const documentId = await send(chain.actors.at(-1), "/init_new_batch", chain.opening(`HALLOUMI-${writer}-${lot}`));
       for (const actor of chain.actors) await send(actor, "/update_batch", { documentId, eventDetails: DETAILS[actor.event] });
       traffic.finished.push(documentId);
     }

@@ -29,6 +29,14 @@ fn checked(text: &str, least: usize, most: usize) -> Result<String, NameError> {
     Ok(text.to_owned())
 }
 
+fn in_upper_case(text: &str) -> impl Iterator<Item = char> {
+    text.chars().flat_map(char::to_uppercase)
+}
+
+fn with_underscores(text: &str) -> impl Iterator<Item = char> {
+    text.chars().map(|c| if c == '-' { '_' } else { c })
+}
+
 macro_rules! name {
     ($(#[$doc:meta])* $type:ident, $least:literal..=$most:literal, $key:expr) => {
         $(#[$doc])*
@@ -48,13 +56,13 @@ macro_rules! name {
 
             /// The one spelling shared by all that mean the same. Equality compares this.
             pub fn key(&self) -> String {
-                $key(self.as_str())
+                $key(self.as_str()).collect()
             }
         }
 
         impl PartialEq for $type {
             fn eq(&self, other: &Self) -> bool {
-                self.0 == other.0 || self.key() == other.key()
+                self.0 == other.0 || $key(self.as_str()).eq($key(other.as_str()))
             }
         }
 
@@ -76,22 +84,22 @@ macro_rules! name {
 
 name! {
     /// A name for people to read: of a business, an event, a detail or a unit.
-    Label, 1..=200, str::to_owned
+    Label, 1..=200, str::chars
 }
 
 name! {
     /// A product's name. It matches in any letter case.
-    ProductName, 1..=64, str::to_uppercase
+    ProductName, 1..=64, in_upper_case
 }
 
 name! {
     /// The name of an event or a detail, for programs. `-` and `_` match each other.
-    Key, 1..=64, |text: &str| text.replace('-', "_")
+    Key, 1..=64, with_underscores
 }
 
 name! {
     /// The producer's own number for a batch.
-    BatchId, 8..=64, str::to_owned
+    BatchId, 8..=64, str::chars
 }
 
 impl Label {

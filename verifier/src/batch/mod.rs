@@ -95,14 +95,20 @@ pub struct Task {
 }
 
 /// The state of a batch, which follows from its statements alone.
+///
+/// It is written without its product, which is as large as all the rest and shared by many batches.
+/// So it is read as a `Batch<()>`, which [`Batch::with_product`] completes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Batch {
+pub struct Batch<P = Product> {
     /// Its identifier.
     pub document_id: DocumentId,
     /// The producer's number for it.
     pub batch_id: BatchId,
     /// The product, as defined when the batch was opened.
-    pub product: Product,
+    #[serde(skip)]
+    pub product: P,
+    /// The log position of that definition.
+    pub product_index: u64,
     /// The producer's opening statement.
     pub opened: Signing,
     /// A task for each actor of each of the product's events.
@@ -119,6 +125,40 @@ pub struct Batch {
     pub closed: Option<Closure>,
     /// When anything was last logged for it.
     pub updated_at: Timestamp,
+}
+
+impl Batch<()> {
+    /// The whole state, given the product that is logged at its `product_index`.
+    pub fn with_product(self, product: Product) -> Batch {
+        let Self {
+            document_id,
+            batch_id,
+            product: (),
+            product_index,
+            opened,
+            tasks,
+            gtin,
+            inputs,
+            upstream,
+            depth,
+            closed,
+            updated_at,
+        } = self;
+        Batch {
+            document_id,
+            batch_id,
+            product,
+            product_index,
+            opened,
+            tasks,
+            gtin,
+            inputs,
+            upstream,
+            depth,
+            closed,
+            updated_at,
+        }
+    }
 }
 
 impl Batch {

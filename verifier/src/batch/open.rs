@@ -19,7 +19,7 @@ pub(super) fn open(
 ) -> Result<Batch, BatchRefusal> {
     let licence = statement.licence.subject();
     let product = statement.basis.product(&opening.product_name);
-    let product =
+    let (product_index, product) =
         product.ok_or_else(|| BatchRefusal::UnknownProduct { product: opening.product_name.clone() })?;
     require_product(licence, product.name())?;
     if !licence.last_in_chain
@@ -46,6 +46,7 @@ pub(super) fn open(
         document_id: DocumentId::derive(product.name(), &licence.id, &opening.batch_id),
         batch_id: opening.batch_id,
         product: product.clone(),
+        product_index,
         opened: statement.into(),
         tasks,
         gtin: opening.gtin,

@@ -1,7 +1,10 @@
 //! [`did:key`](https://w3c-ccg.github.io/did-key-spec/) in three forms: Ed25519, P-256, and EBSI's
 //! `jwk_jcs-pub`, which wraps a whole JWK.
 
-use std::fmt;
+use std::{
+    fmt,
+    sync::{Mutex, PoisonError},
+};
 
 use super::{Algorithm, PublicKey};
 use crate::{
@@ -13,6 +16,10 @@ use crate::{
 const METHOD: &str = "did:key:";
 /// Base58 takes quadratic time. The longest supported DID has under 200 characters.
 const MAX_LENGTH: usize = 1024;
+
+/// Finding a point on a curve is slow, and the same few DIDs are read again and again.
+static KNOWN: Mutex<Vec<Option<Did>>> = Mutex::new(Vec::new());
+const REMEMBERED: usize = 4096;
 
 // Multicodec numbers, as varints.
 const ED25519: [u8; 2] = [0xed, 0x01];
@@ -39,6 +46,24 @@ impl Did {
     /// Reads a DID, ignoring surrounding space.
     pub fn parse(text: &str) -> Result<Self, DidError> {
         let text = text.trim();
+        // A DID's last two digits are as good as random.
+        let place =
+            text.bytes().rev().take(2).fold(0, |place, digit| place * 75 + usize::from(digit)) % REMEMBERED;
+        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(Some(did)) = known().get(place)
+            && did.text == text
+        {
+            return Ok(did.clone());
+        }
+        let (did, mut known) = (Self::decode(text)?, known());
+        known.resize(REMEMBERED, None);
+        if let Some(slot) = known.get_mut(place) {
+            *slot = Some(did.clone());
+        }
+        Ok(did)
+    }
+
+    fn decode(text: &str) -> Result<Self, DidError> {
         let base58 = text.strip_prefix("did:key:z").ok_or(DidError::NotDidKey)?;
         if text.len() > MAX_LENGTH {
             return Err(DidError::UnsupportedKey);

@@ -6,6 +6,8 @@ mod judge;
 mod read;
 mod rule;
 
+use std::sync::Arc;
+
 pub use amount::Amount;
 pub use detail::{Detail, DetailError, DetailType, DetailValue, Reading};
 pub use judge::{Breach, Facts, Judgement, Load, Step};
@@ -84,9 +86,9 @@ pub struct Definition {
 
 /// A sound definition: names are distinct, and exactly one event is last in chain.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema), schema(value_type = Definition))]
 #[serde(try_from = "Definition", into = "Definition")]
-pub struct Product(Definition);
+pub struct Product(Arc<Definition>);
 
 impl TryFrom<Definition> for Product {
     type Error = ProductError;
@@ -109,13 +111,13 @@ impl TryFrom<Definition> for Product {
             distinct(event.details.iter().map(|detail| &detail.key))?;
             event.details.iter().try_for_each(Detail::check)?;
         }
-        Ok(Self(definition))
+        Ok(Self(definition.into()))
     }
 }
 
 impl From<Product> for Definition {
     fn from(product: Product) -> Self {
-        product.0
+        Arc::unwrap_or_clone(product.0)
     }
 }
 

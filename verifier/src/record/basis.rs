@@ -115,9 +115,13 @@ impl Basis {
         self.public_urls.iter().map(|(_, url)| url.as_str())
     }
 
-    /// The latest definition of a product.
-    pub fn product(&self, name: &ProductName) -> Option<&Product> {
-        self.products.iter().rev().map(|(_, product)| product).find(|product| product.name() == name)
+    /// The latest definition of a product, and its position.
+    pub fn product(&self, name: &ProductName) -> Option<(u64, &Product)> {
+        self.products
+            .iter()
+            .rev()
+            .map(|(index, product)| (*index, product))
+            .find(|(_, product)| product.name() == name)
     }
 
     /// The licences, oldest first.

@@ -28,9 +28,16 @@ impl Row {
     /// For a query of `state` and `withdrawn`.
     pub async fn all(db: &mut Connection, query: Sql) -> Result<Vec<Self>> {
         let rows: Vec<(String, i64)> = query.all(db).await?;
-        rows.iter()
-            .map(|(state, withdrawn)| Ok(Self { batch: from_json(state)?, withdrawn: *withdrawn == 1 }))
-            .collect()
+        let states: Vec<Batch<()>> = rows.iter().map(|(state, _)| from_json(state)).collect::<Result<_>>()?;
+        let products =
+            product::logged_at(db, states.iter().map(|state| state.product_index).collect()).await?;
+        let row = |(state, (_, withdrawn)): (Batch<()>, &(String, i64))| {
+            let product = products
+                .get(&state.product_index)
+                .ok_or_else(|| Error::damaged("a batch's product is not in the log"))?;
+            Ok(Self { batch: state.with_product(product.clone()), withdrawn: *withdrawn == 1 })
+        };
+        states.into_iter().zip(&rows).map(row).collect()
     }
 
     pub async fn find(db: &mut Connection, id: &str) -> Result<Option<Self>> {

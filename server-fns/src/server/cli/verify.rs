@@ -85,7 +85,8 @@ fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<Link>)> {
 
 /// One byte past the limit is enough for the verifier to refuse it by name.
 fn read_within_limit(source: impl Read) -> anyhow::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+    // Growing as it fills would take up to twice as much.
+    let mut bytes = Vec::with_capacity(Limits::FILE.bytes + 2);
     source.take(Limits::FILE.bytes as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

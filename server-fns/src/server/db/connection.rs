@@ -8,8 +8,9 @@ use sqlx::{Any, AnyConnection, Transaction, pool::PoolConnection};
 use super::{Engine, Sql};
 use crate::server::http::Result;
 
-/// Rows go in powers of two up to this, so that there are few statements to prepare.
-const ROWS_A_QUERY: usize = 64;
+/// Rows go in powers of two up to this, so that there are few statements to prepare. SQLite takes
+/// quadratic time to bind more.
+const ROWS_A_QUERY: usize = 32;
 
 pub(crate) struct Connection {
     pub(super) engine: Engine,

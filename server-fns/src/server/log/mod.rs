@@ -42,6 +42,9 @@ pub(crate) async fn is_empty(db: &Database) -> Result<bool> {
 
 /// The entries at `indexes`, which must be distinct, in log order and exactly as logged.
 pub(crate) async fn entries(db: &mut Connection, indexes: &[u64]) -> Result<Vec<(u64, Value)>> {
+    if indexes.is_empty() {
+        return Ok(Vec::new());
+    }
     let query = sql!("SELECT log_index, entry FROM log_entries WHERE log_index IN (…) ORDER BY log_index");
     let rows: Vec<(i64, String)> = query.among(indexes.iter().map(Param::from)).all(db).await?;
     if rows.len() != indexes.len() {

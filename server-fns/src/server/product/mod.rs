@@ -2,11 +2,19 @@
 
 mod edit;
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use axum::{
     extract::State,
     response::{IntoResponse, Response},
 };
-use sealmark_verifier::{batch::BatchRefusal, log::Content, name::ProductName, product::Product};
+use sealmark_verifier::{
+    batch::BatchRefusal,
+    json,
+    log::{Content, Entry},
+    name::ProductName,
+    product::Product,
+};
 
 use utoipa_axum::routes;
 
@@ -14,7 +22,7 @@ use super::{
     Server,
     db::{Connection, from_json, sql, to_json},
     http::{Error, Json, Paging, Params, Result, Routes},
-    log::Writer,
+    log::{self, Writer},
 };
 use crate::product::{EventKeys, ProductView};
 
@@ -103,6 +111,17 @@ pub(crate) async fn find(db: &mut Connection, name: &ProductName) -> Result<Opti
     let row =
         sql!("SELECT log_index, definition FROM products WHERE product = $1", name).optional(db).await?;
     row.map(|(index, product): (i64, String)| Ok((index.cast_unsigned(), from_json(&product)?))).transpose()
+}
+
+/// The definitions at these log positions, current or not.
+pub(crate) async fn logged_at(db: &mut Connection, indexes: BTreeSet<u64>) -> Result<BTreeMap<u64, Product>> {
+    let mut products = BTreeMap::new();
+    for (index, entry) in log::entries(db, &Vec::from_iter(indexes)).await? {
+        if let Content::Product(product) = json::read::<Entry>(&entry)?.content {
+            products.insert(index, product);
+        }
+    }
+    Ok(products)
 }
 
 /// The current definition, or a refusal that blames `productName`.

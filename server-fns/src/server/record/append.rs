@@ -7,7 +7,7 @@ use std::{
 };
 
 use sealmark_verifier::log::{Content, Order, Receipt, RecordRef};
-use tokio::sync::oneshot;
+use tokio::sync::{Semaphore, oneshot};
 
 use super::{
     Stored, Submission,
@@ -27,46 +27,63 @@ type Reply<R> = oneshot::Sender<Result<(R, Logged)>>;
 
 /// It needs no limit of its own, because the server admits only so many requests at once.
 pub(crate) struct Queue<R> {
-    waiting: Mutex<VecDeque<(Request, Reply<R>)>>,
-    /// Whoever gets this logs for all who are waiting.
-    turn: tokio::sync::Mutex<()>,
+    line: Mutex<Line<R>>,
+    /// Whoever gets a turn logs for all who are waiting. With two, one group is made ready while another commits.
+    turns: Semaphore,
+}
+
+struct Line<R> {
+    waiting: VecDeque<(Request, Reply<R>)>,
+    /// How many have left the line so far.
+    taken: usize,
 }
 
 impl<R> Default for Queue<R> {
     fn default() -> Self {
-        Self { waiting: Mutex::default(), turn: tokio::sync::Mutex::default() }
+        Self { line: Mutex::new(Line { waiting: VecDeque::new(), taken: 0 }), turns: Semaphore::new(2) }
     }
 }
 
 impl<R: Stored> Queue<R> {
-    fn waiting(&self) -> MutexGuard<'_, VecDeque<(Request, Reply<R>)>> {
-        self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
+    fn line(&self) -> MutexGuard<'_, Line<R>> {
+        self.line.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// How many statements are waiting, counting any group in progress as one.
+    /// How many statements have ever joined the line.
     #[cfg(test)]
     pub fn arrivals(&self) -> usize {
-        self.waiting().len() + usize::from(self.turn.try_lock().is_err())
+        let line = self.line();
+        line.taken + line.waiting.len()
     }
 
     async fn submit(&self, server: &Server, request: Request) -> Result<(R, Logged)> {
         let (reply, mut answer) = oneshot::channel();
-        self.waiting().push_back((request, reply));
+        let place = {
+            let mut line = self.line();
+            line.waiting.push_back((request, reply));
+            line.taken + line.waiting.len()
+        };
         loop {
-            tokio::select! {
+            let _turn = tokio::select! {
                 biased;
                 answer = &mut answer => return answer?,
-                _turn = self.turn.lock() => self.log_some(server).await,
-            }
+                turn = self.turns.acquire() => turn,
+            };
+            let Some(group) = self.take_unless_past(place) else { break };
+            Self::log(server, group).await;
         }
+        answer.await?
     }
 
-    async fn log_some(&self, server: &Server) {
-        let (requests, replies): (Vec<Request>, Vec<Reply<R>>) = {
-            let mut waiting = self.waiting();
-            let count = waiting.len().min(GROUP);
-            waiting.drain(..count).unzip()
-        };
+    /// The next group, unless the request at `place` has been taken already.
+    fn take_unless_past(&self, place: usize) -> Option<(Vec<Request>, Vec<Reply<R>>)> {
+        let mut line = self.line();
+        let count = Some(line.waiting.len().min(GROUP)).filter(|_| line.taken < place)?;
+        line.taken += count;
+        Some(line.waiting.drain(..count).unzip())
+    }
+
+    async fn log(server: &Server, (requests, replies): (Vec<Request>, Vec<Reply<R>>)) {
         let mut answers = Vec::new();
         match group::log(server, &requests).await {
             Ok(all) => answers = all,

@@ -71,7 +71,7 @@ pub(super) async fn log<R: Stored>(
 struct Group<'a, R> {
     server: &'a Server,
     write: Writer<'a>,
-    /// Each record as the transaction found it. One that is needed a second time is read again.
+    /// Each record as the transaction found it. One that is missing here, or needed a second time, is read again.
     records: HashMap<&'a str, (Option<R>, Roll)>,
     /// The position and record of each presentation that has been used, by its fingerprint.
     used: HashMap<String, (u64, String)>,
@@ -80,14 +80,22 @@ struct Group<'a, R> {
 
 impl<'a, R: Stored> Group<'a, R> {
     async fn begin(server: &'a Server, requests: &'a [Request]) -> Result<Self> {
+        let ids: Vec<&str> = requests.iter().map(|request| request.id.as_str()).collect();
+        // States are large, so they are read while another group has the lock. One is still good under
+        // the lock if its record's roll is what it was before.
+        let mut db = server.db.read().await?;
+        let earlier_rolls = Roll::read_all(server, &mut db, &ids).await?;
+        let mut states: HashMap<String, R> =
+            R::load_all(&mut db, &ids).await?.into_iter().map(|record| (record.id(), record)).collect();
+        drop(db);
+
         let mut write = Writer::begin(server).await?;
         let (size, db) = (write.next().index, write.db());
-        let ids: Vec<&str> = requests.iter().map(|request| request.id.as_str()).collect();
-        let mut states: HashMap<String, R> =
-            R::load_all(db, &ids).await?.into_iter().map(|record| (record.id(), record)).collect();
         let mut rolls = Roll::read_all(server, db, &ids).await?;
+        let unchanged: Vec<&str> =
+            ids.into_iter().filter(|id| rolls.get(*id) == earlier_rolls.get(*id)).collect();
         let mut records = HashMap::new();
-        for id in ids {
+        for id in unchanged {
             records.entry(id).or_insert_with(|| (states.remove(id), rolls.remove(id).unwrap_or_default()));
         }
         let used =

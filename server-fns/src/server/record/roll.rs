@@ -12,7 +12,7 @@ use crate::server::{
 };
 
 /// A record's log positions, in order.
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub(super) struct Roll(pub Vec<u64>);
 
 impl Roll {

@@ -5,22 +5,27 @@ use std::{fs, path::PathBuf};
 use sealmark_verifier::{
     batch::{Batch, Link},
     bundle::{self, Verdict},
+    identity::Did,
 };
 use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection};
 
 use super::{
     chain::{MILK, details},
-    fixture::{Fixture, text},
+    fixture::{Fixture, empty_database, text},
 };
 use crate::{
     demo::PASSWORD,
-    server::{db, demo::Business, keys},
+    server::{backup, db, demo::Business, keys},
     vault::{SideKey, Vault},
 };
 
 fn sample(version: &str, name: &str) -> String {
-    fs::read_to_string(PathBuf::from_iter([env!("CARGO_MANIFEST_DIR"), "fixtures", version, name])).unwrap()
+    fs::read_to_string(path(version, name)).unwrap()
+}
+
+fn path(version: &str, name: &str) -> PathBuf {
+    PathBuf::from_iter([env!("CARGO_MANIFEST_DIR"), "fixtures", version, name])
 }
 
 async fn restored(version: &str) -> Fixture {
@@ -62,4 +67,20 @@ async fn version_1() {
         .ok();
     let statement = json!({"documentId": tasks[0]["documentId"], "eventDetails": details(MILK)});
     fixture.post("/update_batch", &farm.sign(server, MILK, &statement).unwrap()).await.ok();
+}
+
+#[tokio::test]
+async fn version_1_of_a_backup_with_a_handover() {
+    let (folder, database) = (tempfile::tempdir().unwrap(), empty_database().await);
+    let data = folder.path().to_owned();
+    backup::restore(&path("v1", "backup.gz"), &data, &db::Location::new(&data, database.as_deref()).unwrap())
+        .await
+        .unwrap();
+    let fixture =
+        Fixture::in_folder(folder, |config| (config.data, config.database) = (data, database)).await;
+    let old: Value = serde_json::from_str(&sample("v1", "bundle.json")).unwrap();
+    let new = fixture.get(&format!("/bundle?id={}", text(&old["record"]["id"]))).await.text;
+    let first_did = Did::parse(text(&old["operator"]["did"])).unwrap();
+    let checked = bundle::check::<Batch>(new.as_bytes(), &first_did, None).unwrap();
+    assert_eq!((checked.verdict(), checked.operator.former_dids), (Verdict::Verified, vec![first_did]));
 }

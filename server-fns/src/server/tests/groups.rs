@@ -21,19 +21,22 @@ const UPDATE: &str = "/update_batch";
 
 /// Sends the requests in order while the log is locked, so that they are logged as one group.
 async fn together(chain: &Chain, requests: &[(&str, Value)]) -> Vec<Answer> {
-    // The first to arrive goes alone, since it takes its turn before the others are there.
-    let first = (OPEN, chain.sign(PRODUCED, &chain.opening("LOT-ALONE")));
-    let lock = Writer::begin(&chain.server).await.unwrap();
-    let queued = async |count: usize| until(|| chain.server.batch_queue.arrivals() >= count).await;
-    let sends = [&first].into_iter().chain(requests).enumerate().map(async |(earlier, (route, body))| {
+    // The first two get the two turns, and go alone. Both read one batch before either has changed it.
+    let ahead = chain.open("LOT-AHEAD").await;
+    let first = [MILK, MINT].map(|event| (UPDATE, chain.event(&ahead, event)));
+    let (before, lock) = (chain.server.batch_queue.arrivals(), Writer::begin(&chain.server).await.unwrap());
+    let queued = async |count: usize| until(|| chain.server.batch_queue.arrivals() >= before + count).await;
+    let sends = first.iter().chain(requests).enumerate().map(async |(earlier, (route, body))| {
         queued(earlier).await;
         chain.post(route, body).await
     });
     let unlock = async {
-        queued(requests.len() + 1).await;
+        queued(requests.len() + 2).await;
         drop(lock);
     };
-    let answers = tokio::join!(join_all(sends), unlock).0.split_off(1);
+    let answers = tokio::join!(join_all(sends), unlock).0.split_off(2);
+    let state = chain.get(&format!("/document?id={ahead}&fromCustomer=false")).await.ok();
+    assert_eq!(state["completedEvents"].as_array().unwrap().len(), 2);
     log::audit(&chain.server.keys, &mut chain.server.db.read().await.unwrap()).await.unwrap();
     answers
 }
@@ -48,7 +51,7 @@ async fn a_whole_batch_can_be_logged_in_one_transaction_with_a_receipt_for_each_
     let chain = Chain::new().await;
     let (id, before) = (chain.open("LOT-0001").await, commits(&chain).await);
     let answers = together(&chain, &EVENTS.map(|event| (UPDATE, chain.event(&id, event)))).await;
-    assert_eq!(commits(&chain).await - before, 2);
+    assert_eq!(commits(&chain).await - before, 3 + 1);
     for answer in answers {
         let receipt: Receipt = json::read(&answer.ok()["receipt"]).unwrap();
         let checkpoint =
