@@ -78,7 +78,7 @@ async fn collect(wallet: Wallet, navigation: Navigation, offer: &Offer, pin: Opt
     // A PIN works only until the licence is delivered, so a vault that cannot be written is found out first.
     wallet.check_room().await?;
     let licence = redeem(offer, &wallet.signing_key()?, pin.filter(|_| offer.needs_pin)).await?;
-    wallet.update(|contents| contents.add_licence(licence.clone())).await?;
+    wallet.update(|contents| contents.add_licence(licence.clone(), &site().operator)).await?;
     wallet
         .chosen
         .set(untrack(|| wallet.licences()).iter().position(|held| *held == licence).unwrap_or_default());

@@ -1,6 +1,7 @@
 //! What a vault protects.
 
 use sealmark_verifier::{
+    bundle::Operator,
     identity::{Algorithm, SigningKey},
     licence::VerifiedLicence,
     log::Receipt,
@@ -48,9 +49,11 @@ impl Contents {
     }
 
     /// Keeps `licence`, in place of any from the same issuer for the same product and event.
-    pub fn add_licence(&mut self, licence: VerifiedLicence) {
+    /// All of `operator`'s DIDs are one issuer.
+    pub fn add_licence(&mut self, licence: VerifiedLicence, operator: &Operator) {
         let replaced = self.licences.iter_mut().find(|held| {
-            held.issuer() == licence.issuer()
+            (held.issuer() == licence.issuer()
+                || operator.has_been(held.issuer()) && operator.has_been(licence.issuer()))
                 && held.subject().product_name == licence.subject().product_name
                 && held.subject().allowed_event == licence.subject().allowed_event
         });

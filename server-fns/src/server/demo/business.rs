@@ -45,7 +45,7 @@ impl Business {
         let mut write = Writer::begin(server).await?;
         let token = licence::collect(&mut write, index).await?.context("a new licence was revoked")?;
         write.commit().await?;
-        self.wallet.add_licence(VerifiedLicence::verify(&token)?);
+        self.wallet.add_licence(VerifiedLicence::verify(&token)?, &server.site.operator);
         Ok(())
     }
 

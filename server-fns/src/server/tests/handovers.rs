@@ -36,7 +36,7 @@ async fn old_packs_licences_and_dids_hold_after_two_handovers() {
     let (old_pack, session) = (chain.finish("LOT-0001").await, chain.sign_in().await);
     let (saved, checkpoint) = (chain.bundle(&old_pack).await, chain.get("/checkpoint").await.text);
     let chain = rotated(chain).await;
-    let newcomer = licensed(&chain, "New Dairy", PRODUCED).await;
+    let mut newcomer = licensed(&chain, "New Dairy", PRODUCED).await;
     let chain = rotated(chain).await;
 
     let (dids, new_pack) = (chain.server.site.operator.dids(), chain.finish("LOT-0002").await);
@@ -52,6 +52,9 @@ async fn old_packs_licences_and_dids_hold_after_two_handovers() {
 
     let opening = newcomer.sign(&chain.server, PRODUCED, &chain.opening("LOT-0003")).unwrap();
     chain.post("/init_new_batch", &opening).await.ok();
+    newcomer.get_licence(&chain.server, "HALLOUMI", PRODUCED).await.unwrap();
+    let issuers: Vec<&Did> = newcomer.wallet.licences().iter().map(|licence| licence.issuer()).collect();
+    assert_eq!(issuers, [&dids[2]], "a renewal takes the place of a licence from the old key");
     let standing = json!({"vcJwt": chain.actor(MILK).licence(MILK).unwrap().token()});
     assert_eq!(chain.post("/verifyvc", &standing).await.ok()["status"], "active");
     chain.revoke(MILK).await;
