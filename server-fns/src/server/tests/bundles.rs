@@ -168,7 +168,11 @@ fn statement(bundle: &mut Bundle, from_end: usize) -> &mut Value {
 
 #[tokio::test]
 async fn a_dishonest_operator_cannot_change_an_event() {
-    let (chain, id, bundle) = finished().await;
+    let chain = Chain::new().await;
+    // Licensed first, so that its licence is valid at the time of every event.
+    let puppet = super::chain::licensed(&chain, "Farm", MILK).await;
+    let id = chain.finish("LOT-0001").await;
+    let bundle = chain.bundle(&id).await;
     assert!(
         chain.check(&rewritten(&chain, &bundle, |_| ())).is_ok(),
         "the rewriting itself must be flawless"
@@ -187,7 +191,6 @@ async fn a_dishonest_operator_cannot_change_an_event() {
     fails("rests on an entry that is missing", &|bundle| drop(bundle.entries.remove(0)));
 
     // It can license a key of its own under the farm's name, but the dairy did not assign that key.
-    let puppet = super::chain::licensed(&chain, "Farm", MILK).await;
     let signed = puppet
         .sign(&chain.server, MILK, &json!({"documentId": id, "eventDetails": super::chain::details(MILK)}))
         .unwrap();
