@@ -9,6 +9,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { SignJWT, decodeJwt, decodeProtectedHeader, importJWK } from "jose";
 import { DETAILS, call, canonical, halloumiChain } from "./support/jose-client.js";
+import { inspect } from "./support/looks.js";
 import { fill, heading, press, verdict } from "./support/people.js";
 import { ADMIN_PASSWORD, BINARY, newFolder, run, sealmark } from "./support/server.js";
 import { expect, test } from "./support/test.js";
@@ -116,9 +117,19 @@ test("a server that is told to stop finishes what it has begun, and its logs hol
   expect(logs.at(-1)).toMatchObject({ level: "INFO", route: "/init_new_batch", status: 200 });
   const told = JSON.stringify(logs.map((line) => ({ ...line, timestamp: "" })));
   for (const secret of [ADMIN_PASSWORD, pin, "eyJ"]) expect(told).not.toContain(secret);
-  const refusal = await sealmark("serve", "--data", server.data, "--listen", "127.0.0.1:0", "--database", `postgres://me:hunter2@${new URL(server.url).host}/x`);
+  const refusal = await sealmark("serve", "--data", server.data, "--listen", "127.0.0.1:0", "--database", `postgres://me:hunter2@${new URL(server.url).host}/x?pasword=hunter2`);
   expect(refusal.stderr).toContain("cannot open the PostgreSQL database");
   expect(refusal.stderr).not.toContain("hunter2");
+});
+
+test("a shopper is told in their own words when the server cannot answer", async ({ server, profile }) => {
+  const { link } = await (await halloumiChain(server)).finish("LOT-0001");
+  const move = await sealmark("migrate", "--data", server.data, "--to", `sqlite://${server.data}/new.db`);
+  expect(move.stdout, move.stderr).toContain("Moved to");
+  const phone = await profile({ locale: "el" });
+  expect((await phone.goto(link)).status()).toBe(503);
+  await expect(phone.getByRole("main")).toContainText("Προσωρινά μη διαθέσιμο");
+  await inspect(phone, "page-unavailable");
 });
 
 test("after a change of keys an old pack verifies, by the old DID too, and an old wallet signs", async ({ serve, profile }) => {

@@ -33,6 +33,9 @@ pub struct Problem {
     /// The field at fault.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub field: Option<String>,
+    /// Seconds until it is worth trying again, as in the `Retry-After` header.
+    #[serde(default, rename = "retryAfter", skip_serializing_if = "Option::is_none")]
+    pub retry_after: Option<i64>,
     /// The cause as a template, for the app to translate. Other programs should use `code`.
     #[cfg_attr(feature = "server", schema(value_type = Object))]
     pub message: Box<Text>,
@@ -47,6 +50,7 @@ impl Problem {
             detail: message.to_string(),
             code: cause.code().to_owned(),
             field: None,
+            retry_after: None,
             message: message.into(),
         }
     }

@@ -71,6 +71,7 @@ impl Server {
     async fn open(config: Config, clock: Clock) -> anyhow::Result<Self> {
         files::create_private_dir(&config.data)?;
         let db = Database::open(&Location::new(&config.data, config.database.as_deref())?).await?;
+        let db = db.for_requests(config.timeout);
         let keys = Keys::open(&config.data, log::is_empty(&db).await?)?;
         let site = Site {
             operator: Operator {

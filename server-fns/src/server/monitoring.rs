@@ -20,7 +20,7 @@ use prometheus_client::{
 use utoipa_axum::routes;
 
 use super::{
-    Server,
+    Server, db,
     http::{Result, Routes},
     log::{self, Head},
 };
@@ -45,7 +45,7 @@ async fn readiness(State(server): State<Server>) -> Result<&'static str> {
 }
 
 async fn probe(server: &Server) -> Result<Arc<Head>> {
-    tokio::time::timeout(PROBE, log::latest(server)).await.map_err(|_| sqlx::Error::PoolTimedOut)?
+    tokio::time::timeout(PROBE, log::latest(server)).await.map_err(|_| db::no_answer())?
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]

@@ -6,7 +6,7 @@ use sealmark_verifier::{
     bundle::Checked,
     identity::Did,
     text,
-    text::{Language, Locale},
+    text::{Language, Locale, Text},
 };
 
 use crate::{
@@ -56,16 +56,28 @@ pub fn served(site: &Site<'_>, id: &DocumentId, batch: Option<&Checked<Batch>>, 
 
 /// The page for a code that leads to no batch.
 pub fn not_found(site: &Site<'_>, locale: &Locale) -> String {
-    let title = locale.say(&text!("No batch has this code"));
+    let advice = [
+        text!("Scan the code on the pack again, or check that the whole link was copied."),
+        text!(
+            "If this page comes up again, the pack's origin is not on record here. Tell the shop where you found it."
+        ),
+    ];
+    notice(site, &text!("No batch has this code"), &advice, &languages(None, locale), locale)
+}
+
+/// The page for when the server cannot answer.
+pub fn unavailable(site: &Site<'_>, cause: &Text, locale: &Locale) -> String {
+    notice(site, &text!("Not available just now"), std::slice::from_ref(cause), &html! {}, locale)
+}
+
+fn notice(site: &Site<'_>, title: &Text, paragraphs: &[Text], footer: &Markup, locale: &Locale) -> String {
+    let title = locale.say(title);
     let content = html! {
         (banner(site.demo, locale))
         main.sheet {
             header.hero { (verdict::seal()) h1 { (title) } }
-            section.card {
-                p { (locale.say(&text!("Scan the code on the pack again, or check that the whole link was copied."))) }
-                p { (locale.say(&text!("If this page comes up again, the pack's origin is not on record here. Tell the shop where you found it."))) }
-            }
-            (languages(None, locale))
+            section.card { @for paragraph in paragraphs { p { (locale.say(paragraph)) } } }
+            (footer)
         }
     };
     document(site, locale.language(), &title, &html! {}, &content)

@@ -10,6 +10,6 @@ mod labels;
 mod phone;
 mod verdict;
 
-pub use document::{STYLE, Site, not_found, served};
+pub use document::{STYLE, Site, not_found, served, unavailable};
 pub use labels::labels;
 pub use phone::Visit;

@@ -1,6 +1,7 @@
-//! A whole deployment, copied: to a file, from a file, or to another database.
+//! A whole deployment, copied to a file or from one.
 
 mod file;
+pub(crate) mod moving;
 
 use std::path::Path;
 
@@ -43,8 +44,8 @@ pub(crate) async fn restore(from: &Path, data: &Path, to: &Location) -> anyhow::
             .context("this backup was made without its keys: put keys.json in the data folder")?,
     };
     files::create_private_dir(data)?;
-    let database = empty(to, header.schema).await?;
-    let mut db = database.write().await?;
+    let database = Database::connect(to).await?;
+    let mut db = claim(&database, to, header.schema).await?;
     let mut loader = Loader::new(&mut db).await?;
     while let Some(line) = file.next(&keys.secret)? {
         loader.take(line).await.context("the backup cannot be loaded")?;
@@ -59,32 +60,16 @@ pub(crate) async fn restore(from: &Path, data: &Path, to: &Location) -> anyhow::
     Ok(head.size)
 }
 
-/// Copies everything to an empty database, retires the old one, and gives the size of the log.
-pub(crate) async fn migrate(data: &Path, from: &Location, to: &Location) -> anyhow::Result<u64> {
-    let (keys, old) = (Keys::read(data)?, Database::open(from).await?);
-    let new = empty(to, Database::newest_schema()).await?;
-    // The lock is held to the end, so a server that is still running can add nothing that would be left behind.
-    let (mut source, mut target) = (old.write().await?, new.write().await?);
-    let head = Head::lock(&keys, &mut source).await?;
-    let mut loader = Loader::new(&mut target).await?;
-    read_tables(&mut source, async |line| loader.take(line).await).await?;
-    let size = log::audit(&keys, &mut target).await.context("the log does not check")?.size;
-    head.into_moved().save(&keys, &mut source).await?;
-    target.commit().await?;
-    source.commit().await?;
-    old.close().await;
-    new.close().await;
-    Ok(size)
+/// A transaction in a database that is empty, and that no server can begin to use meanwhile.
+async fn claim(database: &Database, location: &Location, schema: i64) -> anyhow::Result<Connection> {
+    database.migrate_to(schema).await?;
+    let mut db = database.write().await?;
+    ensure!(Head::lock_if_new(&mut db).await?, occupied(location));
+    Ok(db)
 }
 
-async fn empty(location: &Location, schema: i64) -> anyhow::Result<Database> {
-    let database = Database::connect(location).await?;
-    database.migrate_to(schema).await?;
-    ensure!(
-        log::is_empty(&database).await?,
-        "{location} already holds a deployment, which is left as it is: choose an empty one"
-    );
-    Ok(database)
+fn occupied(location: &Location) -> String {
+    format!("{location} already holds a deployment, which is left as it is: choose an empty one")
 }
 
 async fn schema(db: &mut Connection) -> anyhow::Result<i64> {

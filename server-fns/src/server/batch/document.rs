@@ -99,8 +99,10 @@ async fn page(server: &Server, found: Option<(Link, DocumentId)>, locale: Locale
     let not_found =
         || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found(&server.page_site(), &locale));
     let Some((link, id)) = found else { return Ok(not_found()) };
-    let Some(bundle) = record::bundle::<Batch>(server, id.as_str()).await.transpose() else {
-        return Ok(not_found());
+    let bundle = match record::bundle::<Batch>(server, id.as_str()).await.transpose() {
+        None => return Ok(not_found()),
+        Some(Err(cause)) if cause.is_outage() => return Err(cause),
+        Some(bundle) => bundle,
     };
     let write = move |server: &Server| {
         let site = server.page_site();

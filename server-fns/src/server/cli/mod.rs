@@ -12,6 +12,10 @@ use std::{
 
 use clap::Parser;
 use tokio::runtime::Builder;
+use tracing_subscriber::{
+    filter::{LevelFilter, Targets},
+    prelude::*,
+};
 
 /// Signed, checkable records of who did what.
 #[derive(Parser)]
@@ -58,10 +62,14 @@ pub fn run() -> ExitCode {
 fn block_on(work: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<()> {
     // A log that cannot be written, as on a full disk, must not stop the server.
     let log = tracing_subscriber::fmt().with_writer(stderr).with_target(false).log_internal_errors(false);
+    // That module would quote what it does not understand in a URL or a password file.
+    let wanted = Targets::new()
+        .with_default(LevelFilter::INFO)
+        .with_target("sqlx_postgres::options", LevelFilter::OFF);
     if stderr().is_terminal() {
-        log.init()
+        log.finish().with(wanted).init()
     } else {
-        log.json().flatten_event(true).init()
+        log.json().flatten_event(true).finish().with(wanted).init()
     }
     // These threads compute, so more of them than cores would only take memory. One spare looks up names.
     let threads = available_parallelism().map_or(1, usize::from) + 1;

@@ -83,7 +83,7 @@ pub(super) async fn migrate(
 ) -> anyhow::Result<()> {
     let (from, to) =
         (Location::new(&data, from.as_deref())?.existing()?, Location::new(&data, Some(&database))?);
-    let size = backup::migrate(&data, &from, &to).await?;
+    let size = backup::moving::migrate(&data, &from, &to).await?;
     say(format_args!("Moved to {to}. All {size} log entries check."));
     say(format_args!(
         "Start each server with that --database and this keys.json. No server will use {from} again."

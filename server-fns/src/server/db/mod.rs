@@ -4,11 +4,12 @@
 mod connection;
 mod location;
 mod outage;
+mod pool;
 mod query;
 mod search;
 mod tables;
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use anyhow::Context;
 pub(crate) use connection::Connection;
@@ -16,11 +17,13 @@ pub(crate) use connection::Connection;
 pub(crate) use location::FILE;
 pub(crate) use location::{Engine, Location};
 pub(crate) use outage::Outage;
+pub(crate) use pool::no_answer;
+use pool::{PATIENCE, Pool};
 #[cfg(test)]
 pub(crate) use query::SEEN;
 pub(crate) use query::{Param, Sql, from_json, sql, to_json};
 pub(crate) use search::{containing, searchable};
-use sqlx::{AnyConnection, AnyPool, Connection as _, any::AnyPoolOptions, migrate::Migrator};
+use sqlx::migrate::Migrator;
 pub(crate) use tables::{Line, Loader, read_tables};
 
 use super::http::Result;
@@ -28,16 +31,14 @@ use super::http::Result;
 static MIGRATIONS: Migrator = sqlx::migrate!();
 
 const READERS: u32 = 6;
-/// How long a request waits for a connection, or for its turn to write.
-const PATIENCE: Duration = Duration::from_secs(10);
-/// A connection that has rested this long may have outlived a restart of its database.
-const REST: Duration = Duration::from_secs(1);
 
 pub(crate) struct Database {
     engine: Engine,
-    readers: AnyPool,
+    readers: Arc<Pool>,
     /// One connection, so that this process's writers queue in order and find its caches warm.
-    writer: AnyPool,
+    writer: Arc<Pool>,
+    /// For each query.
+    pub(super) time_limit: Duration,
 }
 
 impl Database {
@@ -52,20 +53,15 @@ impl Database {
     pub async fn connect(location: &Location) -> anyhow::Result<Self> {
         sqlx::any::install_default_drivers();
         let (engine, url) = (location.engine(), location.url()?);
-        // A pool would keep trying, and then report only that it had given up.
-        let probe =
-            tokio::time::timeout(PATIENCE, AnyConnection::connect(&url)).await.context("it does not answer");
-        probe
-            .and_then(|probe| Ok(probe?))
-            .with_context(|| format!("cannot open {location}"))?
-            .close()
-            .await?;
-        let writer = pool(1, engine.settings(true)).after_release(|connection, _| {
-            // After a full disk SQLite ends the transaction itself, and sqlx believes it still open.
-            Box::pin(async move { connection.ping().await.map(|()| !connection.is_in_transaction()) })
-        });
-        let writer = writer.connect(&url).await.with_context(|| format!("cannot open {location}"))?;
-        Ok(Self { engine, writer, readers: pool(READERS, engine.settings(false)).connect_lazy(&url)? })
+        let pool = |size, for_writer| Pool::new(&url, size, engine.settings(for_writer));
+        let (readers, writer) = (pool(READERS, false), pool(1, true));
+        writer.lend().await.with_context(|| format!("cannot open {location}"))?.give_back();
+        Ok(Self { engine, readers, writer, time_limit: Duration::MAX })
+    }
+
+    /// Gives up a connection that stays silent for longer than anyone waits for a request or a lock.
+    pub fn for_requests(self, timeout: Duration) -> Self {
+        Self { time_limit: timeout.max(PATIENCE * 2), ..self }
     }
 
     pub fn newest_schema() -> i64 {
@@ -73,41 +69,31 @@ impl Database {
     }
 
     pub async fn migrate_to(&self, schema: i64) -> anyhow::Result<()> {
-        MIGRATIONS.run_to(schema, &self.writer).await.context("cannot bring the database up to date")
+        let mut lease = self.writer.lend().await?;
+        let outcome = MIGRATIONS.run_to(schema, &mut lease.connection).await;
+        outcome.map(|()| lease.give_back()).context("cannot bring the database up to date")
     }
 
     pub async fn read(&self) -> Result<Connection> {
-        Ok(Connection::plain(self.engine, self.readers.acquire().await?))
+        self.borrow(&self.readers).await
     }
 
     /// A connection that sees one moment, however long it reads and whoever writes meanwhile.
     pub async fn snapshot(&self) -> Result<Connection> {
-        Ok(Connection::within(self.engine, self.readers.begin_with(self.engine.begin_snapshot()).await?))
+        self.borrow(&self.readers).await?.begin(self.engine.begin_snapshot()).await
     }
 
     /// A transaction. The server writes only through `log::Writer`, which takes the log's lock in it.
     pub async fn write(&self) -> Result<Connection> {
-        Ok(Connection::within(self.engine, self.writer.begin_with(self.engine.begin_write()).await?))
+        self.borrow(&self.writer).await?.begin(self.engine.begin_write()).await
+    }
+
+    async fn borrow(&self, pool: &Arc<Pool>) -> Result<Connection> {
+        Ok(Connection::new(self.engine, pool.lend().await?, self.time_limit))
     }
 
     pub async fn close(&self) {
         self.readers.close().await;
         self.writer.close().await;
     }
-}
-
-/// Its connections are kept for good, since on a full disk SQLite might not open new ones.
-fn pool(connections: u32, settings: &'static str) -> AnyPoolOptions {
-    AnyPoolOptions::new()
-        .max_connections(connections)
-        .acquire_timeout(PATIENCE)
-        .idle_timeout(None)
-        .max_lifetime(None)
-        .test_before_acquire(false)
-        .before_acquire(|connection, about| {
-            Box::pin(async move { Ok(about.idle_for < REST || connection.ping().await.is_ok()) })
-        })
-        .after_connect(move |connection, _| {
-            Box::pin(async move { sqlx::raw_sql(settings).execute(connection).await.map(drop) })
-        })
 }

@@ -17,7 +17,7 @@ impl Outage {
     pub fn of(error: &Error) -> Option<Self> {
         let error = match error {
             Error::Database(error) => error,
-            Error::Io(_) | Error::Tls(_) | Error::PoolTimedOut | Error::PoolClosed => {
+            Error::Io(_) | Error::Tls(_) | Error::PoolClosed => {
                 return Some(Self::Unavailable);
             }
             _ => return None,

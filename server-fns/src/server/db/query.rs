@@ -107,11 +107,11 @@ impl Sql {
 
     /// Runs it, and gives the number of rows changed.
     pub async fn run(self, db: &mut Connection) -> Result<u64> {
-        Ok(self.query().execute(db.flushed().await?).await?.rows_affected())
+        db.execute(self).await
     }
 
     pub async fn all<T: for<'r> FromRow<'r, AnyRow>>(self, db: &mut Connection) -> Result<Vec<T>> {
-        let rows = self.query().fetch_all(db.flushed().await?).await?;
+        let rows = db.fetch_all(self).await?;
         Ok(rows.iter().map(T::from_row).collect::<Result<_, _>>()?)
     }
 

@@ -1,6 +1,7 @@
 //! Every table, read out of one database and into another, of either engine.
 //!
-//! The tables are found in the database's own catalogue, so a new one cannot be forgotten.
+//! The tables are those in the database's catalogue that a migration made. So a new one cannot be
+//! forgotten, and whatever else an administrator keeps there is left alone.
 
 use anyhow::{Context, bail, ensure};
 use futures_util::TryStreamExt;
@@ -8,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::Row;
 
-use super::{Connection, Param, Sql, sql};
+use super::{Connection, MIGRATIONS, Param, Sql, sql};
 
 /// How many rows a loader holds in memory.
 const HELD_ROWS: usize = 256;
@@ -32,8 +33,7 @@ struct Table {
 async fn catalogue(db: &mut Connection) -> anyhow::Result<Vec<Table>> {
     let columns: Vec<(String, String, String)> = sql!(db.engine.list_columns()).all(db).await?;
     let table = |columns: &[(String, String, String)]| {
-        let (name, ..) =
-            columns.first().filter(|(name, ..)| !name.starts_with('_') && !name.starts_with("sqlite_"))?;
+        let (name, ..) = columns.first().filter(|(name, ..)| is_ours(name))?;
         Some(Table {
             name: name.clone(),
             columns: columns.iter().map(|(_, name, _)| name.clone()).collect(),
@@ -41,6 +41,11 @@ async fn catalogue(db: &mut Connection) -> anyhow::Result<Vec<Table>> {
         })
     };
     Ok(columns.chunk_by(|one, next| one.0 == next.0).filter_map(table).collect())
+}
+
+fn is_ours(table: &str) -> bool {
+    let creation = format!("CREATE TABLE {table} (");
+    MIGRATIONS.iter().any(|migration| migration.sql.as_str().contains(&creation))
 }
 
 /// Gives `take` every table and row.
@@ -52,7 +57,7 @@ pub(crate) async fn read_tables(
         let query =
             Sql { text: format!("SELECT {} FROM {name}", columns.join(", ")).into(), params: Vec::new() };
         take(Line::Table { table: name, columns }).await?;
-        let mut rows = query.query().fetch(db.flushed().await?);
+        let mut rows = query.query().fetch(db.driver().await?);
         while let Some(row) = rows.try_next().await? {
             let value = |(at, is_text): (usize, &bool)| match is_text {
                 true => row.try_get::<Option<String>, _>(at).map(Value::from),
@@ -108,7 +113,7 @@ impl<'a> Loader<'a> {
         self.db.insert(Sql { text: insert.clone().into(), params });
         self.rows += 1;
         if self.rows.is_multiple_of(HELD_ROWS) {
-            self.db.flushed().await?;
+            self.db.flush().await?;
         }
         Ok(())
     }

@@ -34,18 +34,13 @@ pub(crate) struct Error(Box<Details>);
 #[derive(Clone, Debug)]
 struct Details {
     problem: Problem,
-    retry_after: Option<i64>,
     /// For the operator's eyes only.
     fault: Option<String>,
 }
 
 impl Error {
     pub fn new(status: StatusCode, cause: &dyn Coded) -> Self {
-        Self(Box::new(Details {
-            problem: Problem::new(status.as_u16(), cause),
-            retry_after: None,
-            fault: None,
-        }))
+        Self(Box::new(Details { problem: Problem::new(status.as_u16(), cause), fault: None }))
     }
 
     pub fn bad_field(field: &str, cause: &dyn Coded) -> Self {
@@ -88,7 +83,7 @@ impl Error {
     }
 
     pub fn retry_after(mut self, seconds: i64) -> Self {
-        self.0.retry_after = Some(seconds);
+        self.0.problem.retry_after = Some(seconds);
         self
     }
 
@@ -102,12 +97,13 @@ impl Error {
         media_type: &'static str,
         write: impl FnOnce(&Problem) -> serde_json::Value,
     ) -> Response {
-        let (status, retry_after) = (self.status(), self.0.retry_after);
+        let (status, problem) = (self.status(), Problem::from(self));
         let mut response =
-            (status, [(header::CONTENT_TYPE, media_type)], write(&self.into()).to_string()).into_response();
+            (status, [(header::CONTENT_TYPE, media_type)], write(&problem).to_string()).into_response();
         response
             .headers_mut()
-            .extend(retry_after.map(|seconds| (header::RETRY_AFTER, HeaderValue::from(seconds))));
+            .extend(problem.retry_after.map(|seconds| (header::RETRY_AFTER, HeaderValue::from(seconds))));
+        response.extensions_mut().insert(problem);
         if status == StatusCode::UNAUTHORIZED {
             response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
@@ -127,7 +123,7 @@ impl From<Error> for Problem {
 
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
-        Self(Box::new(Details { problem, retry_after: None, fault: None }))
+        Self(Box::new(Details { problem, fault: None }))
     }
 }
 

@@ -21,6 +21,7 @@ use crate::server::{Server, log};
 
 /// A page gives its time to the minute.
 const LIFETIME: i64 = MINUTE;
+const NOTE_LIFETIME: i64 = 5;
 const MEMORY: u64 = 24 * 1024 * 1024;
 /// About what an answer takes beside its key and body.
 const OVERHEAD: usize = 1024;
@@ -40,8 +41,8 @@ impl IntoResponseParts for Keep {
 
 #[derive(Clone)]
 struct Answer {
-    headers: HeaderMap,
-    body: Bytes,
+    /// `None` notes that it was not to be kept, so that others who ask the same need not take turns.
+    page: Option<(HeaderMap, Bytes)>,
     fresh: std::ops::Range<Timestamp>,
 }
 
@@ -50,7 +51,7 @@ struct Size;
 
 impl Weighter<String, Answer> for Size {
     fn weight(&self, key: &String, answer: &Answer) -> u64 {
-        (key.len() + answer.body.len() + OVERHEAD) as u64
+        (key.len() + answer.page.as_ref().map_or(0, |(_, body)| body.len()) + OVERHEAD) as u64
     }
 }
 
@@ -62,7 +63,7 @@ impl Default for Kept {
     }
 }
 
-pub(super) async fn reuse(
+pub(crate) async fn reuse(
     State(server): State<Server>,
     Reader(locale): Reader,
     request: Request,
@@ -76,22 +77,22 @@ pub(super) async fn reuse(
     let (Kept(kept), now) = (&server.kept, server.now());
     kept.remove_if(&key, |answer| !answer.fresh.contains(&now));
     // While one request makes an answer, others for the same wait for it.
-    let answer = match kept.get_value_or_guard_async(&key).await {
-        Ok(answer) => answer,
+    let (headers, body) = match kept.get_value_or_guard_async(&key).await {
+        Ok(Answer { page: Some(page), .. }) => page,
+        Ok(Answer { page: None, .. }) => return Ok(next.run(request).await),
         Err(place) => {
             let (parts, body) = next.run(request).await.into_parts();
             let Some(Keep) = parts.extensions.get() else {
+                drop(place.insert(Answer { fresh: now..now.plus(NOTE_LIFETIME), page: None }));
                 return Ok(Response::from_parts(parts, body));
             };
-            let body = to_bytes(body, usize::MAX).await?;
             // A copy, since the original may hold on to a far larger buffer.
-            let answer =
-                Answer { fresh: now..now.plus(LIFETIME), headers: parts.headers, body: body.to_vec().into() };
-            drop(place.insert(answer.clone()));
-            answer
+            let page = (parts.headers, Bytes::from(to_bytes(body, usize::MAX).await?.to_vec()));
+            drop(place.insert(Answer { fresh: now..now.plus(LIFETIME), page: Some(page.clone()) }));
+            page
         }
     };
-    let mut response = Response::new(Body::from(answer.body));
-    *response.headers_mut() = answer.headers;
+    let mut response = Response::new(Body::from(body));
+    *response.headers_mut() = headers;
     Ok(response)
 }

@@ -10,6 +10,7 @@ use hyper_util::{
     service::TowerToHyperService,
 };
 use tokio::{net::TcpListener, sync::Semaphore};
+use tokio_io_timeout::TimeoutWriter;
 
 use crate::server::Server;
 
@@ -34,7 +35,10 @@ pub(crate) async fn listen(server: &Server, mut listener: TcpListener, stop: imp
             () = &mut stop => break,
         };
         drop(stream.set_nodelay(true));
-        let connection = open.watch(http.serve_connection(TokioIo::new(stream), service.clone()));
+        // A client that stops reading must not keep its place.
+        let mut stream = TimeoutWriter::new(stream);
+        stream.set_timeout(Some(server.config.timeout));
+        let connection = open.watch(http.serve_connection(TokioIo::new(Box::pin(stream)), service.clone()));
         tokio::spawn(async move {
             let _place = place;
             connection.await

@@ -11,6 +11,7 @@ mod language;
 mod listen;
 mod openapi;
 mod paging;
+mod trouble;
 
 pub(crate) use axum::http::StatusCode;
 use axum::{Router, extract::State, http::header, middleware, routing::post};
@@ -20,7 +21,7 @@ pub(crate) use gate::Gate;
 #[cfg(test)]
 pub(crate) use gate::WRITES;
 pub(crate) use headers::{consumer_page, download};
-pub(crate) use kept::{Keep, Kept};
+pub(crate) use kept::{Keep, Kept, reuse};
 pub(crate) use language::Reader;
 pub(crate) use listen::listen;
 pub(crate) use paging::{Page, Paging};
@@ -51,7 +52,7 @@ pub(crate) fn router(server: &Server) -> Router {
     // Compressed before they are kept, so that it is done once.
     let pages = batch::page_routes()
         .layer(compression.clone())
-        .layer(middleware::from_fn_with_state(server.clone(), kept::reuse));
+        .layer(middleware::from_fn_with_state(server.clone(), reuse));
     let api = Routes::new()
         .merge(pages)
         .routes(routes!(operator))
@@ -65,6 +66,7 @@ pub(crate) fn router(server: &Server) -> Router {
         .route("/app/{function}", post(functions::call))
         .merge(assets::routes().into())
         .layer(gate)
+        .layer(middleware::from_fn_with_state(server.clone(), trouble::as_page))
         // A busy server must still be able to say so.
         .merge(monitoring::routes());
     let routes = openapi::described(server, api)

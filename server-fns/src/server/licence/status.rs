@@ -3,7 +3,10 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use axum::{extract::State, http::header, response::IntoResponse};
-use sealmark_verifier::licence::{Status, StatusList, VerifiedLicence};
+use sealmark_verifier::{
+    digest::Digest,
+    licence::{Status, StatusList, VerifiedLicence},
+};
 use serde_json::Value;
 
 use crate::{
@@ -88,6 +91,11 @@ pub(crate) async fn status_of(server: &Server, licence: &VerifiedLicence) -> Res
         return Ok(Status::Invalid);
     };
     let mut db = server.db.read().await?;
+    // A good signature is not enough: an old key may be stolen, and a restored log gives status indexes out again.
+    let logged = sql!("SELECT log_index FROM licences WHERE token_digest = $1", Digest::of(licence.token()));
+    if logged.indexes(&mut db).await?.is_empty() {
+        return Ok(Status::Invalid);
+    }
     let head = Head::read(&server.keys, &mut db).await?;
     let revoked = status_list(server, &mut db, &head).await?.is_revoked(entry.index);
     Ok(revoked.map_or(Status::Invalid, |revoked| Status::at(head.now(server), terms.valid_until, revoked)))

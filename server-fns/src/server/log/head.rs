@@ -37,6 +37,9 @@ pub(crate) struct Head {
     /// Set once the log is continued in another database. Continuing it here too would fork it.
     #[serde(default)]
     moved: bool,
+    /// The same in both databases of a move. The new one is not used while it has this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    move_id: Option<String>,
 }
 
 /// A running hash over the status indexes of revoked licences, in log order.
@@ -62,30 +65,43 @@ const LOCK: &str = "UPDATE log_head SET mac = mac WHERE id = 1 RETURNING head, m
 impl Head {
     /// The head as last committed.
     pub async fn read(keys: &Keys, db: &mut Connection) -> Result<Self> {
-        Self::load(keys, db, sql!(READ)).await
+        Self::load(keys, db, sql!(READ)).await?.usable_with(keys)
     }
 
     /// The head, which nobody else can then change until this transaction ends.
     pub async fn lock(keys: &Keys, db: &mut Connection) -> Result<Self> {
+        Self::lock_as_it_is(keys, db).await?.usable_with(keys)
+    }
+
+    /// The same, even of a log that must not be used.
+    pub async fn lock_as_it_is(keys: &Keys, db: &mut Connection) -> Result<Self> {
         Self::load(keys, db, sql!(LOCK)).await
     }
 
+    /// Takes the lock, and says whether nothing was ever logged, with whichever keys.
+    pub async fn lock_if_new(db: &mut Connection) -> Result<bool> {
+        Ok(sql!(LOCK).optional::<(String, String)>(db).await?.is_some_and(|(head, _)| head.is_empty()))
+    }
+
     async fn load(keys: &Keys, db: &mut Connection, query: Sql) -> Result<Self> {
-        let head: Self = match query.optional::<(String, String)>(db).await? {
-            Some((head, _)) if head.is_empty() => Self::default(),
-            Some((head, mac)) if keys.secret.matches(&["log head", &head], &mac) => from_json(&head)?,
-            _ => {
-                return Err(Error::damaged(
-                    "the log was altered, or belongs to other keys than those in the data folder",
-                ));
-            }
-        };
-        if head.moved {
+        match query.optional::<(String, String)>(db).await? {
+            Some((head, _)) if head.is_empty() => Ok(Self::default()),
+            Some((head, mac)) if keys.secret.matches(&["log head", &head], &mac) => from_json(&head),
+            _ => Err(Error::damaged(
+                "the log was altered, or belongs to other keys than those in the data folder",
+            )),
+        }
+    }
+
+    fn usable_with(self, keys: &Keys) -> Result<Self> {
+        if self.moved {
             Err(Error::new(StatusCode::SERVICE_UNAVAILABLE, &Superseded::DatabaseMoved))
-        } else if head.handovers.len() > keys.handovers.len() {
+        } else if self.is_arriving() {
+            Err(Error::damaged("the move to this database was cut short: run “sealmark migrate” again"))
+        } else if self.handovers.len() > keys.handovers.len() {
             Err(Error::new(StatusCode::SERVICE_UNAVAILABLE, &Superseded::KeysReplaced))
         } else {
-            Ok(head)
+            Ok(self)
         }
     }
 
@@ -95,8 +111,20 @@ impl Head {
         sql!("UPDATE log_head SET head = $1, mac = $2 WHERE id = 1", head, mac).run(db).await.map(drop)
     }
 
-    pub fn into_moved(self) -> Self {
-        Self { moved: true, ..self }
+    /// The heads of the old and the new database in the move `id`. Neither can be used.
+    pub fn split(self, id: String) -> (Self, Self) {
+        let arriving = Self { move_id: Some(id), ..self };
+        (Self { moved: true, ..arriving.clone() }, arriving)
+    }
+
+    pub fn is_arriving(&self) -> bool {
+        self.move_id.is_some() && !self.moved
+    }
+
+    /// This head, fit for use, if `old` has been retired in its favour.
+    pub fn arrived_from(self, old: &Self) -> Option<Self> {
+        (self.is_arriving() && old.moved && old.move_id == self.move_id)
+            .then_some(Self { move_id: None, ..self })
     }
 
     pub fn tree(&self) -> Tree {

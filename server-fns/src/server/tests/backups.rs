@@ -1,25 +1,27 @@
-//! Backing up, restoring, and moving to another database.
+//! Backing up and restoring.
 
 use std::{
     fs,
     io::Read,
     path::{Path, PathBuf},
+    time::Duration,
 };
 
 use serde_json::json;
 
 use super::{
-    chain::{Chain, MILK},
+    chain::{Chain, MILK, licensed},
     fixture::{Fixture, PASSWORD, empty_database},
 };
 use crate::server::{
     backup,
     config::Config,
-    db::{Location, read_tables, sql},
+    db::{Database, Location, read_tables, sql},
     keys::{self, Keys},
+    log::Head,
 };
 
-fn location(config: &Config) -> Location {
+pub fn location(config: &Config) -> Location {
     Location::new(&config.data, config.database.as_deref()).unwrap()
 }
 
@@ -39,7 +41,7 @@ async fn restore(file: &Path, to: &Config) -> Result<u64, String> {
     backup::restore(file, &to.data, &location(to)).await.map_err(|cause| format!("{cause:#}"))
 }
 
-async fn every_row(fixture: &Fixture) -> Vec<String> {
+pub async fn every_row(fixture: &Fixture) -> Vec<String> {
     let mut rows = Vec::new();
     let keep = async |line| {
         rows.push(json!(line).to_string());
@@ -123,15 +125,50 @@ async fn a_backup_without_keys_restores_beside_later_ones() {
 }
 
 #[tokio::test]
-async fn a_move_takes_every_row_and_the_old_database_takes_no_more() {
+async fn a_licence_that_the_restored_log_lacks_is_invalid() {
+    let chain = Chain::new().await;
+    let (file, config) = (saved(&chain, "early", true).await, elsewhere(&chain).await);
+    let late = licensed(&chain, "Late Farm", MILK).await;
+    restore(&file, &config).await.unwrap();
+    let restored = chain.twin_with(|old| *old = config).await;
+    licensed(&restored, "Farm With That Index", MILK).await;
+    let body = json!({"vcJwt": late.licence(MILK).unwrap().token()});
+    assert_eq!(chain.post("/verifyvc", &body).await.ok()["status"], "active");
+    assert_eq!(restored.post("/verifyvc", &body).await.ok()["status"], "invalid");
+}
+
+#[tokio::test]
+async fn a_restore_leaves_alone_what_a_server_logs_while_it_waits() {
+    let chain = Chain::new().await;
+    let (file, config) = (saved(&chain, "all", true).await, elsewhere(&chain).await);
+    fs::create_dir(&config.data).unwrap();
+    let database = Database::open(&location(&config)).await.unwrap();
+    let mut first_start = database.write().await.unwrap();
+    Head::default().save(&chain.server.keys, &mut first_start).await.unwrap();
+    let commit = async {
+        tokio::time::sleep(Duration::from_millis(200)).await;
+        first_start.commit().await.unwrap();
+    };
+    assert!(
+        tokio::join!(restore(&file, &config), commit).0.unwrap_err().contains("already holds a deployment")
+    );
+}
+
+#[tokio::test]
+async fn a_backup_has_every_table_of_ours_and_no_other() {
     let chain = Chain::on(Fixture::on_sqlite().await).await;
-    let (id, config) = (chain.open("LOT-0001").await, &chain.server.config);
-    let other_file = format!("sqlite://{}", chain.folder.path().join("other.db").display());
-    let to = Config { database: empty_database().await.or(Some(other_file)), ..config.clone() };
+    let tables = sql!(
+        "SELECT name FROM sqlite_schema t GROUP BY name HAVING type = 'table' AND name <> '_sqlx_migrations'"
+    );
+    let tables: Vec<(String,)> = tables.all(&mut chain.server.db.read().await.unwrap()).await.unwrap();
+    let rows = every_row(&chain).await.concat();
+    assert!(tables.len() > 10 && tables.iter().all(|(name,)| rows.contains(&format!(r#""table":"{name}""#))));
+
+    let chain = Chain::new().await;
     let rows = every_row(&chain).await;
-    assert_eq!(backup::migrate(&config.data, &location(config), &location(&to)).await.unwrap(), 9);
-    let moved = chain.twin_with(|old| *old = to).await;
-    assert_eq!(every_row(&moved).await, rows);
-    chain.update(&chain.event(&id, MILK)).await.refused(503, "DatabaseMoved", "another database");
-    moved.post("/update_batch", &chain.event(&id, MILK)).await.ok();
+    for query in ["CREATE TABLE notes AS SELECT 1.5 AS share", "CREATE VIEW report AS SELECT * FROM notes"] {
+        sql!(query).run(&mut chain.server.db.read().await.unwrap()).await.unwrap();
+    }
+    assert_eq!(every_row(&chain).await, rows);
+    assert_eq!(restore(&saved(&chain, "all", true).await, &elsewhere(&chain).await).await, Ok(8));
 }

@@ -135,7 +135,7 @@ async fn no_query_scans_or_sorts_a_table_that_grows() {
     let mut db = chain.server.db.read().await.unwrap();
     for query in queries {
         let explain = sqlx::raw_sql(sqlx::AssertSqlSafe(format!("EXPLAIN QUERY PLAN {query}")));
-        for step in explain.fetch_all(db.flushed().await.unwrap()).await.unwrap() {
+        for step in explain.fetch_all(db.driver().await.unwrap()).await.unwrap() {
             let step: String = sqlx::Row::get(&step, 3);
             assert!(!step.starts_with("SCAN") && !step.contains("TEMP B-TREE"), "{step} in {query}");
         }

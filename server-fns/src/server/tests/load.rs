@@ -1,15 +1,29 @@
 //! More work than the server can take, and what its operator sees.
 
-use std::{io, time::Duration};
+use std::{
+    future::pending,
+    io::{self, Write},
+    net::TcpStream,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
 
-use axum::body::Body;
+use axum::{Router, body::Body, http::Request, middleware::from_fn_with_state, routing::get};
 use futures_util::{future::join_all, stream};
+use tokio::{net::TcpListener, sync::Barrier, task::spawn_blocking, time::timeout};
+use tower::ServiceExt;
 
 use super::{
     chain::{Chain, MILK},
     fixture::{Fixture, until},
 };
-use crate::server::{http::WRITES, log::Writer};
+use crate::server::{
+    http::{self, WRITES},
+    log::Writer,
+};
 
 #[tokio::test]
 async fn writes_past_the_limit_are_turned_away_at_once_and_scans_go_on() {
@@ -46,6 +60,39 @@ async fn a_body_that_never_ends_gives_its_place_back() {
     let endless = Body::from_stream(stream::pending::<io::Result<Vec<u8>>>());
     assert!([408, 503].contains(&fixture.request("POST", "/update_batch", "", endless).await.status));
     until(|| fixture.server.gate.inside() == 0).await;
+}
+
+#[tokio::test]
+async fn a_client_that_never_reads_is_cut_off() {
+    let fixture = Fixture::with(|config| config.timeout = Duration::from_millis(200)).await;
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let mut client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    client.set_write_timeout(Some(Duration::from_secs(60))).unwrap();
+    let ask_for_ever = move || loop {
+        if let Err(error) = client.write_all(b"GET /openapi.json HTTP/1.1\r\nhost: test\r\n\r\n") {
+            break error.kind();
+        }
+    };
+    let end = tokio::select! {
+        end = spawn_blocking(ask_for_ever) => end.unwrap(),
+        () = http::listen(&fixture.server, listener, pending()) => unreachable!(),
+    };
+    assert!([io::ErrorKind::ConnectionReset, io::ErrorKind::BrokenPipe].contains(&end), "{end}");
+}
+
+#[tokio::test]
+async fn requests_for_what_is_never_kept_do_not_take_turns() {
+    let (fixture, shared) = (Fixture::new().await, Arc::new((AtomicBool::new(false), Barrier::new(2))));
+    // The first answer comes at once, and the next two only together.
+    let answer = async move || {
+        if shared.0.swap(true, Ordering::SeqCst) {
+            shared.1.wait().await;
+        }
+    };
+    let router =
+        Router::new().route("/", get(answer)).layer(from_fn_with_state(fixture.server.clone(), http::reuse));
+    let three = join_all([(); 3].map(|()| router.clone().oneshot(Request::new(Body::empty()))));
+    assert!(timeout(Duration::from_secs(60), three).await.is_ok());
 }
 
 #[tokio::test]

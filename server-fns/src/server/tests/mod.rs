@@ -15,6 +15,8 @@ mod issuance;
 mod links;
 mod lists;
 mod load;
+mod moves;
+mod outages;
 mod products;
 mod recalls;
 mod refusals;
