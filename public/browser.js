@@ -12,7 +12,7 @@ export function deriveInWorker(kdf, password) {
   const key = new Promise((resolve, reject) => {
     worker.onmessage = ({ data }) => resolve(data);
     worker.onerror = reject;
-    worker.postMessage({ kdf, password });
+    worker.postMessage({ mode: document.body.dataset.mode, kdf, password });
   });
   return key.finally(() => worker.terminate());
 }
@@ -23,14 +23,42 @@ export async function copyText(text) {
 }
 
 /**
+ * An address for `parts`, which a browser may keep on disk.
+ * @param {BlobPart[]} parts
+ * @param {string} type
+ */
+export const addressOf = (parts, type) => URL.createObjectURL(new Blob(parts, { type }));
+
+/** @param {Uint8Array<ArrayBuffer>} bytes */
+export const blobOf = (bytes) => new Blob([bytes]);
+
+/**
+ * @param {string} download
+ * @param {string} href
+ */
+export const saveAddress = (download, href) => Object.assign(document.createElement("a"), { href, download }).click();
+
+/**
  * @param {string} name
  * @param {string} type
  * @param {Uint8Array<ArrayBuffer>} bytes
  */
 export function saveFile(name, type, bytes) {
-  const href = URL.createObjectURL(new Blob([bytes], { type }));
-  Object.assign(document.createElement("a"), { href, download: name }).click();
+  const href = addressOf([bytes], type);
+  saveAddress(name, href);
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/**
+ * Posts `body` if the page is closed before the function that this gives is called.
+ * @param {string} url
+ * @param {string} token
+ * @param {string} body
+ */
+export function postOnLeaving(url, token, body) {
+  const post = () => fetch(url, { method: "POST", keepalive: true, headers: { authorization: `Bearer ${token}` }, body });
+  addEventListener("pagehide", post);
+  return () => removeEventListener("pagehide", post);
 }
 
 /**

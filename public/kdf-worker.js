@@ -1,11 +1,11 @@
 // Runs the app's own Argon2id away from the page, which would otherwise freeze.
 
-import init, { derive_key as deriveKey } from "./wallet.js";
-
-addEventListener("message", async (/** @type {MessageEvent<{ kdf: string, password: string }>} */ { data }) => {
+addEventListener("message", async (/** @type {MessageEvent<{ mode: string, kdf: string, password: string }>} */ { data }) => {
   try {
-    await init();
-    postMessage(deriveKey(data.kdf, data.password.normalize("NFKC")));
+    /** @type {import("./wallet.js")} */
+    const app = await import(`./${data.mode}.js`);
+    await app.default();
+    postMessage(app.derive_key(data.kdf, data.password.normalize("NFKC")));
   } catch {
     postMessage(undefined);
   }

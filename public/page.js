@@ -62,6 +62,9 @@ async function check() {
   setTimeout(() => (announcer.textContent = document.querySelector("[data-verdict] :is(h1, h2)")?.textContent ?? ""), 100);
 }
 
+document.addEventListener("click", async ({ target }) => {
+  if (target instanceof HTMLElement && target.dataset.hash) (await import("./attachment.js")).save(target, site.bundle);
+});
 // The back button can restore a page whole, with a verdict that may have changed since.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 // So can a second scan, which some phones answer by showing the tab that is already open.

@@ -95,6 +95,12 @@ impl Client {
         read(&self.fetch(method, route, Some(json::write(body))).await?)
     }
 
+    pub async fn upload<T: DeserializeOwned>(&self, route: &str, file: &[u8]) -> Result<T> {
+        read(&accepted(
+            Request::new("POST", &href(route)).bearer(self.token.as_deref()).file(file).send().await?,
+        )?)
+    }
+
     /// Calls a server function. Its generated client would bring a second HTTP stack and a second
     /// JSON reader, with no time-out.
     pub async fn call<F: ServerFn<Output: DeserializeOwned> + Serialize>(

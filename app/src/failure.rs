@@ -1,7 +1,8 @@
 //! Why something that a person asked for did not happen.
 
 use sealmark::{
-    Problem, openid4vp::RequestError, random::RandomError, statement::SignError, vault::VaultError,
+    Problem, openid4vp::RequestError, random::RandomError, sealed::SealError, statement::SignError,
+    vault::VaultError,
 };
 use sealmark_verifier::{
     json::JsonError,
@@ -68,4 +69,4 @@ macro_rules! failures {
 }
 pub(crate) use failures;
 
-failures!(JsonError, LicenceError, RequestError, RandomError, SignError, VaultError);
+failures!(JsonError, LicenceError, RequestError, RandomError, SealError, SignError, VaultError);

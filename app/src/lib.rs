@@ -1,6 +1,6 @@
-//! What people see: one Leptos app, in wallet mode or in portal mode.
+//! What people see: one Leptos app, in wallet, portal or desk mode.
 //!
-//! `wallet` and `portal` hold each mode's frame and session. The subject folders hold the screens.
+//! `wallet`, `portal` and `desk` hold each mode's frame and session. The subject folders hold the screens.
 
 /// A sentence in the reader's language: `t!("Batch {id}", id = batch_id)`.
 macro_rules! t {
@@ -11,13 +11,18 @@ macro_rules! t {
 
 mod account;
 mod api;
+mod approval;
 mod batch;
 mod browser;
+mod desk;
 mod failure;
 mod language;
 mod licence;
+mod notice;
+mod person;
 mod portal;
 mod product;
+mod sealed;
 mod site;
 mod ui;
 mod wallet;
@@ -33,6 +38,11 @@ pub fn start_wallet() {
 /// Shows the app in portal mode.
 pub fn start_portal() {
     start(portal::Staff::provide, portal::mode, &["page", "app", "rest"]);
+}
+
+/// Shows the app in desk mode.
+pub fn start_desk() {
+    start(desk::Desk::provide, desk::mode, &["page", "app", "rest"]);
 }
 
 /// Derives a vault's key from its password, given the JSON of its `kdf`.

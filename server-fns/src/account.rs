@@ -33,6 +33,9 @@ pub struct Session {
     pub second_factor: bool,
     /// Whether the token is good for nothing but enrolling one.
     pub must_enrol: bool,
+    /// Whether it is that of a person with a role, who signs in at their desk and has no portal account.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub from_desk: bool,
 }
 
 /// What a portal account may do.

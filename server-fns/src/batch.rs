@@ -1,7 +1,8 @@
 //! Batches on the wire. The field names are TRACE4EU's, with further ones for the app.
 
 use sealmark_verifier::{
-    batch::{Closure, DocumentId, Gtin, Input},
+    batch::{Attachment, Closure, DocumentId, Gtin, Input},
+    digest::Digest,
     identity::Did,
     log::Receipt,
     name::{BatchId, Key, Label, ProductName},
@@ -9,7 +10,15 @@ use sealmark_verifier::{
     time::{Date, Timestamp},
 };
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
+
+/// The largest file that an event can carry, in bytes.
+pub const MAX_ATTACHMENT_BYTES: usize = 4 * 1024 * 1024;
+
+/// What is signed to upload the file with this hash.
+pub fn attachment_statement(hash: Digest) -> Value {
+    json!({"attachment": hash})
+}
 
 /// The answer to `POST /init_new_batch`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -137,6 +146,9 @@ pub struct EventView {
     pub event_details: Map<String, Value>,
     /// The details as understood.
     pub readings: Vec<Reading>,
+    /// Its public files, which `GET /attachment` gives.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<Attachment>,
     /// False if the licence was presented but the details are the operator's word.
     pub details_signed: bool,
     /// Its position in the log, which a correction names.

@@ -3,7 +3,7 @@
 use sealmark_verifier::{identity::Did, text::Text};
 use serde::{Deserialize, Serialize};
 
-/// Opens every demo wallet.
+/// Opens every demo wallet, and is every demo person's.
 pub const PASSWORD: &str = "demo password";
 
 /// A wallet to try the demo with.
@@ -17,4 +17,13 @@ pub struct DemoWallet {
     pub did: Did,
     /// Its backup file.
     pub backup: String,
+}
+
+/// A person to try the demo as.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct DemoPerson {
+    /// Their part in the demo's chain.
+    pub role: Text,
+    /// What they sign in with.
+    pub email: String,
 }

@@ -5,16 +5,20 @@
 //! the `server` feature.
 
 pub mod account;
+pub mod approval;
 pub mod batch;
 pub mod calls;
 pub mod demo;
 pub mod licence;
+pub mod notice;
 pub mod offer;
 pub mod openid4vp;
+pub mod person;
 mod problem;
 pub mod product;
 pub mod qr;
 pub mod random;
+pub mod sealed;
 #[cfg(feature = "server")]
 mod server;
 mod site;
@@ -24,4 +28,4 @@ pub mod vault;
 pub use problem::Problem;
 #[cfg(feature = "server")]
 pub use server::cli::run;
-pub use site::Site;
+pub use site::{Site, Space};

@@ -17,4 +17,25 @@ pub struct Site {
     pub assets: String,
     /// Whether its data is made up.
     pub demo: bool,
+    /// The kinds of record that it offers.
+    pub spaces: Vec<Space>,
+}
+
+/// A kind of record that an operator can turn on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(clap::ValueEnum))]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Space {
+    /// Licences, batches and the consumer page
+    Batches,
+    /// Approval chains
+    Approvals,
+}
+
+impl Site {
+    /// Whether `space` is on.
+    pub fn has(&self, space: Space) -> bool {
+        self.spaces.contains(&space)
+    }
 }

@@ -1,10 +1,11 @@
 //! Turns a statement into the body of a request that writes.
 
 use sealmark_verifier::{
+    credential::{Credential, CredentialSubject},
     errors,
     identity::SigningKey,
     json::{self, JsonError},
-    licence::{self, VerifiedLicence},
+    licence,
     record::Presentation,
     time::Timestamp,
 };
@@ -29,10 +30,10 @@ errors! {
 }
 
 /// Signs `statement` under `licence`, for the server whose public URL is `audience`.
-pub fn sign(
+pub fn sign<S: CredentialSubject>(
     statement: &impl Serialize,
     key: &SigningKey,
-    licence: &VerifiedLicence,
+    licence: &Credential<S>,
     audience: &str,
     now: Timestamp,
 ) -> Result<Value, SignError> {
@@ -45,7 +46,10 @@ pub fn sign(
     if let Some(members) = body.as_object_mut() {
         members.insert(TOKEN.to_owned(), token.into());
         let submission = json!({"id": id, "definition_id": DEFINITION, "descriptor_map": [descriptor]});
-        members.insert(SUBMISSION.to_owned(), submission);
+        // Only TRACE4EU's routes have a presentation definition.
+        if S::TYPES == licence::TYPES {
+            members.insert(SUBMISSION.to_owned(), submission);
+        }
     }
     Ok(body)
 }

@@ -9,11 +9,12 @@ const files = (folder) => readdirSync(new URL(folder, root), { recursive: true }
 export const translations = (part, language) => (language === "en" ? {} : JSON.parse(read(`public/words/${part}.${language}.json`)));
 
 const SOURCES = ["verifier/src", "verifier/page/src", "app/src", "server-fns/src"].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
-const PAGE = /^verifier\/(page|src\/(batch\/(rules|link)|bundle\/check|product\/detail))/;
+const PAGE = /^verifier\/(page|src\/(batch\/(rules|link)|bundle\/check|licence\/mod|product\/detail))/;
 const PORTAL = new RegExp([
-  "^app/src/(portal|account|product/(details|list|new|rules)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
-  "^server-fns/src/server/(account|product|licence|batch/(spreadsheet|trace))",
-  "^verifier/src/(product/(rule|mod)|bundle/verdict|log|licence/status_list)",
+  "^app/src/(portal|desk|person|approval|notice|sealed|account|product/(details|list|new|rules)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
+  "^server-fns/src/(person|sealed)",
+  "^server-fns/src/server/(account|person|approval|notice|demo/people|product|licence|batch/(spreadsheet|trace))",
+  "^verifier/src/(approval|person|product/(rule|mod)|bundle/verdict|log|licence/status_list)",
 ].join("|"));
 
 function templatesIn(sources, { withErrors = true } = {}) {

@@ -5,6 +5,15 @@ use std::fmt;
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use sha2::{Digest as _, Sha256};
 
+use crate::{errors, json::serde_as_string};
+
+errors! {
+    /// Why text is no digest.
+    pub enum DigestError {
+        NotADigest => "A hash is “sha256:” and 43 characters of base64url.",
+    }
+}
+
 /// Unpadded base64url, as in RFC 7515.
 pub fn base64url(bytes: impl AsRef<[u8]>) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(bytes)
@@ -28,6 +37,17 @@ impl Digest {
         Self(Sha256::digest(bytes).into())
     }
 
+    /// Reads the written form.
+    pub fn parse(text: &str) -> Result<Self, DigestError> {
+        let bytes = text.strip_prefix(Self::PREFIX).and_then(from_base64url);
+        bytes.and_then(|bytes| bytes.try_into().ok()).map(Self).ok_or(DigestError::NotADigest)
+    }
+
+    /// That of all that `hasher` was given.
+    pub fn finish(hasher: Sha256) -> Self {
+        Self(hasher.finalize().into())
+    }
+
     /// The 32 bytes.
     pub fn as_bytes(&self) -> &[u8; 32] {
         &self.0
@@ -44,3 +64,5 @@ impl fmt::Display for Digest {
         write!(f, "{}{}", Self::PREFIX, base64url(self.0))
     }
 }
+
+serde_as_string!(Digest);

@@ -6,8 +6,10 @@
 //! To follow a statement to a verdict, read [`record::Presentation`], then [`record::admit`],
 //! then [`bundle::check`].
 
+pub mod approval;
 pub mod batch;
 pub mod bundle;
+pub mod credential;
 pub mod digest;
 pub mod identity;
 pub mod json;
@@ -15,6 +17,7 @@ pub mod licence;
 pub mod log;
 pub mod name;
 pub mod order;
+pub mod person;
 pub mod product;
 pub mod record;
 pub mod text;

@@ -6,6 +6,7 @@ use sealmark::{account::Enrolment, calls};
 use super::role_name;
 use crate::{
     portal::Staff,
+    site::href,
     ui::{
         Button, Copyable, Form, Input, Job, NewPassword, Notice, PasswordField, QrCode, Remote, Screen,
         TextField, Tone,
@@ -18,6 +19,17 @@ pub fn mine() -> AnyView {
         .session()
         .map(|session| format!("{} · {}", session.user_id, role_name(session.role)))
         .unwrap_or_default();
+    if staff.session().is_some_and(|session| session.from_desk) {
+        return view! {
+            <Screen title=t!("My account") lead=who>
+                <div class="card">
+                    <p>{t!("You signed in at your desk. Change your password and your codes there.")}</p>
+                    <a class="button" rel="external" href=href("/desk")>{t!("Open my desk")}</a>
+                </div>
+            </Screen>
+        }
+        .into_any();
+    }
     let enrolled = Memo::new(move |_| staff.session().is_some_and(|session| session.second_factor));
     let authenticator = move || if enrolled.get() { untrack(remove) } else { untrack(offer) };
     view! {
@@ -52,6 +64,16 @@ pub fn code_field(code: Input) -> AnyView {
     view! { <TextField label=t!("Code") hint=t!("The six digits that your authenticator app shows now.") input=code keyboard="numeric" autocomplete="one-time-code" /> }.into_any()
 }
 
+/// What an authenticator app needs.
+pub fn new_app(link: String, seed: String) -> AnyView {
+    view! {
+        <p>{t!("Scan this with an authenticator app, or type the key below into it.")}</p>
+        <QrCode text=link label=t!("QR code for your authenticator app") />
+        <Copyable value=seed label=t!("Copy the key") whole=true />
+    }
+    .into_any()
+}
+
 pub fn enrol() -> AnyView {
     let staff = Staff::get();
     // Untracked, or a renewed session would replace a seed that has already been scanned.
@@ -69,9 +91,7 @@ pub fn enrol() -> AnyView {
             };
             view! {
                 <Form job=job action=t!("Turn it on") submit=submit>
-                    <p>{t!("Scan this with an authenticator app, or type the key below into it.")}</p>
-                    <QrCode text=link label=t!("QR code for your authenticator app") />
-                    <Copyable value=seed label=t!("Copy the key") whole=true />
+                    {new_app(link, seed)}
                     {code_field(code)}
                 </Form>
             }

@@ -4,7 +4,7 @@ mod manage;
 mod mine;
 
 pub use manage::{accounts, edit};
-pub use mine::{code_field, enrol, mine};
+pub use mine::{code_field, enrol, mine, new_app};
 use sealmark::account::Role;
 
 fn role_name(role: Role) -> String {

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use sealmark_verifier::{batch::Correction, json, licence::VerifiedLicence, product::Product};
 
 use super::{
+    attachments::Attachments,
     details::{DetailsForm, to_sign},
     fetch,
     progress::{correctable, own_view},
@@ -20,15 +21,17 @@ pub fn correct(licence: VerifiedLicence, id: &str) -> AnyView {
         let (wallet, navigation, job, reason) = (Wallet::get(), Navigation::get(), Job::new(), Input::empty());
         let (details, corrects) = (DetailsForm::new(&definition.details), event.index);
         details.fill(&event.readings);
+        let files = Attachments::new(&event.attachments);
+        let file_fields = files.view(licence.clone());
         let (draft, back) = (format!("correction {corrects}"), format!("/wallet/batch/{}", batch.document_id));
-        wallet.keep_draft(draft.clone(), [details.inputs(), vec![("reason".to_owned(), reason)]].concat());
+        wallet.keep_draft(draft.clone(), [details.inputs(), vec![("reason".to_owned(), reason), ("attachments".to_owned(), files.input)]].concat());
         let (fields, shared) = (details.view(), (licence.clone(), batch.clone(), draft, back.clone()));
         let submit = move || {
-            let (Some(readings), Some(reason), (licence, batch, draft, back)) = (details.read(), reason.required(), shared.clone()) else { return };
+            let (Some(readings), Some(reason), Some(attachments), (licence, batch, draft, back)) = (details.read(), reason.required(), files.read(), shared.clone()) else { return };
             job.run(async move {
                 let rules = batch.product.as_ref().map(Product::rules_in_force).unwrap_or_default();
-let event_details = to_sign(&readings, licence.subject(), &batch, &rules).await?;
-                let correction = Correction { document_id: batch.document_id, corrects, reason, event_details };
+                let event_details = to_sign(&readings, licence.subject(), &batch, &rules).await?;
+                let correction = Correction { document_id: batch.document_id, corrects, reason, event_details, attachments };
                 wallet.submit("/correct_event", json::write(&correction), &licence).await?;
                 wallet.forget_draft(&draft);
                 navigation.replace(&back);
@@ -39,6 +42,7 @@ let event_details = to_sign(&readings, licence.subject(), &batch, &rules).await?
             <Screen title=t!("Correct my step") lead=t!("What you signed before stays visible beside the correction.") back=back>
                 <Form job=job action=t!("Sign the correction") submit=submit>
                     {fields}
+                    {file_fields}
                     <TextField label=t!("Reason") hint=t!("The reason is public.") input=reason />
                 </Form>
             </Screen>

@@ -1,6 +1,7 @@
 //! Batches: opening one, signing a task, following its progress, and its QR code.
 
 mod actors;
+mod attachments;
 mod close;
 mod code;
 mod correct;

@@ -5,7 +5,7 @@ use sealmark::batch::{BatchView, EventView, TaskView};
 
 use sealmark_verifier::{batch::Closure, licence::VerifiedLicence};
 
-use super::{close::own_recall, fetch, inputs, title};
+use super::{attachments, close::own_recall, fetch, inputs, title};
 use crate::{
     language::{locale, say},
     ui::{Badge, Fact, Link, Notice, Screen, Tone},
@@ -117,7 +117,7 @@ fn statement(event: &EventView) -> AnyView {
         Some(reason) => t!("Corrected {time}: {reason}", time = event.created_at, reason = reason),
         None => locale().time(event.created_at),
     };
-    view! { <p class="muted">{format!("{} · {when}", event.from_name)}</p> <dl class="facts">{facts.collect_view()}</dl> }.into_any()
+    view! { <p class="muted">{format!("{} · {when}", event.from_name)}</p> <dl class="facts">{facts.collect_view()}</dl> {event.attachments.iter().map(attachments::link).collect_view()} }.into_any()
 }
 
 fn signed(event: &EventView) -> AnyView {

@@ -10,6 +10,7 @@ use sealmark_verifier::{
 };
 
 use super::{
+    attachments::Attachments,
     details::{DetailsForm, to_sign},
     document,
     outbox::{Outbox, Unsent, task_name},
@@ -80,7 +81,10 @@ pub fn task(licence: VerifiedLicence, id: &str) -> AnyView {
 fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> AnyView {
     let (wallet, outbox, navigation, job) = (Wallet::get(), Outbox::get(), Navigation::get(), Job::new());
     let (details, name) = (DetailsForm::new(&event.details), task_name(&batch.document_id, &event.name));
-    wallet.keep_draft(name.clone(), details.inputs());
+    let files = Attachments::new(&[]);
+    wallet
+        .keep_draft(name.clone(), [details.inputs(), vec![("attachments".to_owned(), files.input)]].concat());
+    let file_fields = files.view(licence.clone());
     let (fields, signed) = (details.view(), RwSignal::new(false));
     let queued = Memo::new(move |_| outbox.items.get().into_iter().find(|unsent| unsent.name() == name));
     let waiting = Memo::new(move |_| queued.get().filter(|unsent| unsent.refusal.is_none()));
@@ -95,15 +99,17 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
         false,
     );
     let submit = move || {
-        let Some(readings) = details.read() else { return };
+        let (Some(readings), Some(attachments)) = (details.read(), files.read()) else { return };
         let (batch, licence) = (signed_for.clone(), licence.clone());
         job.run(async move {
             let event_details = to_sign(&readings, licence.subject(), &batch, &batch.rules).await?;
             let facts =
                 readings.iter().map(|reading| (reading.label.text(), reading.value.to_text())).collect();
             let BatchView { document_id, batch_id, .. } = batch;
-            let body =
-                wallet.sign(&EventStatement { document_id: document_id.clone(), event_details }, &licence)?;
+            let body = wallet.sign(
+                &EventStatement { document_id: document_id.clone(), event_details, attachments },
+                &licence,
+            )?;
             let (product, event) =
                 (licence.subject().product_name.clone(), licence.subject().allowed_event.clone());
             let code = format!("/wallet/code/{document_id}?finished=1");
@@ -145,6 +151,7 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
                 {note.map(|note| view! { <p class="note">{note}</p> })}
                 <Form job=job action=t!("Sign and send") submit=submit>
                     {fields}
+                    {file_fields}
                     <p class="muted">{t!("These details are public: anyone who scans the pack can read them.")}</p>
                 </Form>
                 <Link to=progress text=t!("See the batch") />

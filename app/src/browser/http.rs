@@ -18,7 +18,7 @@ pub struct Request {
     method: &'static str,
     url: String,
     headers: Vec<(&'static str, String)>,
-    body: Option<String>,
+    body: Option<JsValue>,
     hasty: bool,
 }
 
@@ -41,14 +41,18 @@ impl Request {
     }
 
     pub fn json(self, body: &Value) -> Self {
-        self.body("application/json", body.to_string())
+        self.body("application/json", body.to_string().into())
     }
 
     pub fn form(self, encoded: String) -> Self {
-        self.body("application/x-www-form-urlencoded", encoded)
+        self.body("application/x-www-form-urlencoded", encoded.into())
     }
 
-    fn body(mut self, media_type: &str, body: String) -> Self {
+    pub fn file(self, bytes: &[u8]) -> Self {
+        self.body("application/octet-stream", js_sys::Uint8Array::from(bytes).into())
+    }
+
+    fn body(mut self, media_type: &str, body: JsValue) -> Self {
         self.headers.push(("content-type", media_type.to_owned()));
         Self { body: Some(body), ..self }
     }
@@ -95,7 +99,7 @@ impl Request {
             TIMEOUT_MILLISECONDS
         })));
         if let Some(body) = &self.body {
-            init.set_body(&body.into());
+            init.set_body(body);
         }
         JsFuture::from(window().fetch_with_str_and_init(&self.url, &init)).await?.dyn_into()
     }

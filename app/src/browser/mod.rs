@@ -1,5 +1,6 @@
 //! The browser's own features.
 
+pub mod blob;
 pub mod http;
 pub mod offline;
 pub mod outside;
@@ -61,6 +62,5 @@ pub async fn read_file(file: &web_sys::File) -> Result<Vec<u8>> {
     if file.size() > json::Limits::FILE.bytes as f64 {
         return Err(BrowserError::FileTooLarge.into());
     }
-    let buffer = wasm_bindgen_futures::JsFuture::from(file.array_buffer()).await;
-    Ok(js_sys::Uint8Array::new(&buffer.map_err(|_| BrowserError::UnreadableFile)?).to_vec())
+    blob::read(file, 0..file.size() as u64).await
 }

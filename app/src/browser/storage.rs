@@ -24,6 +24,17 @@ impl Storage {
         Ok(Self(window().session_storage().ok().flatten().ok_or(StorageError::StorageBlocked)?))
     }
 
+    /// Forgets the portal's session and the desk's, since one may be the other.
+    pub fn end_sessions() {
+        if let Ok(storage) = Self::session() {
+            storage
+                .keys()
+                .iter()
+                .filter(|key| key.starts_with("sealmark."))
+                .for_each(|key| storage.remove(key));
+        }
+    }
+
     pub fn keys(&self) -> Vec<String> {
         (0..self.0.length().unwrap_or_default())
             .filter_map(|index| self.0.key(index).ok().flatten())

@@ -108,7 +108,7 @@ fn form(products: Vec<Product>) -> AnyView {
     view.into_any()
 }
 
-pub(super) fn pin_to_pass_on(licence: &Issue, Issued { pin }: Issued) -> AnyView {
+pub fn pin_to_pass_on(licence: &Issue, Issued { pin }: Issued) -> AnyView {
     let step = untrack(|| Catalogue::get().role(&licence.product_name, &licence.allowed_event));
     crate::browser::focus_soon(".pin-heading");
     view! {

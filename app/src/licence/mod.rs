@@ -14,7 +14,7 @@ mod revoke;
 pub use actors::{actors, row};
 pub use business::business;
 pub use check::check;
-pub use issue::issue;
+pub use issue::{issue, pin_to_pass_on};
 use leptos::prelude::*;
 pub use mine::{expiry_warnings, my_licence, no_licence};
 pub use present::present;

@@ -1,18 +1,30 @@
 //! What needs the ministry's attention.
 
 use leptos::prelude::*;
-use sealmark::calls::{self, Concerns};
+use sealmark::{
+    Space,
+    calls::{self, Concerns},
+};
 
 use super::Staff;
 use crate::{
+    approval::Attention,
     batch, licence,
+    site::site,
     ui::{Empty, Icon, Link, Remote, Screen},
 };
 
 pub fn home() -> AnyView {
     let staff = Staff::get();
-    let concerns = Remote::new(move || staff.call(calls::Attention {})).view(move |Concerns { stalled, uncollected, expiring }| {
-        if stalled.is_empty() && uncollected.is_empty() && expiring.is_empty() {
+    let concerns = Remote::new(move || {
+        let concerns = staff.call(calls::Attention {});
+        async move { Ok((concerns.await?, Attention::fetch(staff).await?)) }
+    });
+    let concerns = concerns.view(move |(Concerns { stalled, uncollected, expiring }, of_chains)| {
+        if stalled.is_empty() && uncollected.is_empty() && expiring.is_empty() && of_chains.is_empty() {
+            if !site().has(Space::Batches) {
+                return view! { <Empty icon=Icon::Check title=t!("All is in order") text=t!("No file has failed a check.") /> }.into_any();
+            }
             let (to, text) = if staff.is_admin() { ("/portal/issue", t!("Issue licence")) } else { ("/portal/check", t!("Check a licence")) };
             return view! {
                 <Empty icon=Icon::Check title=t!("All is in order") text=t!("No batch has stalled, and no licence is waiting or about to expire.")>
@@ -23,6 +35,7 @@ pub fn home() -> AnyView {
         }
         let quiet = t!("Nothing has been signed for {days} days or more.", days = Concerns::STALLED_DAYS);
         view! {
+            {of_chains.view()}
             {section(t!("Stalled batches"), quiet, stalled.into_iter().map(batch::staff_row).collect())}
             {section(t!("Licences about to expire"), t!("Open one to renew it."), expiring.into_iter().map(licence::row).collect())}
             {section(t!("Licences not collected"), t!("If a PIN is lost, open the licence to make a new one."), uncollected.into_iter().map(licence::row).collect())}

@@ -7,13 +7,15 @@ mod sign_in;
 
 use leptos::prelude::*;
 pub use list::by_product;
+use sealmark::Space;
 pub use session::Staff;
 
 use crate::{
     account,
     api::Client,
+    approval,
     batch::{self, Stage},
-    language, licence,
+    language, licence, person,
     product::{self, Catalogue},
     site::site,
     ui::{Frame, Icon, MenuItem, MoreMenu, Navigation, Notice, Screen, Tone, not_found},
@@ -41,8 +43,8 @@ pub fn mode() -> AnyView {
 fn menu(admin: bool) -> Vec<MenuItem> {
     let for_admins = |item: MenuItem| admin.then_some(item);
     let check = MenuItem::new("/portal/check", Icon::Scan, t!("Check a licence"));
-    [
-        Some(MenuItem::new("/portal", Icon::Home, t!("Needs attention")).tab(t!("Home"))),
+    let home = Some(MenuItem::new("/portal", Icon::Home, t!("Needs attention")).tab(t!("Home")));
+    let of_batches = [
         for_admins(MenuItem::new("/portal/issue", Icon::Licence, t!("Issue licence")).tab(t!("Issue"))),
         Some(if admin { check } else { check.tab(t!("Check")) }),
         Some(MenuItem::new("/portal/revoke", Icon::Stop, t!("Revoke licence"))),
@@ -52,13 +54,17 @@ fn menu(admin: bool) -> Vec<MenuItem> {
         Some(MenuItem::new("/portal/trace", Icon::Alert, t!("Trace and recall"))),
         Some(MenuItem::new("/portal/withdrawn", Icon::Inbox, t!("Recalled and cancelled"))),
         Some(MenuItem::new("/portal/products", Icon::Box, t!("Products"))),
+    ];
+    let chains = MenuItem::new("/portal/chains", Icon::Licence, t!("Approval chains"));
+    let others = [
+        for_admins(chains).filter(|_| site().has(Space::Approvals)),
+        for_admins(MenuItem::new("/portal/people", Icon::People, t!("People"))),
         for_admins(MenuItem::new("/portal/accounts", Icon::Key, t!("Portal accounts"))),
         Some(MenuItem::new("/portal/me", Icon::Person, t!("My account"))),
         Some(MenuItem::new("/portal/language", Icon::Globe, t!("Language"))),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    ];
+    let of_batches = of_batches.into_iter().filter(|_| site().has(Space::Batches));
+    [home].into_iter().chain(of_batches).chain(others).flatten().collect()
 }
 
 fn screen(path: &str, admin: bool) -> AnyView {
@@ -87,6 +93,13 @@ fn screen(path: &str, admin: bool) -> AnyView {
         "/new-product" => for_admins(product::new_product),
         "/event-details" => for_admins(product::event_details),
         "/rules" => for_admins(product::rules),
+        "/chains" => for_admins(|| person::with_second_factor(approval::all_chains)),
+        "/chain" => for_admins(|| person::with_second_factor(approval::inspect_chain)),
+        "/edit-chain" => for_admins(|| person::with_second_factor(approval::editor)),
+        "/people" => for_admins(|| person::with_second_factor(person::list)),
+        "/person" => for_admins(|| person::with_second_factor(person::page)),
+        "/edit-person" => for_admins(|| person::with_second_factor(person::edit)),
+        "/import-people" => for_admins(|| person::with_second_factor(person::import)),
         "/accounts" => for_admins(account::accounts),
         "/account" => for_admins(account::edit),
         "/me" => account::mine(),

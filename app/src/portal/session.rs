@@ -30,17 +30,19 @@ impl Staff {
         expect_context()
     }
 
+    /// Leaves `session` for the portal to find in this tab. Where storage is blocked, it lasts until the next reload.
+    pub fn keep(session: &Session) {
+        drop(Storage::session().and_then(|storage| storage.set(KEY, &json::write(session).to_string())));
+    }
+
     pub fn begin(self, session: Session) {
-        // Where storage is blocked, the session simply lasts until the next reload.
-        drop(Storage::session().and_then(|storage| storage.set(KEY, &json::write(&session).to_string())));
+        Self::keep(&session);
         self.session.set(Some(session));
         self.lapsed.set(false);
     }
 
     pub(super) fn sign_out(self) {
-        if let Ok(storage) = Storage::session() {
-            storage.remove(KEY);
-        }
+        Storage::end_sessions();
         self.session.set(None);
     }
 
@@ -84,6 +86,10 @@ impl Staff {
     ) -> impl Future<Output = Result<F::Output>> {
         let client = self.client();
         async move { self.watch(client.call(arguments).await) }
+    }
+
+    pub async fn upload<T: DeserializeOwned>(self, route: &str, file: &[u8]) -> Result<T> {
+        self.watch(untrack(|| self.client()).upload(route, file).await)
     }
 
     pub async fn download(self, route: String, name: &str) -> Result<()> {

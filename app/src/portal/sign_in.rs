@@ -14,7 +14,13 @@ use crate::{
 
 pub fn sign_in() -> AnyView {
     let (staff, job) = (Staff::get(), Job::new());
-    let user = Input::new(staff.session().map(|session| session.user_id).unwrap_or_default());
+    let user = Input::new(
+        staff
+            .session()
+            .filter(|session| !session.from_desk)
+            .map(|session| session.user_id)
+            .unwrap_or_default(),
+    );
     let (password, code, needs_code) = (Input::empty(), Input::empty(), RwSignal::new(false));
     let submit = move || {
         let (Some(user_id), Some(password)) = (user.required(), password.required()) else { return };
@@ -49,7 +55,10 @@ pub fn sign_in() -> AnyView {
                     {move || needs_code.get().then(|| account::code_field(code))}
                 </Form>
             </Screen>
-            <div class="alternatives"><a class="quiet" rel="external" href=href("/")>{t!("Businesses: open your wallet")}</a></div>
+            <div class="alternatives">
+                <a class="quiet" rel="external" href=href("/desk")>{t!("Invited by an admin? Sign in with your email")}</a>
+                <a class="quiet" rel="external" href=href("/")>{t!("Businesses: open your wallet")}</a>
+            </div>
         </Entry>
     }
     .into_any()

@@ -1,5 +1,6 @@
 //! The small set of components that every screen is made of.
 
+mod checks;
 mod field;
 mod form;
 mod frame;
@@ -13,6 +14,7 @@ mod remote;
 mod repeated;
 mod scanner;
 
+pub use checks::Checks;
 pub use field::{Choice, FileField, Input, Select, TextField};
 pub use form::{Confirm, Form, Job};
 pub use frame::{Entry, Frame, MenuItem, MoreMenu, Screen, not_found};

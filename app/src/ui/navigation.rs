@@ -79,6 +79,11 @@ impl Navigation {
         self.address.get_untracked().split_once('?').map(|(_, query)| query.to_owned()).unwrap_or_default()
     }
 
+    /// What follows the `#`.
+    pub fn fragment() -> String {
+        window().location().hash().unwrap_or_default().trim_start_matches('#').to_owned()
+    }
+
     pub fn param(self, name: &str) -> Option<String> {
         crate::api::param(&self.address.get_untracked(), name)
     }

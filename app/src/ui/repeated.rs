@@ -11,6 +11,7 @@ pub struct Repeated<T: Send + Sync + 'static> {
     next: StoredValue<u32>,
     /// New rows must outlast the view that added them, which a change elsewhere may replace.
     owner: StoredValue<Owner>,
+    movable: bool,
 }
 
 impl<T: Send + Sync> Clone for Repeated<T> {
@@ -28,11 +29,23 @@ impl<T: Clone + Send + Sync + 'static> Repeated<T> {
             owner: StoredValue::new(Owner::current().unwrap_or_default()),
             next: StoredValue::new(rows.len() as u32),
             rows: RwSignal::new(rows),
+            movable: false,
         }
     }
 
     pub fn get(self) -> Vec<T> {
         self.rows.get().into_iter().map(|(_, row)| row).collect()
+    }
+
+    /// The same, with rows that can change places.
+    pub fn movable(self) -> Self {
+        Self { movable: true, ..self }
+    }
+
+    pub fn push(self, row: impl FnOnce() -> T) {
+        self.next.update_value(|next| *next += 1);
+        let row = self.owner.get_value().with(row);
+        self.rows.update(|rows| rows.push((self.next.get_value(), row)));
     }
 
     /// Each row under its `legend`, which is given the row's number, and a button that adds `blank`.
@@ -44,38 +57,53 @@ impl<T: Clone + Send + Sync + 'static> Repeated<T> {
         blank: impl Fn() -> T + 'static,
     ) -> AnyView {
         let list = super::field::new_id();
-        let (last, button) = (
-            format!("#{list} > fieldset:last-of-type :is(input, select)"),
-            format!("#{list} > .actions button"),
-        );
+        let last = format!("#{list} > fieldset:last-of-type :is(input, select)");
         let push = move || {
-            self.next.update_value(|next| *next += 1);
-            let row = self.owner.get_value().with(&blank);
-            self.rows.update(|rows| rows.push((self.next.get_value(), row)));
+            self.push(&blank);
             browser::focus_soon(&last);
         };
+        let rows = self.each(format!("#{list} > .actions button"), move |_, number| legend(number), fields);
+        view! { <div class="stack" id=list>{rows} <div class="actions"><Button text=add icon=Icon::Plus press=push /></div></div> }.into_any()
+    }
+
+    /// The rows alone, for a list that the field after it adds to.
+    pub fn rows(
+        self,
+        legend: fn(&T, usize) -> String,
+        fields: impl Fn(T) -> AnyView + Clone + Send + 'static,
+    ) -> AnyView {
+        let list = super::field::new_id();
+        let rows = self.each(format!("#{list} + * input"), legend, fields);
+        view! { <div class="stack" id=list>{rows}</div> }.into_any()
+    }
+
+    /// Removing a row leaves the keyboard at `after`.
+    fn each(
+        self,
+        after: String,
+        legend: impl Fn(&T, usize) -> String + Copy + Send + 'static,
+        fields: impl Fn(T) -> AnyView + Clone + Send + 'static,
+    ) -> AnyView {
         let row = move |(id, row): (u32, T)| {
-            let title =
-                move || legend(self.rows.read().iter().take_while(|(other, _)| *other != id).count() + 1);
-            let button = button.clone();
+            let place = move || self.rows.read().iter().take_while(|(other, _)| *other != id).count();
+            let (after, named) = (after.clone(), row.clone());
             let remove = move |_| {
                 self.rows.update(|rows| rows.retain(|(other, _)| *other != id));
-                browser::focus_soon(&button);
+                browser::focus_soon(&after);
+            };
+            let raise = move || {
+                let at = untrack(place);
+                self.rows.update(|rows| rows.swap(at, at.saturating_sub(1)));
             };
             view! {
                 <fieldset class="part">
-                    <legend>{title}</legend>
+                    <legend>{move || legend(&named, place() + 1)}</legend>
                     {fields(row)}
+                    {self.movable.then(|| view! { <div class="actions" hidden=move || place() == 0><Button text=t!("Move this step up") press=raise /></div> })}
                     <button type="button" class="quiet" on:click=remove>{t!("Remove")}</button>
                 </fieldset>
             }
         };
-        view! {
-            <div class="stack" id=list>
-                <For each=move || self.rows.get() key=|(id, _)| *id children=row />
-                <div class="actions"><Button text=add icon=Icon::Plus press=push /></div>
-            </div>
-        }
-        .into_any()
+        view! { <For each=move || self.rows.get() key=|(id, _)| *id children=row /> }.into_any()
     }
 }

@@ -3,12 +3,20 @@
 #![expect(missing_docs, reason = "the macro makes a struct of each function's arguments")]
 
 mod account;
+mod approval;
 mod batch;
+mod chains;
 mod licence;
+mod people;
+mod person;
 
 pub use account::*;
+pub use approval::*;
 pub use batch::*;
+pub use chains::*;
 pub use licence::*;
+pub use people::*;
+pub use person::*;
 use sealmark_verifier::product::Product;
 use serde::{Deserialize, Serialize};
 use server_fn::codec::Json;
@@ -16,7 +24,12 @@ use server_fn_macro_default::server;
 
 #[cfg(feature = "server")]
 use crate::server::{self, http::functions};
-use crate::{Problem, batch::BatchView, demo::DemoWallet, licence::LicenceView};
+use crate::{
+    Problem,
+    batch::BatchView,
+    demo::{DemoPerson, DemoWallet},
+    licence::LicenceView,
+};
 
 /// Every product's whole definition, in one call.
 #[server(prefix = "/app", endpoint = "catalogue", input = Json)]
@@ -30,6 +43,18 @@ pub async fn catalogue() -> Result<Vec<Product>, Problem> {
 pub async fn demo_wallets() -> Result<Vec<DemoWallet>, Problem> {
     let server = functions::server()?;
     Ok(server::demo::wallets(&server)?)
+}
+
+/// The demo's people. A real deployment has none.
+#[server(prefix = "/app", endpoint = "demo_people", input = Json)]
+pub async fn demo_people() -> Result<Vec<DemoPerson>, Problem> {
+    Ok(server::demo::people::ready(&functions::server()?))
+}
+
+/// What a demo person's authenticator app shows.
+#[server(prefix = "/app", endpoint = "demo_code", input = Json)]
+pub async fn demo_code(email: String) -> Result<String, Problem> {
+    Ok(server::demo::people::code(&functions::server()?, &email).await?)
 }
 
 /// What the ministry should look into.

@@ -1,4 +1,4 @@
-use sealmark_verifier::{digest::base64url, identity::Algorithm, licence::Terms};
+use sealmark_verifier::{credential::Terms, digest::base64url, identity::Algorithm};
 
 use super::*;
 
@@ -14,7 +14,7 @@ fn key(seed: u8) -> SigningKey {
 
 fn licence() -> VerifiedLicence {
     let subject = json!({"id": key(1).did(), "legalName": "Farm", "productName": "HALLOUMI", "allowedEvent": "milked", "lastInChain": false});
-    let terms = Terms {
+    let terms = Terms::<sealmark_verifier::licence::Subject> {
         id: "urn:a".into(),
         subject: json::read(&subject).unwrap(),
         valid_from: now(),

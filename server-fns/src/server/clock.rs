@@ -19,6 +19,11 @@ impl Clock {
         Timestamp::from_unix(seconds.cast_signed()).plus(self.shift.load(Ordering::Relaxed))
     }
 
+    #[cfg(test)]
+    pub fn advance(&self, seconds: i64) {
+        self.shift.fetch_add(seconds, Ordering::Relaxed);
+    }
+
     /// Runs this many seconds ahead of the system's clock from now on.
     pub fn set_shift(&self, seconds: i64) {
         self.shift.store(seconds, Ordering::Relaxed);

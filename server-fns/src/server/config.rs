@@ -1,19 +1,50 @@
 //! A deployment's settings.
 
-use std::{fmt, net::SocketAddr, path::PathBuf, time::Duration};
+use std::{
+    fmt,
+    net::{IpAddr, SocketAddr},
+    path::PathBuf,
+    time::Duration,
+};
 
 use sealmark_verifier::name::Label;
-use url::{Host, Url};
+use url::Url;
+
+use super::outbox::{Mailer, SmsGateway};
+use crate::Space;
 
 #[derive(Clone)]
 pub(crate) struct Config {
     pub data: PathBuf,
     pub database: Option<String>,
+    pub files: Option<String>,
+    pub spaces: Vec<Space>,
     pub public_url: PublicUrl,
     pub name: Label,
     pub require_signed_details: bool,
     pub require_second_factor: bool,
     pub timeout: Duration,
+    pub mail: Option<Mailer>,
+    pub sms: Option<SmsGateway>,
+}
+
+impl Config {
+    /// For a command that works on the data, and that nobody reaches.
+    pub fn aside(data: PathBuf, database: Option<String>) -> anyhow::Result<Self> {
+        Ok(Self {
+            data,
+            database,
+            files: None,
+            spaces: vec![Space::Batches, Space::Approvals],
+            public_url: PublicUrl(Url::parse("http://localhost")?),
+            name: Label::parse("Sealmark")?,
+            require_signed_details: false,
+            require_second_factor: false,
+            timeout: Duration::from_secs(60),
+            mail: None,
+            sms: None,
+        })
+    }
 }
 
 /// Where people reach the server. It is written without a final slash.
@@ -47,13 +78,15 @@ impl PublicUrl {
 
     /// Whether passwords and tokens would cross a network unencrypted.
     pub fn is_exposed(&self) -> bool {
-        let loopback = match self.0.host() {
-            Some(Host::Ipv4(address)) => address.is_loopback(),
-            Some(Host::Ipv6(address)) => address.is_loopback(),
-            host => host == Some(Host::Domain("localhost")),
-        };
-        self.0.scheme() == "http" && !loopback
+        self.0.scheme() == "http" && !is_loopback(&self.0)
     }
+}
+
+pub(crate) fn is_loopback(url: &Url) -> bool {
+    // In a scheme that URL parsers do not know, such as smtp, even an IPv4 address counts as a name.
+    let host = url.host_str().unwrap_or_default();
+    host == "localhost"
+        || host.trim_matches(['[', ']']).parse().is_ok_and(|address: IpAddr| address.is_loopback())
 }
 
 impl fmt::Display for PublicUrl {

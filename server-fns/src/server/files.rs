@@ -19,6 +19,11 @@ pub(crate) fn create_private_dir(path: &Path) -> anyhow::Result<()> {
         .with_context(|| format!("cannot create the folder {}", path.display()))
 }
 
+/// Makes the names in a folder durable. Only Unix has a way to.
+pub(crate) fn sync_dir(path: &Path) -> io::Result<()> {
+    if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
+}
+
 /// Opens a file for appending, and creates it if it is missing.
 pub(crate) fn open_private(path: &Path) -> io::Result<File> {
     let mut options = OpenOptions::new();
@@ -63,9 +68,7 @@ impl<'a> Draft<'a> {
         let finish = || -> io::Result<()> {
             self.file.as_file().sync_all()?;
             name(self.file)?;
-            #[cfg(unix)]
-            File::open(self.path.with_file_name("."))?.sync_all()?;
-            Ok(())
+            sync_dir(&self.path.with_file_name("."))
         };
         finish().with_context(|| format!("cannot create {}", self.path.display()))
     }

@@ -16,7 +16,7 @@ use sha2::Sha256;
 use zeroize::Zeroizing;
 
 use super::files;
-use crate::random;
+use crate::{random, vault::SecretKey};
 
 pub(crate) const FILE: &str = "keys.json";
 const VERSION: u32 = 1;
@@ -157,6 +157,11 @@ impl Secret {
     /// The first part says what the result is for, so that no two uses can collide.
     pub fn derive(&self, parts: &[&str]) -> [u8; 32] {
         self.over(parts).finalize().into_bytes().into()
+    }
+
+    /// The key that encrypts one kind of thing.
+    pub fn key(&self, purpose: &str) -> SecretKey {
+        SecretKey::new(Zeroizing::new(self.derive(&[purpose])))
     }
 
     pub fn mac(&self, parts: &[&str]) -> String {

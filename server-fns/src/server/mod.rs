@@ -2,6 +2,8 @@
 //! `record` are the parts that they all write through.
 
 pub(crate) mod account;
+pub(crate) mod approval;
+mod background;
 mod backup;
 pub(crate) mod batch;
 pub(crate) mod check;
@@ -17,17 +19,22 @@ mod keys;
 pub(crate) mod licence;
 mod log;
 mod monitoring;
+pub(crate) mod notice;
+mod outbox;
+pub(crate) mod person;
 pub(crate) mod product;
 mod record;
 #[cfg(test)]
 mod tests;
 mod throttle;
 mod token;
+mod totp;
+pub(crate) mod upload;
 
-use std::{ops::Deref, sync::Arc};
+use std::{ops::Deref, path::PathBuf, sync::Arc};
 
 use anyhow::Context;
-use sealmark_verifier::{batch::Batch, bundle::Operator, time::Timestamp};
+use sealmark_verifier::{approval::Thread, batch::Batch, bundle::Operator, time::Timestamp};
 
 use self::{
     clock::Clock,
@@ -46,15 +53,17 @@ pub(crate) struct Parts {
     site: Site,
     keys: Keys,
     db: Database,
+    files: upload::Store,
     clock: Clock,
     gate: http::Gate,
     metrics: monitoring::Metrics,
+    outbox: outbox::Bells,
     batch_queue: record::Queue<Batch>,
+    thread_queue: record::Queue<Thread>,
     // What a server remembers is either true for ever, or checked against the log's head before each
     // use. That is what lets several share one database.
     latest: log::Latest,
     kept: http::Kept,
-    checked_licences: record::CheckedLicences,
     status_cache: licence::StatusCache,
 }
 
@@ -69,6 +78,20 @@ impl Deref for Server {
 impl Server {
     /// Opens the deployment in `config.data`, making its keys and database if it is new.
     async fn open(config: Config, clock: Clock) -> anyhow::Result<Self> {
+        let server = Self::assemble(config, clock).await?;
+        server.start_log(true).await.context("cannot use the database")?;
+        Ok(server)
+    }
+
+    /// The same for a command that serves nothing, and so leaves a running deployment's log alone.
+    async fn open_aside(data: PathBuf, database: Option<String>) -> anyhow::Result<Self> {
+        let server = Self::assemble(Config::aside(data, database)?, Clock::default()).await?;
+        server.start_log(false).await.context("cannot use the database")?;
+        Ok(server)
+    }
+
+    async fn assemble(config: Config, clock: Clock) -> anyhow::Result<Self> {
+        let store = upload::Store::new(&config.data, config.files.as_deref())?;
         files::create_private_dir(&config.data)?;
         let db = Database::open(&Location::new(&config.data, config.database.as_deref())?).await?;
         let db = db.for_requests(config.timeout);
@@ -84,33 +107,36 @@ impl Server {
             base: config.public_url.path().to_owned(),
             assets: http::assets::path(config.public_url.path()),
             demo: demo::is_in(&config.data),
+            spaces: config.spaces.clone(),
         };
-        let server = Self(Arc::new(Parts {
+        Ok(Self(Arc::new(Parts {
             config,
             site,
             keys,
             db,
+            files: store,
             clock,
             gate: http::Gate::default(),
             metrics: monitoring::Metrics::default(),
+            outbox: outbox::Bells::default(),
             batch_queue: record::Queue::default(),
+            thread_queue: record::Queue::default(),
             latest: log::Latest::default(),
             kept: http::Kept::default(),
-            checked_licences: record::CheckedLicences::default(),
             status_cache: licence::StatusCache::default(),
-        }));
-        server.start_log().await.context("cannot use the database")?;
-        Ok(server)
+        })))
     }
 
-    async fn start_log(&self) -> http::Result<()> {
+    async fn start_log(&self, serving: bool) -> http::Result<()> {
         let mut log = log::Writer::begin(self).await?;
         let before = log.next();
         if before.index == 0 {
             product::define_built_in(&mut log).await?;
         }
-        log::record_handovers(&mut log, &self.keys.handovers).await?;
-        log::record_public_url(&mut log, &self.site.public_url).await?;
+        if serving {
+            log::record_handovers(&mut log, &self.keys.handovers).await?;
+            log::record_public_url(&mut log, &self.site.public_url).await?;
+        }
         // Most starts write nothing, and so succeed on a full disk.
         if log.next() == before { Ok(()) } else { log.commit().await }
     }

@@ -16,6 +16,8 @@ pub(crate) enum Token {
     LicenceAccess,
     ProofNonce,
     PortalSession,
+    Challenge,
+    DeskSession,
 }
 
 impl Token {
@@ -25,6 +27,8 @@ impl Token {
             Self::LicenceAccess => "sealmark-access+jwt",
             Self::ProofNonce => "sealmark-nonce+jwt",
             Self::PortalSession => "sealmark-session+jwt",
+            Self::Challenge => "sealmark-challenge+jwt",
+            Self::DeskSession => "sealmark-desk+jwt",
         }
     }
 
@@ -34,7 +38,9 @@ impl Token {
             Self::OfferCode => DAY,
             Self::LicenceAccess => 15 * MINUTE,
             Self::ProofNonce => 5 * MINUTE,
-            Self::PortalSession => 8 * 60 * MINUTE,
+            // Time enough to install an authenticator app.
+            Self::Challenge => 30 * MINUTE,
+            Self::PortalSession | Self::DeskSession => 8 * 60 * MINUTE,
         }
     }
 
@@ -47,7 +53,8 @@ impl Token {
 
     /// The token, if this server issued it for this purpose and it has not expired.
     pub fn read(self, server: &Server, token: &str) -> Option<VerifiedJwt> {
-        let jwt = Jwt::parse(token).ok()?.verify(server.keys.tokens.did()).ok()?;
-        (jwt.has_type(self.media_type()) && server.now() < jwt.claims().time("exp").ok()?).then_some(jwt)
+        let jwt = Jwt::parse(token).ok().filter(|jwt| jwt.header().text("typ") == Ok(self.media_type()))?;
+        let jwt = jwt.verify(server.keys.tokens.did()).ok()?;
+        (server.now() < jwt.claims().time("exp").ok()?).then_some(jwt)
     }
 }

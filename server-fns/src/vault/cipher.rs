@@ -7,12 +7,15 @@ use aes_gcm::{
 use argon2::{Algorithm, Argon2, Params, Version};
 use sealmark_verifier::digest::{base64url, from_base64url};
 use serde::{Deserialize, Serialize};
+use sha2::Sha256;
 use zeroize::Zeroizing;
 
 use super::VaultError;
 use crate::random::{self, RandomError};
 
 const NONCE_BYTES: usize = 12;
+const MEMORY_KIB: u32 = 64 * 1024;
+const PASSES: u32 = 3;
 
 /// How a key is derived from a password.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,13 +33,16 @@ impl Kdf {
 
     /// Argon2id at 64 MiB and three passes, with a new salt.
     pub fn new() -> Result<Self, RandomError> {
-        Ok(Self {
-            algorithm: Self::ALGORITHM.to_owned(),
-            memory_kib: 64 * 1024,
-            passes: 3,
-            lanes: 1,
-            salt: random::token()?,
-        })
+        random::token().map(Self::with_salt)
+    }
+
+    pub(crate) fn with_salt(salt: String) -> Self {
+        Self { algorithm: Self::ALGORITHM.to_owned(), memory_kib: MEMORY_KIB, passes: PASSES, lanes: 1, salt }
+    }
+
+    /// Whether it costs no less than a new one. A server must not be able to make guessing cheap.
+    pub fn is_strong(&self) -> bool {
+        self.is_sane() && self.memory_kib >= MEMORY_KIB && self.passes >= PASSES
     }
 
     /// A file must not be able to make a phone run out of memory, or work for an hour.
@@ -66,11 +72,20 @@ impl Kdf {
 pub struct SecretKey(Zeroizing<[u8; 32]>);
 
 impl SecretKey {
+    #[cfg(feature = "server")]
     pub(crate) fn new(bytes: Zeroizing<[u8; 32]>) -> Self {
         Self(bytes)
     }
 
-    pub(super) fn random() -> Result<Self, RandomError> {
+    /// The key for one `purpose`, from a secret that cannot be guessed.
+    pub(crate) fn derived(secret: &[u8], purpose: &str) -> Self {
+        let mut key = Zeroizing::new([0; 32]);
+        // It fails only for an empty secret or an empty key.
+        let _ = concat_kdf::derive_key_into::<Sha256>(secret, purpose.as_bytes(), key.as_mut_slice());
+        Self(key)
+    }
+
+    pub(crate) fn random() -> Result<Self, RandomError> {
         random::bytes().map(|bytes| Self(Zeroizing::new(bytes)))
     }
 
@@ -97,7 +112,7 @@ impl SecretKey {
         self.cipher().decrypt(nonce.into(), Payload { msg, aad: purpose.as_bytes() }).ok().map(Zeroizing::new)
     }
 
-    fn cipher(&self) -> Aes256Gcm {
+    pub(crate) fn cipher(&self) -> Aes256Gcm {
         Aes256Gcm::new((&*self.0).into())
     }
 }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use zeroize::Zeroizing;
 
+use super::SecretKey;
 use crate::random::{self, RandomError};
 
 /// Local storage holds about 5 MB for all wallets together, and a receipt takes about 1 KB.
@@ -41,6 +42,12 @@ impl Contents {
     /// Its key.
     pub fn key(&self) -> &SigningKey {
         &self.key
+    }
+
+    /// A key for one `purpose`, which lasts as long as the wallet's own.
+    pub(crate) fn derived_key(&self, purpose: &str) -> SecretKey {
+        let jwk = self.key.to_jwk();
+        SecretKey::derived(jwk.get("d").and_then(Value::as_str).unwrap_or_default().as_bytes(), purpose)
     }
 
     /// Its licences, in the order that they were first collected.

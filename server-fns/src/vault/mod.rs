@@ -57,6 +57,9 @@ pub struct Vault {
     ciphertext: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     passkey: Option<Passkey>,
+    /// The vault's key again, under a person's recovery code.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    recovery: Option<String>,
 }
 
 /// A second way to the vault's key, through the PRF extension of a WebAuthn credential.
@@ -88,6 +91,7 @@ impl Vault {
             wrapped_key,
             ciphertext: String::new(),
             passkey: None,
+            recovery: None,
         };
         vault.store(&key, contents)?;
         Ok((vault, key))
@@ -165,6 +169,17 @@ impl Vault {
             .passkey()
             .and_then(|passkey| output.decrypt(&passkey.wrapped_key, &purpose("passkey", &self.did)));
         key.and_then(|key| SecretKey::from_bytes(&key)).ok_or(VaultError::WrongPasskey)
+    }
+
+    pub(crate) fn add_recovery(&mut self, key: &SecretKey, recovery: &SecretKey) -> Result<(), VaultError> {
+        self.recovery = Some(recovery.encrypt(key.as_bytes(), &purpose("recovery", &self.did))?);
+        Ok(())
+    }
+
+    pub(crate) fn unlock_with_recovery(&self, recovery: &SecretKey) -> Result<SecretKey, VaultError> {
+        let key =
+            self.recovery.as_ref().and_then(|key| recovery.decrypt(key, &purpose("recovery", &self.did)));
+        key.and_then(|key| SecretKey::from_bytes(&key)).ok_or(VaultError::DamagedVault)
     }
 
     /// The contents.

@@ -4,8 +4,6 @@
 
 use sealmark_verifier::{digest::base64url, json};
 use serde_json::Value;
-use sha2::Sha256;
-use zeroize::Zeroizing;
 
 use super::{Contents, SecretKey, VaultError};
 
@@ -15,24 +13,15 @@ const VERSION: &str = "1.";
 #[derive(Clone)]
 pub struct SideKey(SecretKey);
 
-fn derive(secret: &[u8], purpose: &str) -> Zeroizing<[u8; 32]> {
-    let mut key = Zeroizing::new([0; 32]);
-    // It fails only for an empty secret or an empty key.
-    let _ = concat_kdf::derive_key_into::<Sha256>(secret, purpose.as_bytes(), key.as_mut_slice());
-    key
-}
-
 impl SideKey {
     /// The one for this wallet.
     pub fn of(contents: &Contents) -> Self {
-        let jwk = contents.key().to_jwk();
-        let secret = jwk.get("d").and_then(Value::as_str).unwrap_or_default();
-        Self(SecretKey::new(derive(secret.as_bytes(), "sealmark-side 1 key")))
+        Self(contents.derived_key("sealmark-side 1 key"))
     }
 
     /// Stands for `name` in storage, and tells nothing about it.
     pub fn hide(&self, name: &str) -> String {
-        base64url(derive(self.0.as_bytes(), &format!("sealmark-side 1 name {name}")))
+        base64url(SecretKey::derived(self.0.as_bytes(), &format!("sealmark-side 1 name {name}")).as_bytes())
     }
 
     /// The text to store under the storage key `place`.

@@ -72,6 +72,11 @@ fn statement(event: &Event, locale: &Locale) -> Markup {
     html! {
         p.muted { time datetime=(time) { (locale.say(&when)) } }
         @if !event.readings.is_empty() { dl.facts { @for reading in &event.readings { (fact(reading, locale)) } } }
+        // `public/attachment.js` fetches the file, and saves it only if it has this hash.
+        @for file in &event.attachments {
+            p { button.button.secondary data-hash=(file.hash) { (file.name) } }
+            p.muted hidden role="alert" { (locale.say(&text!("This file could not be fetched, or is not the one that was signed."))) }
+        }
     }
 }
 

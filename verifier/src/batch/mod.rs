@@ -1,5 +1,6 @@
 //! A batch of a product: who was asked for each event, and what they signed.
 
+mod attachment;
 mod id;
 mod input;
 mod link;
@@ -8,6 +9,7 @@ mod refusal;
 mod rules;
 mod statement;
 
+pub use attachment::{Attachment, MAX_ATTACHMENTS};
 pub use id::{DocumentId, DocumentIdError};
 pub use input::{Input, InputError, MAX_DEPTH, MAX_UPSTREAM};
 pub use link::{Gtin, GtinError, Link};
@@ -61,6 +63,9 @@ pub struct Event {
     pub sent: Map<String, Value>,
     /// The details as understood.
     pub readings: Vec<Reading>,
+    /// Its public files.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<Attachment>,
     /// Why it was stated anew, if it is a correction.
     pub reason: Option<String>,
 }

@@ -14,7 +14,7 @@ pub const MAX_TASKS: usize = 200;
 
 pub(super) fn open(
     opening: Opening,
-    statement: &Statement<'_>,
+    statement: &Statement<'_, Subject>,
     others: &[Batch],
 ) -> Result<Batch, BatchRefusal> {
     let licence = statement.licence.subject();
@@ -66,7 +66,7 @@ pub(super) fn open(
 fn assign(
     event: &EventDefinition,
     opening: &Opening,
-    statement: &Statement<'_>,
+    statement: &Statement<'_, Subject>,
 ) -> Result<Vec<Task>, BatchRefusal> {
     let (name, producer) = (event.name.clone(), statement.licence.subject());
     let assignments: Vec<&Assignment> =
@@ -94,7 +94,7 @@ pub(super) fn licensed(
     did: &Did,
     product: &ProductName,
     event: &Key,
-    statement: &Statement<'_>,
+    statement: &Statement<'_, Subject>,
 ) -> Result<Actor, BatchRefusal> {
     let active =
         statement.basis.licences().iter().rev().filter(|held| held.check_active(statement.at).is_ok());

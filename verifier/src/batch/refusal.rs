@@ -35,6 +35,7 @@ errors! {
         BadInput { cause: InputError } => "{cause}",
         MissingReason => "Give a reason.",
         NothingToCorrect => "Only your latest signed statement of this step can be corrected. Reload the batch and try again.",
+        TooManyAttachments { limit: usize } => "A step can have at most {limit} files.",
         TooManyCorrections { limit: usize } => "A step can be corrected at most {limit} times.",
         AlreadyComplete => "The batch is complete, so it can no longer be changed. It can only be recalled.",
         BatchCancelled => "The batch has been cancelled.",

@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::{
     Action, Actor, Batch, BatchRefusal, Cancellation, Closure, Correction, DocumentId, Event, EventStatement,
-    Reassignment, Recall, Signing, Task, input,
+    Reassignment, Recall, Signing, Task, attachment, input,
     open::{self, licensed, require_product},
 };
 use crate::{
@@ -23,9 +23,14 @@ const MAX_CORRECTIONS: usize = 10;
 
 impl Record for Batch {
     const KIND: &'static str = "batch";
+    type Signer = Subject;
     type Refusal = BatchRefusal;
 
-    fn next(state: Option<Self>, statement: &Statement<'_>, others: &[Self]) -> Result<Self, BatchRefusal> {
+    fn next(
+        state: Option<Self>,
+        statement: &Statement<'_, Subject>,
+        others: &[Self],
+    ) -> Result<Self, BatchRefusal> {
         let (action, body) = (Action::of(statement.body), statement.body);
         require_action(statement.action, action)?;
         let mut batch = match (state, action) {
@@ -68,11 +73,12 @@ impl Record for Batch {
         Ok(Self { updated_at: statement.at.time, ..batch })
     }
 
-    fn obey(mut self, order: &Order, at: Position) -> Result<Self, BatchRefusal> {
+    fn obey(state: Option<Self>, order: &Order, at: Position) -> Result<Self, BatchRefusal> {
+        let mut batch = state.ok_or(BatchRefusal::UnknownBatch)?;
         require_action(&order.action, Action::Recall)?;
-        self.require_open()?;
-        self.close(true, &order.reason, None, at.time)?;
-        Ok(Self { updated_at: at.time, ..self })
+        batch.require_open()?;
+        batch.close(true, &order.reason, None, at.time)?;
+        Ok(Self { updated_at: at.time, ..batch })
     }
 
     fn sources(&self) -> Vec<String> {
@@ -143,20 +149,24 @@ impl Batch {
     }
 
     /// Gives the producer's name.
-    fn require_producer(&self, statement: &Statement<'_>) -> Result<Label, BatchRefusal> {
+    fn require_producer(&self, statement: &Statement<'_, Subject>) -> Result<Label, BatchRefusal> {
         let Subject { id, allowed_event, legal_name, .. } = statement.licence.subject();
         let own = self.last_task().filter(|task| task.is_for(allowed_event, id));
         own.map(|_| legal_name.clone()).ok_or(BatchRefusal::NotTheProducer)
     }
 
-    fn own_task(&mut self, statement: &Statement<'_>) -> Result<&mut Task, BatchRefusal> {
+    fn own_task(&mut self, statement: &Statement<'_, Subject>) -> Result<&mut Task, BatchRefusal> {
         let Subject { id, allowed_event, .. } = statement.licence.subject();
         let task = self.tasks.iter_mut().find(|task| task.is_for(allowed_event, id));
         task.ok_or_else(|| BatchRefusal::NotAssigned { event: allowed_event.clone() })
     }
 
     /// Admits an event if its signer was asked for it and nothing that it depends on is missing.
-    fn add_event(&mut self, event: EventStatement, statement: &Statement<'_>) -> Result<(), BatchRefusal> {
+    fn add_event(
+        &mut self,
+        event: EventStatement,
+        statement: &Statement<'_, Subject>,
+    ) -> Result<(), BatchRefusal> {
         let others = self.awaited().filter(|task| !task.definition.last_in_chain);
         let mut awaited: Vec<_> = others.map(|task| task.definition.name.clone()).collect();
         awaited.dedup();
@@ -171,7 +181,11 @@ impl Batch {
     }
 
     /// It names the statement that it replaces, so corrections cannot be put in another order.
-    fn correct(&mut self, correction: Correction, statement: &Statement<'_>) -> Result<(), BatchRefusal> {
+    fn correct(
+        &mut self,
+        correction: Correction,
+        statement: &Statement<'_, Subject>,
+    ) -> Result<(), BatchRefusal> {
         let task = self.own_task(statement)?;
         if task.corrected.len() == MAX_CORRECTIONS {
             return Err(BatchRefusal::TooManyCorrections { limit: MAX_CORRECTIONS });
@@ -184,7 +198,7 @@ impl Batch {
     fn reassign(
         &mut self,
         Reassignment { reassign: old, to, .. }: Reassignment,
-        statement: &Statement<'_>,
+        statement: &Statement<'_, Subject>,
     ) -> Result<(), BatchRefusal> {
         self.require_producer(statement)?;
         let event = old.event.clone();
@@ -229,16 +243,21 @@ impl Task {
         &mut self,
         sent: Map<String, Value>,
         reason: Option<String>,
-        statement: &Statement<'_>,
+        statement: &Statement<'_, Subject>,
     ) -> Result<(), BatchRefusal> {
-        self.event =
-            Some(Event { signing: statement.into(), readings: self.definition.read(&sent)?, sent, reason });
+        self.event = Some(Event {
+            signing: statement.into(),
+            readings: self.definition.read(&sent)?,
+            attachments: attachment::read(statement.body)?,
+            sent,
+            reason,
+        });
         Ok(())
     }
 }
 
-impl From<&Statement<'_>> for Signing {
-    fn from(statement: &Statement<'_>) -> Self {
+impl From<&Statement<'_, Subject>> for Signing {
+    fn from(statement: &Statement<'_, Subject>) -> Self {
         Self {
             actor: statement.licence.subject().into(),
             licence: statement.licence.index,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{DocumentId, Gtin};
+use super::{Attachment, DocumentId, Gtin};
 use crate::{
     identity::Did,
     name::{BatchId, Key, ProductName},
@@ -108,6 +108,9 @@ pub struct EventStatement {
     pub document_id: DocumentId,
     /// The details that the product asks for.
     pub event_details: Map<String, Value>,
+    /// Public files, which must have been uploaded.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<Attachment>,
 }
 
 /// An actor states its event anew. Both stay in the record.
@@ -123,6 +126,9 @@ pub struct Correction {
     pub reason: String,
     /// All the details, as they should have been.
     pub event_details: Map<String, Value>,
+    /// Public files, which must have been uploaded.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<Attachment>,
 }
 
 /// The producer gives an open task to another actor.

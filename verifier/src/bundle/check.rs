@@ -2,6 +2,7 @@
 
 use super::{Bundle, Failure, Operator, Verdict};
 use crate::{
+    credential::CredentialSubject,
     digest::Digest,
     identity::Did,
     json,
@@ -16,7 +17,7 @@ use crate::{
 /// A record in which everything holds. Only [`check`] makes one.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Checked<R> {
+pub struct Checked<R: Record> {
     /// Its state.
     pub record: R,
     /// The records that it rests on.
@@ -28,21 +29,21 @@ pub struct Checked<R> {
     /// What a reader should know all the same.
     pub cautions: Vec<Text>,
     /// The licences that it rests on.
-    pub licences: Vec<LoggedLicence>,
+    pub licences: Vec<LoggedLicence<R::Signer>>,
     /// How many statements it has.
     pub statements: usize,
     /// How many entries were proved to be in the log.
     pub entries: usize,
 }
 
-impl<R> Checked<R> {
+impl<R: Record> Checked<R> {
     /// `Verified`, or `Caution` if there is any.
     pub fn verdict(&self) -> Verdict {
         if self.cautions.is_empty() { Verdict::Verified } else { Verdict::Caution }
     }
 
     /// The licence at a log position.
-    pub fn licence(&self, index: u64) -> Option<&LoggedLicence> {
+    pub fn licence(&self, index: u64) -> Option<&LoggedLicence<R::Signer>> {
         self.licences.iter().find(|licence| licence.index == index)
     }
 }
@@ -117,9 +118,12 @@ fn proven_entries(bundle: &Bundle, tree: &Tree) -> Result<Vec<(Position, Content
 }
 
 /// The list says that a licence is revoked, and the log says when. Each must bear the other out.
-fn check_status_list(bundle: &Bundle, licences: &[LoggedLicence]) -> Result<(), Failure> {
+fn check_status_list<S: CredentialSubject>(
+    bundle: &Bundle,
+    licences: &[LoggedLicence<S>],
+) -> Result<(), Failure> {
     let list = StatusList::verify(&bundle.status_list, &bundle.operator.did, bundle.issued_at)?;
-    let listed = |logged: &LoggedLicence| list.is_revoked(logged.licence.terms().status.as_ref()?.index);
+    let listed = |logged: &LoggedLicence<S>| list.is_revoked(logged.licence.terms().status.as_ref()?.index);
     match licences.iter().find(|logged| listed(logged) != Some(logged.revoked.is_some())) {
         Some(logged) => Err(Failure::StatusMismatch { index: logged.index }),
         None => Ok(()),
@@ -130,8 +134,8 @@ fn refused(at: Position, cause: &dyn ToText) -> Failure {
     Failure::Refused { index: at.index, cause: cause.to_text() }
 }
 
-struct Replay<R> {
-    basis: Basis,
+struct Replay<R: Record> {
+    basis: Basis<R::Signer>,
     records: Vec<R>,
     signings: Vec<Signing>,
 }
@@ -149,8 +153,11 @@ impl<R: Record> Replay<R> {
     }
 
     fn obey(&mut self, at: Position, order: &Order) -> Result<(), Failure> {
-        let record = self.take(&order.record).ok_or(Failure::OtherRecord)?;
-        self.records.push(record.obey(order, at).map_err(|cause| refused(at, &cause))?);
+        let record = R::obey(self.take(&order.record), order, at).map_err(|cause| refused(at, &cause))?;
+        if order.record.kind != R::KIND || order.record.id != record.id() {
+            return Err(Failure::OtherRecord);
+        }
+        self.records.push(record);
         Ok(())
     }
 
@@ -176,14 +183,9 @@ impl<R: Record> Replay<R> {
         let mut cautions = Vec::new();
         for licence in self.basis.licences() {
             let mut uses = self.signings.iter().filter(|signing| signing.licence == licence.index).peekable();
-            let name = &licence.subject().legal_name;
-            if let (Some(_), Some(revoked)) = (uses.peek(), licence.revoked) {
-                let date = revoked.time.date();
-                cautions.push(text!(
-                    "The licence of {name} was revoked on {date}, after it signed.",
-                    name = name,
-                    date = date
-                ));
+            let name = licence.subject().name();
+            if let (Some(_), Some(revoked), false) = (uses.peek(), licence.revoked, licence.superseded) {
+                cautions.push(licence.subject().revoked_since(revoked.time.date()));
             }
             if uses.any(|signing| !signing.signed) {
                 cautions

@@ -60,10 +60,10 @@ impl Claims {
     }
 
     /// A claim that must be a time. The TRACE4EU wallet writes milliseconds, which are told from
-    /// seconds by their size: the boundary is in 1973 for the one and in 5138 for the other.
+    /// seconds by their size: the boundary is in 1978 for the one, and the end of 9999 for the other.
     pub fn time(&self, path: &'static str) -> Result<Timestamp, JwtError> {
         let number = self.get(path).and_then(Value::as_f64).ok_or(JwtError::MissingClaim { claim: path })?;
-        Ok(Timestamp::from_unix(if number < 1e11 { number } else { number / 1e3 } as i64))
+        Ok(Timestamp::from_unix(if number <= Timestamp::NEVER.unix() as f64 { number } else { number / 1e3 } as i64))
     }
 
     /// A time that may be absent, but not malformed.
@@ -228,6 +228,11 @@ mod tests {
         let critical = json!({"alg": "EdDSA", "crit": ["b64"]});
         assert_eq!(with_header(&key, &critical).unwrap_err(), JwtError::CriticalHeader);
         assert!(with_header(&key, &json!({"alg": "Ed25519"})).is_ok());
+    }
+
+    #[test]
+    fn the_last_day_that_can_be_written_is_not_taken_for_milliseconds() {
+        assert_eq!(Claims(json!({"exp": Timestamp::NEVER.unix()})).time("exp"), Ok(Timestamp::NEVER));
     }
 
     #[test]

@@ -1,16 +1,19 @@
-//! Licences: [W3C Verifiable Credentials 1.1](https://www.w3.org/TR/vc-data-model-1.1/) as JWTs.
+//! Licences: the credentials that let a business sign one event of one product.
 
 mod status_list;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 pub use status_list::{StatusList, StatusListError};
 
 use crate::{
+    credential::{Credential, CredentialSubject},
     errors,
-    identity::{Claims, Did, Jwt, JwtError, SigningKey},
+    identity::{Claims, Did, JwtError},
     name::{Key, Label, ProductName},
-    time::{DAY, Timestamp},
+    text,
+    text::{Text, ToText},
+    time::{DAY, Date, Timestamp},
 };
 
 /// The credential type that makes a credential a licence.
@@ -19,9 +22,6 @@ pub const TYPE: &str = "LicenseToOperate";
 pub const RENEWAL_NOTICE: i64 = 30 * DAY;
 /// All of a licence's types.
 pub const TYPES: [&str; 3] = ["VerifiableCredential", "VerifiableAttestation", TYPE];
-
-pub(crate) const CREDENTIALS_CONTEXT: &str = "https://www.w3.org/2018/credentials/v1";
-const STATUS_CONTEXT: &str = "https://www.w3.org/ns/credentials/status/v1";
 
 errors! {
     /// Why a token is not a licence.
@@ -57,117 +57,48 @@ pub struct Subject {
     pub attests: Vec<Label>,
 }
 
-/// Where a licence's revocation is published.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct StatusEntry {
-    /// The URL of the status list.
-    pub list: String,
-    /// The licence's bit in that list.
-    pub index: u64,
-}
+/// A licence whose issuer's signature holds.
+pub type VerifiedLicence = Credential<Subject>;
 
-/// Everything that an issuer decides about a licence.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Terms {
-    /// A URI that identifies the licence.
-    pub id: String,
-    /// What it allows.
-    pub subject: Subject,
-    /// Its first valid second.
-    pub valid_from: Timestamp,
-    /// The first second at which it is no longer valid.
-    pub valid_until: Timestamp,
-    /// Always present in Sealmark's licences. Other issuers may publish none.
-    pub status: Option<StatusEntry>,
-}
+impl CredentialSubject for Subject {
+    const TYPES: &'static [&'static str] = &TYPES;
 
-impl Terms {
-    /// Signs the licence.
-    pub fn sign(&self, issuer: &SigningKey) -> String {
-        let status = self.status.as_ref().map(|StatusEntry { list, index }| {
-            json!({
-                "id": format!("{list}#{index}"),
-                "type": "BitstringStatusListEntry",
-                "statusPurpose": "revocation",
-                "statusListIndex": index.to_string(),
-                "statusListCredential": list,
-            })
-        });
-        let credential =
-            json!({"type": TYPES, "credentialSubject": self.subject, "credentialStatus": status});
-        sign_credential(
-            issuer,
-            &self.id,
-            self.subject.id.as_str(),
-            self.valid_from..self.valid_until,
-            credential,
-        )
-    }
-
-    fn read(claims: &Claims) -> Result<Self, JwtError> {
-        // VC 1.1 lets a JWT carry these either in its registered claims or inside `vc`.
-        let time =
-            |claim, inner| claims.time(claim).or_else(|_| claims.parsed(inner, |t| Timestamp::parse(t).ok()));
+    fn read(claims: &Claims, id: Did) -> Result<Self, JwtError> {
         let last_in_chain = match claims.get("vc/credentialSubject/lastInChain") {
             Some(Value::Bool(flag)) => *flag,
             None => false,
             Some(_) => claims.parsed("vc/credentialSubject/lastInChain", |flag| flag.parse().ok())?,
         };
-        let status = claims
-            .text("vc/credentialStatus/statusListCredential")
-            .ok()
-            .zip(claims.parsed("vc/credentialStatus/statusListIndex", |index| index.parse().ok()).ok());
         Ok(Self {
-            id: claims.text("jti").or_else(|_| claims.text("vc/id")).unwrap_or_default().to_owned(),
-            subject: Subject {
-                id: claims.did("sub").or_else(|_| claims.did("vc/credentialSubject/id"))?,
-                legal_name: claims
-                    .parsed("vc/credentialSubject/legalName", |name| Label::parse(name).ok())?,
-                product_name: claims
-                    .parsed("vc/credentialSubject/productName", |name| ProductName::parse(name).ok())?,
-                allowed_event: claims
-                    .parsed("vc/credentialSubject/allowedEvent", |name| Key::parse(name).ok())?,
-                last_in_chain,
-                attests: claims
-                    .texts("vc/credentialSubject/attests")
-                    .filter_map(|text| Label::parse(text).ok())
-                    .collect(),
-            },
-            valid_from: time("nbf", "vc/issuanceDate")
-                .or_else(|missing| claims.time("iat").map_err(|_| missing))?,
-            valid_until: match claims.get("exp").or(claims.get("vc/expirationDate")) {
-                Some(_) => time("exp", "vc/expirationDate")?,
-                None => Timestamp::NEVER,
-            },
-            status: status.map(|(list, index)| StatusEntry { list: list.to_owned(), index }),
+            id,
+            legal_name: claims.parsed("vc/credentialSubject/legalName", |name| Label::parse(name).ok())?,
+            product_name: claims
+                .parsed("vc/credentialSubject/productName", |name| ProductName::parse(name).ok())?,
+            allowed_event: claims
+                .parsed("vc/credentialSubject/allowedEvent", |name| Key::parse(name).ok())?,
+            last_in_chain,
+            attests: claims
+                .texts("vc/credentialSubject/attests")
+                .filter_map(|text| Label::parse(text).ok())
+                .collect(),
         })
     }
-}
 
-/// Completes `credential` and maps it to JWT claims as section 6.3.1 of the data model says.
-fn sign_credential(
-    issuer: &SigningKey,
-    id: &str,
-    subject: &str,
-    valid: std::ops::Range<Timestamp>,
-    mut credential: Value,
-) -> String {
-    if let Some(members) = credential.as_object_mut() {
-        members.retain(|_, value| !value.is_null());
-        members.extend(
-            [
-                ("@context", json!([CREDENTIALS_CONTEXT, STATUS_CONTEXT])),
-                ("id", json!(id)),
-                ("issuer", json!(issuer.did())),
-                ("issuanceDate", json!(valid.start)),
-                ("expirationDate", json!(valid.end)),
-            ]
-            .map(|(name, value)| (name.to_owned(), value)),
-        );
+    fn holder(&self) -> &Did {
+        &self.id
     }
-    let (from, until) = (valid.start.unix(), valid.end.unix());
-    let claims = json!({"iss": issuer.did(), "sub": subject, "jti": id, "iat": from, "nbf": from, "exp": until, "vc": credential});
-    Jwt::sign(issuer, "JWT", &claims)
+
+    fn name(&self) -> Text {
+        self.legal_name.to_text()
+    }
+
+    fn revoked_since(&self, date: Date) -> Text {
+        text!(
+            "The licence of {name} was revoked on {date}, after it signed.",
+            name = self.legal_name,
+            date = date
+        )
+    }
 }
 
 /// Where a licence stands.
@@ -196,58 +127,12 @@ impl Status {
     }
 }
 
-/// A licence whose issuer's signature holds. Whether to trust that issuer is the caller's choice.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct VerifiedLicence {
-    token: String,
-    issuer: Did,
-    terms: Terms,
-}
-
-impl VerifiedLicence {
-    /// Checks the signature and reads the terms.
-    pub fn verify(token: &str) -> Result<Self, LicenceError> {
-        let jwt = Jwt::parse(token)?.verify_issuer()?;
-        let claims = jwt.claims();
-        if !claims.texts("vc/type").any(|name| name == TYPE) {
-            return Err(LicenceError::NotALicence);
-        }
-        let terms = Terms::read(claims)?;
-        let inner_issuer = claims.text("vc/issuer").or_else(|_| claims.text("vc/issuer/id"));
-        if inner_issuer.is_ok_and(|issuer| issuer != jwt.signer().as_str()) {
-            return Err(LicenceError::ContradictoryLicence { claim: "iss" });
-        }
-        if claims.text("vc/credentialSubject/id").is_ok_and(|holder| holder != terms.subject.id.as_str()) {
-            return Err(LicenceError::ContradictoryLicence { claim: "sub" });
-        }
-        Ok(Self { token: token.to_owned(), issuer: jwt.signer().clone(), terms })
-    }
-
-    /// The JWT.
-    pub fn token(&self) -> &str {
-        &self.token
-    }
-
-    /// Who issued it.
-    pub fn issuer(&self) -> &Did {
-        &self.issuer
-    }
-
-    /// What it says.
-    pub fn terms(&self) -> &Terms {
-        &self.terms
-    }
-
-    /// What it allows, and to whom.
-    pub fn subject(&self) -> &Subject {
-        &self.terms.subject
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use serde_json::json;
+
     use super::*;
-    use crate::identity::Algorithm;
+    use crate::identity::{Algorithm, Jwt, SigningKey};
 
     fn from_another_issuer(change: impl FnOnce(&mut Value)) -> Result<VerifiedLicence, LicenceError> {
         let [issuer, holder] = [1, 2].map(|seed| SigningKey::new(Algorithm::ES256, &[seed; 32]).unwrap());

@@ -6,8 +6,8 @@ use flate2::{Compression, write::GzEncoder};
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 use serde_json::json;
 
-use super::sign_credential;
 use crate::{
+    credential::sign_credential,
     digest::{base64url, from_base64url},
     errors,
     identity::{Did, Jwt, JwtError, SigningKey},

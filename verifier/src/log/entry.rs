@@ -44,7 +44,9 @@ pub enum Content {
     ProductDeleted(ProductName),
     /// This licence, a JWT, is issued.
     Licence(String),
-    /// A licence is revoked.
+    /// This [role credential](crate::person::Subject), a JWT, is issued.
+    Roles(String),
+    /// A licence or a role credential is revoked.
     Revocation(Revocation),
     /// Somebody added to a record.
     Statement(StatementEntry),
@@ -63,15 +65,21 @@ pub struct Order {
     pub action: String,
     /// Why.
     pub reason: String,
+    /// What else the action needs.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    pub body: Value,
 }
 
-/// The end of a licence.
+/// The end of a licence or a role credential.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Revocation {
     /// The position of the entry that issued it.
     pub licence: u64,
     /// Why, or empty.
     pub reason: String,
+    /// Whether it only makes way for a newer one, which casts no doubt on what it signed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub superseded: bool,
 }
 
 /// Names one record.

@@ -2,28 +2,31 @@
 
 use super::{Position, Presentation, SignatureRefusal};
 use crate::{
+    credential::{Credential, CredentialSubject},
     identity::Did,
-    licence::{Status, Subject, VerifiedLicence},
+    licence::Status,
     log::{Content, Handover},
     name::ProductName,
     product::Product,
     time::Timestamp,
 };
 
-/// A licence that is in the log.
+/// A credential that is in the log. On this path a person's counts as their licence.
 #[derive(Clone, Debug)]
-pub struct LoggedLicence {
+pub struct LoggedLicence<S> {
     /// The position of the entry that issued it.
     pub index: u64,
     /// The licence.
-    pub licence: VerifiedLicence,
+    pub licence: Credential<S>,
     /// Where it was revoked, if it was.
     pub revoked: Option<Position>,
+    /// Whether that was only to make way for a newer one.
+    pub superseded: bool,
 }
 
-impl LoggedLicence {
+impl<S: CredentialSubject> LoggedLicence<S> {
     /// What it allows, and to whom.
-    pub fn subject(&self) -> &Subject {
+    pub fn subject(&self) -> &S {
         self.licence.subject()
     }
 
@@ -49,15 +52,15 @@ impl LoggedLicence {
 
 /// Public URLs, products and licences, gathered from log entries.
 #[derive(Clone, Debug)]
-pub struct Basis {
+pub struct Basis<S> {
     /// The operator's keys so far, oldest first.
     issuers: Vec<Did>,
     public_urls: Vec<(u64, String)>,
     products: Vec<(u64, Product)>,
-    licences: Vec<LoggedLicence>,
+    licences: Vec<LoggedLicence<S>>,
 }
 
-impl Basis {
+impl<S: CredentialSubject> Basis<S> {
     /// Nothing yet from the log of an operator whose keys have been `issuers`, oldest first.
     pub fn new(issuers: Vec<Did>) -> Self {
         Self { issuers, public_urls: Vec::new(), products: Vec::new(), licences: Vec::new() }
@@ -68,7 +71,9 @@ impl Basis {
         match content {
             Content::PublicUrl(url) => self.public_urls.push((at.index, url.clone())),
             Content::Product(product) => self.products.push((at.index, product.clone())),
-            Content::Licence(token) => self.learn_licence(at, verify_licence(token)?)?,
+            Content::Licence(token) | Content::Roles(token) => {
+                self.learn_licence(at, verify_licence(token)?)?
+            }
             Content::Handover(token) => {
                 let handover =
                     Handover::verify(token).ok().filter(|next| Some(&next.from) == self.issuers.last());
@@ -76,7 +81,10 @@ impl Basis {
             }
             Content::Revocation(revocation) => {
                 let licence = self.licences.iter_mut().find(|licence| licence.index == revocation.licence);
-                licence.ok_or(SignatureRefusal::UnknownLicence)?.revoked.get_or_insert(at);
+                let licence = licence.ok_or(SignatureRefusal::UnknownLicence)?;
+                if licence.revoked.is_none() {
+                    (licence.revoked, licence.superseded) = (Some(at), revocation.superseded);
+                }
             }
             Content::ProductDeleted(_) | Content::Statement(_) | Content::Order(_) => {}
         }
@@ -84,9 +92,9 @@ impl Basis {
     }
 
     /// Takes in a licence whose signature has been checked before.
-    pub fn learn_licence(&mut self, at: Position, licence: VerifiedLicence) -> Result<(), SignatureRefusal> {
+    pub fn learn_licence(&mut self, at: Position, licence: Credential<S>) -> Result<(), SignatureRefusal> {
         self.check_issuer(&licence)?;
-        self.licences.push(LoggedLicence { index: at.index, licence, revoked: None });
+        self.licences.push(LoggedLicence { index: at.index, licence, revoked: None, superseded: false });
         Ok(())
     }
 
@@ -125,30 +133,30 @@ impl Basis {
     }
 
     /// The licences, oldest first.
-    pub fn licences(&self) -> &[LoggedLicence] {
+    pub fn licences(&self) -> &[LoggedLicence<S>] {
         &self.licences
     }
 
     /// The logged licence that `presentation` carries, which must be its signer's own.
-    pub fn licence_in(&self, presentation: &Presentation) -> Result<&LoggedLicence, SignatureRefusal> {
+    pub fn licence_in(&self, presentation: &Presentation) -> Result<&LoggedLicence<S>, SignatureRefusal> {
         let token = presentation.unverified_licence();
         let Some(logged) = self.licences.iter().find(|logged| logged.licence.token() == token) else {
             // It is refused either way. Checking it finds the more telling cause.
             self.check_issuer(&verify_licence(token)?)?;
             return Err(SignatureRefusal::UnknownLicence);
         };
-        if logged.subject().id == *presentation.holder() {
+        if logged.subject().holder() == presentation.holder() {
             Ok(logged)
         } else {
             Err(SignatureRefusal::BorrowedLicence)
         }
     }
 
-    fn check_issuer(&self, licence: &VerifiedLicence) -> Result<(), SignatureRefusal> {
+    fn check_issuer(&self, licence: &Credential<S>) -> Result<(), SignatureRefusal> {
         if self.issuers.contains(licence.issuer()) { Ok(()) } else { Err(SignatureRefusal::ForeignLicence) }
     }
 }
 
-fn verify_licence(token: &str) -> Result<VerifiedLicence, SignatureRefusal> {
-    VerifiedLicence::verify(token).map_err(|cause| SignatureRefusal::InvalidLicence { cause })
+fn verify_licence<S: CredentialSubject>(token: &str) -> Result<Credential<S>, SignatureRefusal> {
+    Credential::verify(token).map_err(|cause| SignatureRefusal::InvalidLicence { cause })
 }

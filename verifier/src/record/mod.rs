@@ -11,6 +11,7 @@ pub use presentation::Presentation;
 use serde_json::Value;
 
 use crate::{
+    credential::CredentialSubject,
     errors,
     identity::JwtError,
     json::JsonError,
@@ -24,15 +25,21 @@ use crate::{
 pub trait Record: Sized {
     /// Its name in the log and in bundles.
     const KIND: &'static str;
+    /// What its signers' credentials say of them.
+    type Signer: CredentialSubject;
     /// Why its rules refuse a statement.
     type Refusal: Coded;
 
     /// The state after `statement`, or why that may not come next. `state` is `None` for the first.
     /// `others` are the records that the statement bears on, as they stand.
-    fn next(state: Option<Self>, statement: &Statement<'_>, others: &[Self]) -> Result<Self, Self::Refusal>;
+    fn next(
+        state: Option<Self>,
+        statement: &Statement<'_, Self::Signer>,
+        others: &[Self],
+    ) -> Result<Self, Self::Refusal>;
 
     /// The state after an order of the operator's.
-    fn obey(self, order: &Order, at: Position) -> Result<Self, Self::Refusal>;
+    fn obey(state: Option<Self>, order: &Order, at: Position) -> Result<Self, Self::Refusal>;
 
     /// The ids of all the records that this one rests on, which its bundle must include.
     fn sources(&self) -> Vec<String> {
@@ -63,7 +70,7 @@ pub struct Position {
 /// A statement whose signer held an active licence when it was logged. Only [`admit`] makes one.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Statement<'a> {
+pub struct Statement<'a, S> {
     /// What it does to the record.
     pub action: &'a str,
     /// What it says.
@@ -71,11 +78,11 @@ pub struct Statement<'a> {
     /// False if the signer only presented a licence, and the body is the operator's word.
     pub signed: bool,
     /// The signer's licence.
-    pub licence: &'a LoggedLicence,
+    pub licence: &'a LoggedLicence<S>,
     /// Where it is logged.
     pub at: Position,
     /// The operator's facts that it relies on.
-    pub basis: &'a Basis,
+    pub basis: &'a Basis<S>,
 }
 
 errors! {
@@ -133,7 +140,7 @@ pub fn admit<R: Record>(
     entry: &StatementEntry,
     presentation: &Presentation,
     at: Position,
-    basis: &Basis,
+    basis: &Basis<R::Signer>,
     others: &[R],
 ) -> Result<R, Refusal<R::Refusal>> {
     let signed = presentation.signs(&entry.statement)?;

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use super::SignatureRefusal;
 use crate::{
+    credential::{CREDENTIALS_CONTEXT, Credential, CredentialSubject},
     digest::Digest,
     identity::{Did, Jwt, JwtError, SigningKey, VerifiedJwt},
     json,
-    licence::{CREDENTIALS_CONTEXT, VerifiedLicence},
     time::{MINUTE, Timestamp},
 };
 
@@ -38,7 +38,7 @@ impl Presentation {
     /// Presents `licence` to `audience`. `id` must be unique; `nonce` is what the signature binds.
     pub fn sign(
         holder: &SigningKey,
-        licence: &VerifiedLicence,
+        licence: &Credential<impl CredentialSubject>,
         audience: &str,
         nonce: &str,
         id: &str,

@@ -1,19 +1,16 @@
-//! Authenticator apps: [TOTP](https://www.rfc-editor.org/rfc/rfc6238), with seeds encrypted under the operator's secret.
+//! A portal account's authenticator app.
 
 use sealmark_verifier::errors;
-use totp_rs::{Builder, Secret, Totp};
-use zeroize::Zeroizing;
 
 use super::{Account, Staff, login};
 use crate::{
     account::{Enrolment, Session},
-    random,
     server::{
         Server,
         db::{Connection, sql},
         http::{Error, Result, StatusCode},
+        totp,
     },
-    vault::SecretKey,
 };
 
 errors! {
@@ -22,21 +19,6 @@ errors! {
         WrongCode => "That code is not right, or has been used. Wait for the next one, and try again.",
         AlreadyEnrolled => "This account already has an authenticator app. Remove that one first.",
     }
-}
-
-fn seed_key(server: &Server) -> SecretKey {
-    SecretKey::new(Zeroizing::new(server.keys.secret.derive(&["authenticator seeds"])))
-}
-
-fn totp(server: &Server, user_id: &str, seed: &[u8]) -> Result<Totp> {
-    // In an otpauth link a colon parts the issuer from the account.
-    let [issuer, name] = [server.site.operator.name.as_str(), user_id].map(|part| part.replace(':', " "));
-    let totp = Builder::new()
-        .with_secret(seed.to_vec())
-        .with_skew(1)
-        .with_issuer(Some(issuer))
-        .with_account_name(name);
-    Ok(totp.build()?)
 }
 
 /// Accepts `code` if the account's app shows it now and it has not been accepted before.
@@ -51,10 +33,7 @@ pub(super) async fn spend_code(
     if code.is_empty() {
         return Err(refuse(CodeError::CodeRequired));
     }
-    let seed = seed_key(server)
-        .decrypt(&account.seed, &account.user_id)
-        .ok_or_else(|| refuse(CodeError::WrongCode))?;
-    let step = totp(server, &account.user_id, &seed)?.check(&code, server.now().unix().cast_unsigned());
+    let step = totp::step(server, &account.user_id, &account.seed, &code);
     let step = step.ok_or_else(|| refuse(CodeError::WrongCode))?;
     let spend = sql!(
         "UPDATE accounts SET code_step = $1 WHERE user_id = $2 AND code_step < $1",
@@ -64,20 +43,16 @@ pub(super) async fn spend_code(
     if spend.run(db).await? == 1 { Ok(()) } else { Err(refuse(CodeError::WrongCode)) }
 }
 
-pub(crate) fn offer(server: &Server, Staff(account): &Staff) -> Result<Enrolment> {
-    let seed = Zeroizing::new(random::bytes::<20>()?);
-    Ok(Enrolment {
-        link: totp(server, &account.user_id, seed.as_slice())?.to_url()?,
-        seed: Secret::from(seed.to_vec()).to_base32(),
-        ticket: seed_key(server).encrypt(seed.as_slice(), &account.user_id)?,
-    })
+pub(crate) fn offer(server: &Server, staff: &Staff) -> Result<Enrolment> {
+    let user_id = &staff.account()?.user_id;
+    totp::offer(server, user_id, user_id)
 }
 
 pub(crate) async fn enrol(server: &Server, staff: &Staff, ticket: String, code: &str) -> Result<Session> {
-    if staff.0.has_second_factor() {
+    if staff.account()?.has_second_factor() {
         return Err(Error::new(StatusCode::CONFLICT, &CodeError::AlreadyEnrolled));
     }
-    let account = Account { seed: ticket, ..staff.0.clone() };
+    let account = Account { seed: ticket, ..staff.account()?.clone() };
     let mut write = staff.begin_write(server).await?;
     // A 401 would say that the session has ended.
     spend_code(server, write.db(), &account, code).await.map_err(|refusal| match refusal.status() {
@@ -90,6 +65,6 @@ pub(crate) async fn enrol(server: &Server, staff: &Staff, ticket: String, code: 
 }
 
 pub(crate) async fn remove(server: &Server, staff: &Staff, password: &str) -> Result<Session> {
-    login::confirm(server, &staff.0, password).await?;
-    staff.replace(server, Account { seed: String::new(), ..staff.0.clone() }).await
+    login::confirm(server, staff.account()?, password).await?;
+    staff.replace(server, Account { seed: String::new(), ..staff.account()?.clone() }).await
 }

@@ -59,7 +59,7 @@ async fn start_afresh(server: &Server, mut write: Writer<'_>, account: &Account)
 
 fn other_than(Admin(staff): &Admin, name: &Label) -> Result<String> {
     let user_id = normal_name(name.as_str());
-    if user_id == staff.0.user_id {
+    if staff.account().is_ok_and(|own| own.user_id == user_id) {
         Err(Error::bad_field("userId", &ManageError::OwnAccount))
     } else {
         Ok(user_id)
@@ -96,7 +96,7 @@ pub(crate) async fn remove(server: &Server, admin: &Admin, name: &Label) -> Resu
 }
 
 pub(crate) async fn change_password(server: &Server, staff: &Staff, old: &str, new: &str) -> Result<Session> {
-    let Staff(account) = staff;
+    let account = staff.account()?;
     login::confirm(server, account, old).await?;
     let password_hash = hash_new(server, &account.user_id, account.role, new).await?;
     staff.replace(server, Account { password_hash, ..account.clone() }).await

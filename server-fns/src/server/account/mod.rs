@@ -6,7 +6,7 @@ mod login;
 pub(crate) mod manage;
 mod password;
 
-pub(crate) use access::{Admin, Staff};
+pub(crate) use access::{Admin, Manager, Staff};
 use sealmark_verifier::digest::Digest;
 use utoipa_axum::routes;
 
@@ -83,6 +83,7 @@ impl Account {
             role: self.role,
             second_factor: self.has_second_factor(),
             must_enrol: self.must_enrol(server),
+            from_desk: false,
         })
     }
 }

@@ -1,4 +1,4 @@
-//! A backup file: gzip of JSON lines. A header, the tables, and a MAC over all before it.
+//! A backup file: gzip of JSON lines. A header, the tables, the files, and a MAC over all before it.
 
 use std::{
     fs::File,
@@ -39,10 +39,23 @@ impl Header {
     }
 }
 
+/// What a backup holds, between its header and its end.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Item {
+    Line(Line),
+    /// A part of a stored file, in base64url.
+    Part {
+        file: String,
+        part: u64,
+        bytes: String,
+    },
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 enum Next {
-    Line(Line),
+    Item(Item),
     End { mac: String },
 }
 
@@ -99,10 +112,10 @@ impl Reader {
     }
 
     /// Gives `None` only at an end that vouches for all before it.
-    pub fn next(&mut self, secret: &Secret) -> anyhow::Result<Option<Line>> {
+    pub fn next(&mut self, secret: &Secret) -> anyhow::Result<Option<Item>> {
         let before = self.digest.clone();
         match self.read().context("the backup is damaged or cut short")? {
-            Next::Line(line) => Ok(Some(line)),
+            Next::Item(item) => Ok(Some(item)),
             Next::End { mac } => {
                 let is_whole = secret.matches(&["backup", &base64url(before.finalize())], &mac);
                 ensure!(

@@ -6,33 +6,64 @@ pub(crate) mod moving;
 use std::path::Path;
 
 use anyhow::{Context, ensure};
+use sealmark_verifier::digest::{base64url, from_base64url};
 
-use self::file::{Header, Reader, Writer};
+use self::file::{Header, Item, Reader, Writer};
 use super::{
     db::{Connection, Database, Loader, Location, read_tables, sql},
     files,
     keys::{self, Keys},
     log::{self, Head},
+    upload::{self, Store},
 };
 
+/// The first schema that has stored files.
+const FILES_SINCE: i64 = 3;
+
+/// A part may be missing only if its file has been erased meanwhile, or is known to be damaged.
+async fn require_gone(database: &Database, id: &str) -> anyhow::Result<()> {
+    let file = upload::File::find(&mut database.read().await?, id).await?;
+    ensure!(
+        file.is_none_or(|file| file.blocked),
+        "the file {id} is not in the file store: give --files as the server has it"
+    );
+    Ok(())
+}
+
 /// Saves one moment of the database, which may be in use, and gives the size of its log then.
-pub(crate) async fn save(data: &Path, from: &Location, to: &Path, with_keys: bool) -> anyhow::Result<u64> {
+pub(crate) async fn save(
+    data: &Path,
+    from: &Location,
+    store: &Store,
+    to: &Path,
+    with_keys: bool,
+) -> anyhow::Result<u64> {
     ensure!(!to.exists(), "{} exists: choose another name", to.display());
     let (keys, database) = (Keys::read(data)?, Database::connect(from).await?);
     let mut db = database.snapshot().await?;
     let head = Head::read(&keys, &mut db).await?;
-    let header = Header::new(schema(&mut db).await?, with_keys.then(|| keys.to_json()));
+    let schema = schema(&mut db).await?;
+    let header = Header::new(schema, with_keys.then(|| keys.to_json()));
     let mut file = Writer::begin(to, &header)?;
     read_tables(&mut db, async |line| file.write(&line)).await?;
-    file.finish(&keys.secret)?;
+    let files = if schema >= FILES_SINCE { upload::kept(&mut db).await? } else { Vec::new() };
     drop(db);
+    for (id, parts) in files {
+        for part in 0..parts.cast_unsigned() {
+            match store.get(&id, part).await? {
+                Some(bytes) => file.write(&Item::Part { file: id.clone(), part, bytes: base64url(bytes) })?,
+                None => require_gone(&database, &id).await?,
+            }
+        }
+    }
+    file.finish(&keys.secret)?;
     database.close().await;
     Ok(head.size)
 }
 
 /// Fills an empty database from a backup, and gives the size of its log. Unless all of it checks,
 /// the database stays empty.
-pub(crate) async fn restore(from: &Path, data: &Path, to: &Location) -> anyhow::Result<u64> {
+pub(crate) async fn restore(from: &Path, data: &Path, to: &Location, store: &Store) -> anyhow::Result<u64> {
     let (mut file, header) = Reader::open(from)?;
     let has_keys = data.join(keys::FILE).exists();
     // Keys that are there already may be later ones, which the next start will log.
@@ -47,8 +78,17 @@ pub(crate) async fn restore(from: &Path, data: &Path, to: &Location) -> anyhow::
     let database = Database::connect(to).await?;
     let mut db = claim(&database, to, header.schema).await?;
     let mut loader = Loader::new(&mut db).await?;
-    while let Some(line) = file.next(&keys.secret)? {
-        loader.take(line).await.context("the backup cannot be loaded")?;
+    while let Some(item) = file.next(&keys.secret)? {
+        match item {
+            Item::Line(line) => loader.take(line).await.context("the backup cannot be loaded")?,
+            Item::Part { file, part, bytes } => {
+                let bytes = from_base64url(&bytes).context("the backup is damaged")?;
+                // The backup is not checked until its end, so it must not replace anything.
+                if store.get(&file, part).await?.is_none() {
+                    store.put(&file, part, bytes).await?;
+                }
+            }
+        }
     }
     let head = log::audit(&keys, &mut db).await.context("the backup's log does not check")?;
     if !has_keys {

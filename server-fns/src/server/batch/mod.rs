@@ -1,5 +1,6 @@
 //! Batches: the routes that write to them, list them, show them and trace them.
 
+mod attachments;
 mod code;
 mod document;
 mod epcis;
@@ -38,6 +39,7 @@ pub(crate) fn routes() -> Routes {
         .routes(routes!(write::reassign_task))
         .routes(routes!(write::cancel_batch))
         .routes(routes!(write::recall))
+        .routes(routes!(attachments::receive, attachments::serve))
         .routes(routes!(lists::pending_batches))
         .routes(routes!(lists::completed_batches))
         .routes(routes!(lists::completed_tasks))

@@ -14,8 +14,6 @@ use sealmark_verifier::{
 
 use super::store::Row;
 
-pub(super) const MEDIA_TYPE: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
-
 struct Supply<'a> {
     what: Text,
     supplier: &'a Label,

@@ -9,7 +9,7 @@ use sealmark_verifier::{
     record::Position,
 };
 
-use super::{links, sources, trace};
+use super::{attachments, links, sources, trace};
 use crate::server::{
     Server,
     db::{Connection, Param, Sql, from_json, searchable, sql, to_json},
@@ -86,6 +86,9 @@ async fn save_tasks(db: &mut Connection, batch: &Batch, index: u64) -> Result<()
 }
 
 impl Stored for Batch {
+    const SIGNERS: &'static str = "SELECT token_digest, log_index FROM licences WHERE token_digest IN (…)";
+    const REVOCATIONS: &'static str = "SELECT revocation_index FROM licences WHERE log_index IN (…)";
+
     fn queue(server: &Server) -> &Queue<Self> {
         &server.batch_queue
     }
@@ -100,6 +103,7 @@ impl Stored for Batch {
     }
 
     async fn save(&self, db: &mut Connection, index: u64) -> Result<()> {
+        attachments::claim(db, self, index).await?;
         if self.opened.index == index {
             links::claim(db, self).await?;
             sources::add(db, self);

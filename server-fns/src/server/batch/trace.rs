@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use axum::{extract::State, response::Response};
 use sealmark_verifier::{
-    batch::{Action, Batch, Event},
+    batch::{Batch, Event},
     errors,
     identity::Did,
     time::Date,
@@ -17,9 +17,8 @@ use crate::{
         Server,
         account::Staff,
         db::{Connection, sql},
-        http::{Error, Page, Paging, Params, Reader, Result, StatusCode, download},
+        http::{Error, Page, Paging, Params, Reader, Result, StatusCode, XLSX, download},
         log::Writer,
-        record,
     },
 };
 
@@ -96,7 +95,7 @@ pub(crate) async fn recall_reach(
         return Err(Error::new(StatusCode::CONFLICT, &TraceError::ReachChanged { count: rows.len() }));
     }
     for Row { batch, .. } in rows {
-        record::order(server, &mut write, batch, Action::Recall.name(), reason).await?;
+        super::write::log_recall(server, &mut write, batch, reason).await?;
     }
     write.commit().await
 }
@@ -151,5 +150,5 @@ pub(super) async fn export(
     let file =
         tokio::task::spawn_blocking(move || spreadsheet::write(&rows, &server.site.public_url, &locale))
             .await??;
-    Ok(download(spreadsheet::MEDIA_TYPE, "sealmark-trace.xlsx", file))
+    Ok(download(XLSX, "sealmark-trace.xlsx", file))
 }

@@ -92,6 +92,7 @@ fn version(task: &Task, event: &Event) -> EventView {
         created_at: event.signing.time,
         event_details: event.sent.clone(),
         readings: event.readings.clone(),
+        attachments: event.attachments.clone(),
         details_signed: event.signing.signed,
         index: event.signing.index,
         reason: event.reason.clone(),

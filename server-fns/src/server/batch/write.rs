@@ -7,6 +7,7 @@ use sealmark_verifier::{
     },
     json,
 };
+use serde_json::Value;
 
 use super::store::Row;
 use crate::{
@@ -86,9 +87,26 @@ pub(super) async fn recall(
 pub(crate) async fn order_recall(server: &Server, recall: &Recall) -> Result<Logged> {
     let mut write = Writer::begin(server).await?;
     let Row { batch, .. } = Row::require(write.db(), recall.document_id.as_str()).await?;
-    let index = record::order(server, &mut write, batch, Action::Recall.name(), &recall.reason).await?;
+    let index = log_recall(server, &mut write, batch, &recall.reason).await?;
     write.commit().await?;
     Ok(Logged { receipt: log::receipt(server, index).await? })
+}
+
+pub(super) async fn log_recall(
+    server: &Server,
+    write: &mut Writer<'_>,
+    batch: Batch,
+    reason: &str,
+) -> Result<u64> {
+    record::order(
+        server,
+        write,
+        (batch.document_id.to_string(), Some(batch)),
+        Action::Recall.name(),
+        reason,
+        Value::Null,
+    )
+    .await
 }
 
 async fn append(

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod people;
 mod serve;
 mod upkeep;
 mod verify;
@@ -29,6 +30,9 @@ enum Command {
     ///
     /// Exits with 0 if verified, 1 if failed, 2 if unreadable, 3 for caution.
     Verify(verify::Flags),
+    /// Import or export the list of people
+    #[command(subcommand)]
+    People(people::Command),
     /// Save a deployment to one file, while it serves
     Backup(upkeep::Backup),
     /// Fill an empty database from a backup, and check its log
@@ -45,6 +49,7 @@ pub fn run() -> ExitCode {
         Command::Serve(flags) => block_on(serve::serve(flags)),
         Command::Demo(flags) => block_on(serve::demo(flags)),
         Command::Verify(flags) => return verify::verify(&flags),
+        Command::People(command) => block_on(people::run(command)),
         Command::Backup(flags) => block_on(upkeep::backup(flags)),
         Command::Restore(flags) => block_on(upkeep::restore(flags)),
         Command::Migrate(flags) => block_on(upkeep::migrate(flags)),

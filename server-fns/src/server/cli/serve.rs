@@ -9,13 +9,14 @@ use tokio::net::TcpListener;
 
 use super::say;
 use crate::{
-    random,
+    Space, random,
     server::{
         Server,
         account::{FIRST_ADMIN, manage},
+        background,
         clock::Clock,
         config::{Config, PublicUrl},
-        demo, http,
+        demo, http, outbox,
     },
 };
 
@@ -35,6 +36,12 @@ pub(super) struct Flags {
     /// The database, such as postgres://user@host/sealmark [default: SQLite, in the data folder]
     #[arg(long, env = "SEALMARK_DATABASE", value_name = "URL", hide_env_values = true)]
     database: Option<String>,
+    /// Where files are kept: a folder, or s3://BUCKET/PREFIX with the usual AWS_ variables [default: in the data folder]
+    #[arg(long, env = "SEALMARK_FILES", value_name = "FOLDER|URL")]
+    files: Option<String>,
+    /// The kinds of record to offer
+    #[arg(long, env = "SEALMARK_SPACES", value_delimiter = ',', default_value = "batches,approvals")]
+    spaces: Vec<Space>,
     /// The operator's name, as wallets and shoppers see it
     #[arg(long, env = "SEALMARK_NAME", value_parser = Label::parse)]
     name: Option<Label>,
@@ -50,17 +57,22 @@ pub(super) struct Flags {
     /// Start the account `admin` afresh, as the first start does, for when nobody can sign in
     #[arg(long, env = "SEALMARK_RESET_ADMIN", value_parser = BoolishValueParser::new())]
     reset_admin: bool,
+    #[command(flatten)]
+    messages: outbox::Flags,
 }
 
 impl Flags {
     /// Listens first, so that a port in use is found before anything is created.
     async fn listen(self, data: &str, name: &str) -> anyhow::Result<(TcpListener, Config)> {
+        let (mail, sms) = (self.messages.mailer()?, self.messages.gateway()?);
         let listener = TcpListener::bind(&self.listen).await;
         let listener = listener
             .with_context(|| format!("cannot listen on {} (choose another with --listen)", self.listen))?;
         let config = Config {
             data: self.data.unwrap_or_else(|| data.into()),
             database: self.database,
+            files: self.files,
+            spaces: self.spaces,
             public_url: match self.public_url {
                 Some(url) => url,
                 None => PublicUrl::of(listener.local_addr()?)
@@ -70,6 +82,8 @@ impl Flags {
             require_signed_details: self.require_signed_details,
             require_second_factor: self.require_second_factor,
             timeout: Duration::from_secs(self.timeout),
+            mail,
+            sms,
         };
         Ok((listener, config))
     }
@@ -107,6 +121,7 @@ pub(super) async fn demo(flags: Flags) -> anyhow::Result<()> {
         format!("Finished batch  {}", link(showcase.finished)),
         format!("Made from curd  {}", link(showcase.with_input)),
         format!("Recalled batch  {}", link(showcase.recalled)),
+        "Ready people    on the desk's first screen, with a certificate waiting for approval".to_owned(),
         format!(
             "Ready wallets   on the wallet's first screen, and in {} (password: {})",
             demo::folder(&server.config.data).display(),
@@ -123,15 +138,25 @@ async fn run(server: &Server, listener: TcpListener, notes: &[String]) -> anyhow
             "the public URL is not HTTPS, so passwords and PINs can be read on the way: put a TLS proxy in front"
         );
     }
+    if server.config.files.is_none()
+        && server.config.database.as_ref().is_some_and(|url| url.starts_with("postgres"))
+    {
+        tracing::warn!(
+            "files are kept in this server's data folder: with several servers, give them all the same --files"
+        );
+    }
     let places = [
         format!("Wallet          {}", server.url("/")),
         format!("Portal          {}", server.url("/portal")),
+        format!("People's desk   {}", server.url("/desk")),
         format!("Operator DID    {}", server.site.operator.did),
     ];
     let stop = stop_signal()?;
     places.iter().chain(notes).for_each(say);
     say(format_args!("Listening on {address}. Stop with Ctrl-C."));
+    let chores = background::start(server);
     http::listen(server, listener, stop).await;
+    drop(chores);
     Ok(())
 }
 

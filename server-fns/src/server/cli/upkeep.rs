@@ -5,7 +5,12 @@ use std::path::PathBuf;
 use clap::builder::BoolishValueParser;
 
 use super::say;
-use crate::server::{backup, db::Location, keys::Keys};
+use crate::server::{
+    Server, backup,
+    db::Location,
+    keys::{self, Keys},
+    upload::Store,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Data {
@@ -15,15 +20,31 @@ pub(super) struct Data {
 }
 
 #[derive(clap::Args)]
-struct Deployment {
+pub(super) struct Deployment {
     #[command(flatten)]
     folder: Data,
     /// The database [default: SQLite, in the data folder]
     #[arg(long, env = "SEALMARK_DATABASE", value_name = "URL", hide_env_values = true)]
     database: Option<String>,
+    /// Where files are kept [default: in the data folder]
+    #[arg(long, env = "SEALMARK_FILES", value_name = "FOLDER|URL")]
+    files: Option<String>,
 }
 
 impl Deployment {
+    /// Whether it has been started, or something has been imported into it.
+    pub fn exists(&self) -> bool {
+        self.folder.data.join(keys::FILE).exists()
+    }
+
+    pub async fn open(self) -> anyhow::Result<Server> {
+        Server::open_aside(self.folder.data, self.database).await
+    }
+
+    fn store(&self) -> anyhow::Result<Store> {
+        Store::new(&self.folder.data, self.files.as_deref())
+    }
+
     fn location(&self) -> anyhow::Result<Location> {
         Location::new(&self.folder.data, self.database.as_deref())
     }
@@ -42,7 +63,8 @@ pub(super) struct Backup {
 
 pub(super) async fn backup(Backup { file, deployment, without_keys }: Backup) -> anyhow::Result<()> {
     let from = deployment.location()?.existing()?;
-    let size = backup::save(&deployment.folder.data, &from, &file, !without_keys).await?;
+    let size =
+        backup::save(&deployment.folder.data, &from, &deployment.store()?, &file, !without_keys).await?;
     say(format_args!("Saved {size} log entries, and all that goes with them, to {}.", file.display()));
     say(match without_keys {
         true => "It cannot be restored without a copy of keys.json.",
@@ -61,7 +83,7 @@ pub(super) struct Restore {
 
 pub(super) async fn restore(Restore { file, deployment }: Restore) -> anyhow::Result<()> {
     let to = deployment.location()?;
-    let size = backup::restore(&file, &deployment.folder.data, &to).await?;
+    let size = backup::restore(&file, &deployment.folder.data, &to, &deployment.store()?).await?;
     say(format_args!("Restored to {to}. All {size} log entries check."));
     Ok(())
 }

@@ -84,7 +84,7 @@ impl Connection {
     }
 
     /// Sends what is held.
-    pub(super) async fn flush(&mut self) -> Result<()> {
+    pub async fn flush(&mut self) -> Result<()> {
         for mut rows in std::mem::take(&mut self.held) {
             while let Some(power) = rows.len().min(ROWS_A_QUERY).checked_ilog2() {
                 let query = Sql::merge(rows.drain(..1 << power)).query();

@@ -1,6 +1,8 @@
 //! A deployment with made-up businesses. Its folder `demo` marks it as one, whichever command starts it.
 
 mod business;
+mod certificate;
+pub(crate) mod people;
 mod story;
 
 use std::{
@@ -56,6 +58,7 @@ pub(super) async fn open(config: Config) -> anyhow::Result<(Server, Showcase)> {
             let (vault, _) = Vault::create(&business.wallet, kdf, &password_key)?;
             files::create_private(&backup_path(&data, role.file), vault.to_json().as_bytes())?;
         }
+        people::play(&server).await?;
         files::create_private(&folder(&data).join(SHOWCASE), &serde_json::to_vec(&showcase)?)?;
     }
     let showcase = fs::read_to_string(folder(&data).join(SHOWCASE))

@@ -4,13 +4,16 @@ use axum::{
     Router,
     extract::{Path, State, rejection::PathRejection},
     http::{HeaderMap, StatusCode, header},
-    response::{AppendHeaders, IntoResponse, Response},
+    response::{AppendHeaders, IntoResponse, Redirect, Response},
     routing::get,
 };
 use sealmark_verifier::errors;
 
 use super::{Error, Result, headers, unknown_route};
-use crate::server::{Server, db::to_json};
+use crate::{
+    Space,
+    server::{Server, db::to_json},
+};
 
 struct Asset {
     name: &'static str,
@@ -40,6 +43,9 @@ pub(super) fn routes() -> Router<Server> {
         ("portal", "/portal"),
         ("portal", "/portal/"),
         ("portal", "/portal/{*screen}"),
+        ("desk", "/desk"),
+        ("desk", "/desk/"),
+        ("desk", "/desk/{*screen}"),
     ];
     let router = screens.into_iter().fold(Router::new(), |router, (mode, screen)| {
         router.route(screen, get(async move |State(server)| app(&server, mode)))
@@ -54,6 +60,9 @@ fn find(name: &str) -> Option<&'static Asset> {
 }
 
 fn app(server: &Server, mode: &str) -> Result<Response> {
+    if mode == "wallet" && !server.site.has(Space::Batches) {
+        return Ok(Redirect::temporary(&format!("{}/desk", server.site.base)).into_response());
+    }
     let template = find("index.html")
         .ok_or_else(|| Error::new(StatusCode::SERVICE_UNAVAILABLE, &AssetError::BuiltWithoutApp))?;
     // Inside a script element only "<" can end the JSON early.

@@ -1,7 +1,7 @@
 //! How a request fails. A refusal names its cause; a fault of the server's own is logged, and the
 //! client is told only that it happened.
 
-use std::fmt;
+use std::{fmt, io};
 
 use axum::{
     http::{HeaderValue, StatusCode, header},
@@ -24,6 +24,7 @@ errors! {
     enum Trouble {
         ServerFault => "The server could not do this. Try again in a moment.",
         DatabaseUnavailable => "The server's database does not answer. Try again in a moment.",
+        FileStoreUnavailable => "The server's file store does not answer. Try again in a moment.",
         DiskFull => "The server's disk is full, so this was not saved. Try again later.",
     }
 }
@@ -59,6 +60,20 @@ impl Error {
     /// What is stored is not what the server stored.
     pub fn damaged(what: &str) -> Self {
         Self::fault(&what)
+    }
+
+    pub fn of_file_store(cause: &anyhow::Error) -> Self {
+        let is_full = |cause: &io::Error| {
+            matches!(cause.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
+        };
+        let mut error = match cause.downcast_ref().is_some_and(is_full) {
+            true => Self::new(StatusCode::INSUFFICIENT_STORAGE, &Trouble::DiskFull).retry_after(60),
+            false => {
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, &Trouble::FileStoreUnavailable).retry_after(5)
+            }
+        };
+        error.0.fault = Some(format!("{cause:#}"));
+        error
     }
 
     fn fault(cause: &dyn fmt::Display) -> Self {
@@ -179,9 +194,10 @@ faults!(
     argon2::Error,
     axum::Error,
     argon2::password_hash::Error,
+    csv::Error,
     serde_json::Error,
     std::fmt::Error,
-    std::io::Error,
+    io::Error,
     tlog_tiles::Error,
     tokio::sync::oneshot::error::RecvError,
     tokio::task::JoinError,
@@ -195,6 +211,7 @@ faults!(
     LicenceError,
     LogError,
     RandomError,
+    crate::sealed::SealError,
     SignatureRefusal,
     StatusListError,
     VaultError,

@@ -41,22 +41,25 @@ pub(super) fn due_within(time: Duration, body: Body) -> Body {
 }
 
 /// The body, unless it is past the size limit.
-pub(crate) async fn read_body(mut body: Body) -> Result<Vec<u8>> {
+pub(crate) async fn read_body(body: Body) -> Result<Vec<u8>> {
+    let too_large = || Error::bad_json(JsonError::TooLarge { kilobytes: Limits::BODY.bytes / 1024 });
+    read_up_to(Limits::BODY.bytes, body).await?.ok_or_else(too_large)
+}
+
+/// The body, or `None` if it has more than `limit` bytes.
+pub(crate) async fn read_up_to(limit: usize, mut body: Body) -> Result<Option<Vec<u8>>> {
     let (mut kept, mut length) = (Vec::new(), 0);
-    while length <= COURTESY_BYTES
+    while length <= limit + COURTESY_BYTES
         && let Some(frame) = poll_fn(|context| Pin::new(&mut body).poll_frame(context)).await
     {
         let frame = frame.map_err(|_| Error::new(StatusCode::REQUEST_TIMEOUT, &RequestError::BrokenBody))?;
         let data = frame.into_data().unwrap_or_default();
         length += data.len();
-        if length <= Limits::BODY.bytes {
+        if length <= limit {
             kept.extend(data);
         }
     }
-    if length > Limits::BODY.bytes {
-        return Err(Error::bad_json(JsonError::TooLarge { kilobytes: Limits::BODY.bytes / 1024 }));
-    }
-    Ok(kept)
+    Ok((length <= limit).then_some(kept))
 }
 
 /// A JSON body that may hold tokens, which are longer than a text value may be.

@@ -13,8 +13,9 @@ use crate::{
     Problem,
     server::{
         Server,
-        account::{Admin, Staff},
+        account::{Admin, Manager, Staff},
         db::from_json,
+        person::Member,
     },
 };
 
@@ -48,6 +49,19 @@ pub(crate) async fn enrolling() -> Result<(Server, Staff)> {
 pub(crate) async fn admin() -> Result<(Server, Admin)> {
     let (server, staff) = signed_in().await?;
     Ok((server, staff.admin()?))
+}
+
+/// The same, if they may manage people.
+pub(crate) async fn manager() -> Result<(Server, Manager)> {
+    let (server, admin) = admin().await?;
+    Ok((server, Manager::new(admin)?))
+}
+
+/// The server, and the person who is signed in at their desk.
+pub(crate) async fn member() -> Result<(Server, Member)> {
+    let (server, token) = with_token()?;
+    let member = Member::from_token(&server, &token).await?.ok_or_else(Member::signed_out)?;
+    Ok((server, member))
 }
 
 pub(super) async fn call(State(server): State<Server>, request: Request) -> Result<Response> {

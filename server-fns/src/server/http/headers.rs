@@ -13,7 +13,9 @@ const EVERY_PAGE: &str = "default-src 'none'; script-src 'self' 'wasm-unsafe-eva
 
 /// The wallet talks to whichever issuer an offer names, so it may connect anywhere.
 static APP_POLICY: LazyLock<String> = LazyLock::new(|| {
-    format!("{EVERY_PAGE}; style-src 'self'; img-src 'self' data: blob:; manifest-src 'self'; connect-src *")
+    format!(
+        "{EVERY_PAGE}; style-src 'self'; img-src 'self' data: blob:; frame-src blob:; manifest-src 'self'; connect-src *"
+    )
 });
 
 static PAGE_POLICY: LazyLock<String> = LazyLock::new(|| {
@@ -28,6 +30,8 @@ pub(super) fn app_page(html: String) -> Response {
 pub(crate) fn consumer_page(status: StatusCode, html: String) -> Response {
     (status, [(header::CONTENT_SECURITY_POLICY, PAGE_POLICY.as_str())], Html(html)).into_response()
 }
+
+pub(crate) const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 /// A file to save. Its name may hold what somebody typed, so only plain characters are kept.
 pub(crate) fn download(media_type: &'static str, name: &str, bytes: Vec<u8>) -> Response {

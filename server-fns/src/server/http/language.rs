@@ -1,4 +1,4 @@
-//! The language of a page that the server writes.
+//! The language of a page or a message that the server writes.
 
 use std::sync::LazyLock;
 
@@ -32,7 +32,12 @@ impl<S: Sync> FromRequestParts<S> for Reader {
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
         let params = Params::from_request_parts(parts, state).await?;
         let accepted = parts.headers.get(header::ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
-        let language = Language::first_in(params.get("lang").or(accepted).unwrap_or_default());
-        Ok(Self(TRANSLATED.iter().find(|locale| locale.language() == language).cloned().unwrap_or_default()))
+        Ok(Self(locale(params.get("lang").or(accepted).unwrap_or_default())))
     }
+}
+
+/// That of the first known language in `tags`, or else English.
+pub(crate) fn locale(tags: &str) -> Locale {
+    let language = Language::first_in(tags);
+    TRANSLATED.iter().find(|locale| locale.language() == language).cloned().unwrap_or_default()
 }

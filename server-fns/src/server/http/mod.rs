@@ -16,25 +16,26 @@ mod trouble;
 pub(crate) use axum::http::StatusCode;
 use axum::{Router, extract::State, http::header, middleware, routing::post};
 pub(crate) use error::{Error, Result};
-pub(crate) use extract::{Json, JsonValue, Params, bearer_token, read_body};
+pub(crate) use extract::{Json, JsonValue, Params, bearer_token, read_body, read_up_to};
 pub(crate) use gate::Gate;
 #[cfg(test)]
 pub(crate) use gate::WRITES;
-pub(crate) use headers::{consumer_page, download};
+pub(crate) use headers::{XLSX, consumer_page, download};
 pub(crate) use kept::{Keep, Kept, reuse};
-pub(crate) use language::Reader;
+pub(crate) use language::{Reader, locale};
 pub(crate) use listen::listen;
 pub(crate) use paging::{Page, Paging};
 use sealmark_verifier::{bundle::Operator, errors};
 use tower_http::{
     CompressionLevel,
-    compression::CompressionLayer,
+    compression::{CompressionLayer, DefaultPredicate, Predicate, predicate::NotForContentType},
     cors::{AllowHeaders, Any, CorsLayer},
 };
 
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use super::{Server, account, batch, check, issuance, licence, log, monitoring, product};
+use super::{Server, account, approval, batch, check, issuance, licence, log, monitoring, person, product};
+use crate::Space;
 
 /// Routes, with their descriptions.
 pub(crate) type Routes = OpenApiRouter<Server>;
@@ -47,22 +48,28 @@ errors! {
 }
 
 pub(crate) fn router(server: &Server) -> Router {
-    let compression = CompressionLayer::new().quality(CompressionLevel::Precise(4));
+    // Ciphertext, which is all that has this type, does not shrink.
+    let worthwhile = DefaultPredicate::new().and(NotForContentType::const_new("application/octet-stream"));
+    let compression = CompressionLayer::new().quality(CompressionLevel::Precise(4)).compress_when(worthwhile);
     let gate = middleware::from_fn_with_state(server.clone(), gate::pass);
     // Compressed before they are kept, so that it is done once.
     let pages = batch::page_routes()
         .layer(compression.clone())
         .layer(middleware::from_fn_with_state(server.clone(), reuse));
-    let api = Routes::new()
-        .merge(pages)
-        .routes(routes!(operator))
-        .merge(account::routes())
+    let of_space = |space, routes: Routes| if server.site.has(space) { routes } else { Routes::new() };
+    let batches = pages
         .merge(batch::routes())
         .merge(check::routes())
         .merge(issuance::routes())
+        .merge(product::routes());
+    let api = Routes::new()
+        .merge(of_space(Space::Batches, batches))
+        .merge(of_space(Space::Approvals, approval::routes().into()))
+        .routes(routes!(operator))
+        .merge(account::routes())
         .merge(licence::routes())
         .merge(log::routes())
-        .merge(product::routes())
+        .merge(person::routes().into())
         .route("/app/{function}", post(functions::call))
         .merge(assets::routes().into())
         .layer(gate)

@@ -38,9 +38,8 @@ impl Paging {
     pub fn page<T>(self, mut rows: Vec<(i64, T)>) -> Page<T> {
         let more = rows.len() as u64 > self.limit;
         rows.truncate(self.limit as usize);
-        let next =
-            rows.last().filter(|_| more).map(|(index, _)| format!("<{}{index}>; rel=\"next\"", self.link));
-        Page { items: rows.into_iter().map(|(_, item)| item).collect(), next }
+        let next = rows.last().filter(|_| more).map(|(index, _)| format!("{}{index}", self.link));
+        Page::new(rows.into_iter().map(|(_, item)| item).collect(), next)
     }
 }
 
@@ -70,8 +69,19 @@ pub(crate) struct Page<T> {
     next: Option<String>,
 }
 
+impl<T> Page<T> {
+    /// For a list with a cursor of its own. `next` is the URL of the page after.
+    pub fn new(items: Vec<T>, next: Option<String>) -> Self {
+        Self { items, next }
+    }
+}
+
 impl<T: Serialize> IntoResponse for Page<T> {
     fn into_response(self) -> Response {
-        (AppendHeaders(self.next.map(|link| (header::LINK, link))), Json(self.items)).into_response()
+        (
+            AppendHeaders(self.next.map(|url| (header::LINK, format!("<{url}>; rel=\"next\"")))),
+            Json(self.items),
+        )
+            .into_response()
     }
 }

@@ -1,11 +1,13 @@
 //! Signs and logs a licence, which then waits for its owner.
 
 use sealmark_verifier::{
+    credential::Terms,
     digest::Digest,
     errors,
-    licence::{StatusEntry, Subject, Terms},
+    licence::Subject,
     log::Content,
-    name::Key,
+    name::{Key, ProductName},
+    product::EventDefinition,
     time::DAY,
 };
 
@@ -15,7 +17,7 @@ use crate::{
     random,
     server::{
         Server,
-        db::{searchable, sql, to_json},
+        db::{Connection, searchable, sql, to_json},
         http::{Error, Result},
         log::Writer,
         product,
@@ -31,31 +33,35 @@ errors! {
     }
 }
 
+/// The product's own spelling of its name, and the event's definition.
+pub(crate) async fn require_event(
+    db: &mut Connection,
+    product: &ProductName,
+    event: &Key,
+) -> Result<(ProductName, EventDefinition)> {
+    let product = product::require(db, product).await?;
+    let missing = || Error::bad_field("allowedEvent", &IssueError::NoSuchEvent { event: event.clone() });
+    Ok((product.name().clone(), product.event(event).ok_or_else(missing)?.clone()))
+}
+
 pub(crate) async fn issue(server: &Server, write: &mut Writer<'_>, request: Issue) -> Result<Issued> {
     let now = write.next().time;
-    let product = product::require(write.db(), &request.product_name).await?;
-    let Some(event) = product.event(&request.allowed_event) else {
-        return Err(Error::bad_field(
-            "allowedEvent",
-            &IssueError::NoSuchEvent { event: request.allowed_event },
-        ));
-    };
+    let (product, event) = require_event(write.db(), &request.product_name, &request.allowed_event).await?;
     let valid_until = request.valid_until.unwrap_or(now.plus(DEFAULT_VALIDITY));
     if valid_until <= now {
         return Err(Error::bad_field("validUntil", &IssueError::EndsInThePast));
     }
 
-    let status_index = write.head().licences;
-    write.head().licences += 1;
     let subject = Subject {
         id: request.actor_did,
         legal_name: request.legal_name,
-        product_name: product.name().clone(),
+        product_name: product,
         allowed_event: event.name.clone(),
         last_in_chain: event.last_in_chain,
         attests: event.conditions.clone(),
     };
-    let status = Some(StatusEntry { list: server.url(status::ROUTE), index: status_index });
+    let status = status::new_status(server, write);
+    let (status_index, status) = (status.index, Some(status));
     let token = Terms { id: random::urn()?, subject: subject.clone(), valid_from: now, valid_until, status }
         .sign(&server.keys.operator);
     let index = write.append(Content::Licence(token.clone()))?;
@@ -74,7 +80,7 @@ pub(crate) async fn issue(server: &Server, write: &mut Writer<'_>, request: Issu
         valid_until,
         token,
         Digest::of(&token),
-searchable(&format!("{} | {}", subject.legal_name, subject.id))
+        searchable(&format!("{} | {}", subject.legal_name, subject.id))
     )
     .run(write.db())
     .await?;

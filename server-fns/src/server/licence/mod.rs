@@ -8,11 +8,11 @@ mod revoke;
 mod status;
 
 use axum::{extract::State, routing::get};
-pub(crate) use issue::issue;
+pub(crate) use issue::{issue, require_event};
 pub(crate) use lists::{businesses, by_token, expiring, newest_active, of_holder, tokens, uncollected};
 pub(crate) use pin::{Collection, collect, find_by_pin, fresh_pin};
 pub(crate) use replace::replace_wallet;
-pub(crate) use status::{StatusCache, signed_status_list, status_of};
+pub(crate) use status::{StatusCache, log_revocation, new_status, signed_status_list, status_of};
 use utoipa_axum::routes;
 
 use super::{

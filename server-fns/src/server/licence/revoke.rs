@@ -2,10 +2,11 @@
 
 use sealmark_verifier::{
     errors,
-    log::{Content, Revocation},
+    log::Revocation,
     name::{Key, ProductName},
 };
 
+use super::log_revocation;
 use crate::{
     licence::{Revoke, Revoked},
     server::{
@@ -41,10 +42,9 @@ pub(super) async fn revoke(write: &mut Writer<'_>, request: Revoke) -> Result<Re
 
     let reason = request.reason.as_deref().unwrap_or_default().trim();
     for (licence, status_index, ..) in &licences {
-        let revocation = Revocation { licence: licence.cast_unsigned(), reason: reason.to_owned() };
-        let index = write.append(Content::Revocation(revocation))?;
-        write.head().amended = index;
-        write.head().revocations.add(status_index.cast_unsigned());
+        let revocation =
+            Revocation { licence: licence.cast_unsigned(), reason: reason.to_owned(), superseded: false };
+        let index = log_revocation(write, revocation, status_index.cast_unsigned())?;
         sql!(
             "UPDATE licences SET revocation_index = $1, pin_mac = NULL WHERE log_index = $2",
             index,

@@ -4,8 +4,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use axum::{extract::State, http::header, response::IntoResponse};
 use sealmark_verifier::{
+    credential::StatusEntry,
     digest::Digest,
     licence::{Status, StatusList, VerifiedLicence},
+    log::{Content, Revocation},
 };
 use serde_json::Value;
 
@@ -15,11 +17,11 @@ use crate::{
         Server,
         db::{Connection, sql},
         http::{Error, Json, JsonValue, Params, Result},
-        log::{Head, Revocations},
+        log::{Head, Revocations, Writer},
     },
 };
 
-pub(super) const ROUTE: &str = "/status/1";
+const ROUTE: &str = "/status/1";
 
 /// The last list that was built, with the counts in the head that it was built for. A revocation
 /// changes the head, so no stale list is ever served.
@@ -33,11 +35,7 @@ async fn status_list(server: &Server, db: &mut Connection, head: &Head) -> Resul
     {
         return Ok(Arc::clone(list));
     }
-    let query = sql!(
-        "SELECT status_index FROM licences WHERE revocation_index < $1 ORDER BY revocation_index",
-        head.size
-    );
-    let revoked = query.indexes(db).await?;
+    let revoked = revoked(db, head.size).await?;
     let mut revocations = Revocations::default();
     revoked.iter().for_each(|index| revocations.add(*index));
     if revocations != head.revocations {
@@ -46,6 +44,38 @@ async fn status_list(server: &Server, db: &mut Connection, head: &Head) -> Resul
     let list = Arc::new(StatusList::new(head.licences, revoked)?);
     *cache() = Some((head.licences, revocations, Arc::clone(&list)));
     Ok(list)
+}
+
+/// The status indexes that were revoked before `size`, in log order.
+async fn revoked(db: &mut Connection, size: u64) -> Result<Vec<u64>> {
+    let mut rows: Vec<(i64, i64)> = Vec::new();
+    for query in [
+        sql!("SELECT revocation_index, status_index FROM licences WHERE revocation_index < $1", size),
+        sql!("SELECT revocation_index, status_index FROM role_credentials WHERE revocation_index < $1", size),
+    ] {
+        rows.extend(query.all::<(i64, i64)>(db).await?);
+    }
+    rows.sort_unstable();
+    Ok(rows.into_iter().map(|(_, index)| index.cast_unsigned()).collect())
+}
+
+/// Gives out the list's next bit.
+pub(crate) fn new_status(server: &Server, write: &mut Writer<'_>) -> StatusEntry {
+    let index = write.head().licences;
+    write.head().licences += 1;
+    StatusEntry { list: server.url(ROUTE), index }
+}
+
+/// Logs the end of the credential with this `status_index`, and gives the position of that.
+pub(crate) fn log_revocation(
+    write: &mut Writer<'_>,
+    revocation: Revocation,
+    status_index: u64,
+) -> Result<u64> {
+    let index = write.append(Content::Revocation(revocation))?;
+    write.head().amended = index;
+    write.head().revocations.add(status_index);
+    Ok(index)
 }
 
 pub(crate) async fn signed_status_list(server: &Server, db: &mut Connection, head: &Head) -> Result<String> {

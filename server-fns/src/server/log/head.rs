@@ -25,7 +25,7 @@ pub(crate) struct Head {
     pub(super) frontier: Vec<Hash>,
     /// The time of the last entry. No later one is earlier, even if the clock is set back.
     pub(super) time: Option<Timestamp>,
-    /// How many licences there are, which is also the next status index.
+    /// How many licences and role credentials there are, which is also the next status index.
     pub licences: u64,
     pub revocations: Revocations,
     /// The position of the last entry that changed what a settled record says: a recall, or a revocation.

@@ -7,10 +7,12 @@ use std::{
 };
 
 use sealmark_verifier::log::{Content, Order, Receipt, RecordRef};
+use serde_json::Value;
 use tokio::sync::{Semaphore, oneshot};
 
 use super::{
     Stored, Submission,
+    facts::CheckedLicences,
     group::{self, Logged, Request},
     roll::Roll,
 };
@@ -26,7 +28,8 @@ const GROUP: usize = 64;
 type Reply<R> = oneshot::Sender<Result<(R, Logged)>>;
 
 /// It needs no limit of its own, because the server admits only so many requests at once.
-pub(crate) struct Queue<R> {
+pub(crate) struct Queue<R: Stored> {
+    pub(super) checked: CheckedLicences<R::Signer>,
     line: Mutex<Line<R>>,
     /// Whoever gets a turn logs for all who are waiting. With two, one group is made ready while another commits.
     turns: Semaphore,
@@ -38,9 +41,13 @@ struct Line<R> {
     taken: usize,
 }
 
-impl<R> Default for Queue<R> {
+impl<R: Stored> Default for Queue<R> {
     fn default() -> Self {
-        Self { line: Mutex::new(Line { waiting: VecDeque::new(), taken: 0 }), turns: Semaphore::new(2) }
+        Self {
+            checked: CheckedLicences::default(),
+            line: Mutex::new(Line { waiting: VecDeque::new(), taken: 0 }),
+            turns: Semaphore::new(2),
+        }
     }
 }
 
@@ -121,23 +128,23 @@ pub(crate) async fn append<R: Stored>(
     Ok((record, receipt?))
 }
 
-/// Logs an order of the operator's to `record`, as part of `write`, and gives its position.
+/// Logs an order of the operator's to the record `id`, as part of `write`, and gives its position.
 pub(crate) async fn order<R: Stored>(
     server: &Server,
     write: &mut Writer<'_>,
-    record: R,
+    (id, state): (String, Option<R>),
     action: &str,
     reason: &str,
+    body: Value,
 ) -> Result<u64> {
-    let id = record.id();
-    let order = Order {
-        record: RecordRef { kind: R::KIND.to_owned(), id: id.clone() },
-        action: action.to_owned(),
-        reason: reason.to_owned(),
-    };
-    let record = record.obey(&order, write.next()).map_err(|refusal| R::refuse(&refusal))?;
+    let record = RecordRef { kind: R::KIND.to_owned(), id: id.clone() };
+    let (order, amends) =
+        (Order { record, action: action.to_owned(), reason: reason.to_owned(), body }, state.is_some());
+    let record = R::obey(state, &order, write.next()).map_err(|refusal| R::refuse(&refusal))?;
     let index = write.append(Content::Order(order))?;
-    write.head().amended = index;
+    if amends {
+        write.head().amended = index;
+    }
     Roll::read(server, write.db(), &id).await?.add(server, write.db(), &id, index, &format!("order {index}"));
     record.save(write.db(), index).await?;
     Ok(index)

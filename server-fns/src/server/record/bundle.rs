@@ -28,7 +28,7 @@ pub(crate) async fn bundle<R: Stored>(server: &Server, id: &str) -> Result<Optio
     let cited = entries.iter().filter_map(|(_, entry)| entry.pointer("/content/statement/basis")?.as_array());
     let cited =
         distinct(cited.flatten().filter_map(Value::as_u64).chain(head.handovers.iter().copied()).collect());
-    let facts = with_revocations(&mut db, &cited, head.size).await?;
+    let facts = with_revocations::<R>(&mut db, &cited, head.size).await?;
     entries.extend(log::entries(&mut db, &facts).await?);
     entries.sort_by_key(|(index, _)| *index);
 

@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, HashMap};
 
 use quick_cache::sync::Cache;
 use sealmark_verifier::{
+    credential::{Credential, CredentialSubject},
     digest::Digest,
     json,
-    licence::VerifiedLicence,
     log::{Content, Entry},
     record::{Basis, Position},
 };
 
-use super::{distinct, with_revocations};
+use super::{Stored, distinct, with_revocations};
 use crate::server::{
     Server,
     db::{Connection, Param, sql},
@@ -24,17 +24,17 @@ use crate::server::{
 const REMEMBERED_LICENCES: usize = 4096;
 
 /// Licences whose signature has held. That never changes, unlike their status, which is not here.
-pub(crate) struct CheckedLicences(Cache<Digest, VerifiedLicence>);
+pub(super) struct CheckedLicences<S>(Cache<Digest, Credential<S>>);
 
-impl Default for CheckedLicences {
+impl<S: CredentialSubject> Default for CheckedLicences<S> {
     fn default() -> Self {
         Self(Cache::new(REMEMBERED_LICENCES))
     }
 }
 
-impl CheckedLicences {
-    fn verify(&self, token: &str) -> Result<VerifiedLicence> {
-        Ok(self.0.get_or_insert_with(&Digest::of(token), || VerifiedLicence::verify(token))?)
+impl<S: CredentialSubject> CheckedLicences<S> {
+    fn verify(&self, token: &str) -> Result<Credential<S>> {
+        Ok(self.0.get_or_insert_with(&Digest::of(token), || Credential::verify(token))?)
     }
 }
 
@@ -51,13 +51,13 @@ pub(super) struct Facts {
 
 impl Facts {
     /// Fetches what every statement rests on: the server's URL, and the signer's licence.
-    pub async fn of_signers(
+    pub async fn of_signers<R: Stored>(
         server: &Server,
         db: &mut Connection,
         licence_digests: impl Iterator<Item = &String>,
         log_size: u64,
     ) -> Result<Self> {
-        let signers = sql!("SELECT token_digest, log_index FROM licences WHERE token_digest IN (…)");
+        let signers = sql!(R::SIGNERS);
         let signers = signers.among(licence_digests.map(Param::from)).all::<(String, i64)>(db).await?;
         let mut facts = Self {
             log_size,
@@ -67,7 +67,7 @@ impl Facts {
             revocations: HashMap::new(),
         };
         let wanted: Vec<u64> = facts.signers.values().copied().chain(facts.public_url).collect();
-        facts.fetch(db, &wanted).await?;
+        facts.fetch::<R>(db, &wanted).await?;
         Ok(facts)
     }
 
@@ -77,28 +77,35 @@ impl Facts {
     }
 
     /// The facts at `cited`, with the revocations of any licences among them.
-    pub async fn basis(&mut self, server: &Server, db: &mut Connection, cited: &[u64]) -> Result<Basis> {
-        self.fetch(db, cited).await?;
+    pub async fn basis<R: Stored>(
+        &mut self,
+        server: &Server,
+        db: &mut Connection,
+        cited: &[u64],
+    ) -> Result<Basis<R::Signer>> {
+        self.fetch::<R>(db, cited).await?;
         let revocations = cited.iter().filter_map(|index| self.revocations.get(index));
         let indexes = distinct(cited.iter().chain(revocations).copied().collect());
         let mut basis = Basis::new(server.site.operator.dids());
         for (&index, entry) in indexes.iter().filter_map(|index| self.entries.get_key_value(index)) {
             let at = Position { index, time: entry.time };
             match &entry.content {
-                Content::Licence(token) => basis.learn_licence(at, server.checked_licences.verify(token)?)?,
+                Content::Licence(token) | Content::Roles(token) => {
+                    basis.learn_licence(at, R::queue(server).checked.verify(token)?)?
+                }
                 content => basis.learn(at, content)?,
             }
         }
         Ok(basis)
     }
 
-    async fn fetch(&mut self, db: &mut Connection, indexes: &[u64]) -> Result<()> {
+    async fn fetch<R: Stored>(&mut self, db: &mut Connection, indexes: &[u64]) -> Result<()> {
         let missing: Vec<u64> =
             indexes.iter().copied().filter(|index| !self.entries.contains_key(index)).collect();
         if missing.is_empty() {
             return Ok(());
         }
-        let missing = with_revocations(db, &missing, self.log_size).await?;
+        let missing = with_revocations::<R>(db, &missing, self.log_size).await?;
         for (index, entry) in log::entries(db, &missing).await? {
             let entry: Entry = json::read(&entry)?;
             if let Content::Revocation(revocation) = &entry.content {

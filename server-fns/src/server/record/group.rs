@@ -104,7 +104,7 @@ impl<'a, R: Stored> Group<'a, R> {
         let used = used.all::<(String, i64, String)>(db).await?.into_iter();
         let used = used.map(|(fingerprint, index, id)| (fingerprint, (index.cast_unsigned(), id))).collect();
         let facts =
-            Facts::of_signers(server, db, requests.iter().map(|request| &request.licence_digest), size)
+            Facts::of_signers::<R>(server, db, requests.iter().map(|request| &request.licence_digest), size)
                 .await?;
         Ok(Self { server, write, records, used, facts })
     }
@@ -134,7 +134,7 @@ impl<'a, R: Stored> Group<'a, R> {
         };
         let cited = R::basis(write.db(), &entry, at).await?;
         entry.basis = distinct(cited.into_iter().chain(facts.of_signer(&request.licence_digest)).collect());
-        let basis = facts.basis(server, write.db(), &entry.basis).await?;
+        let basis = facts.basis::<R>(server, write.db(), &entry.basis).await?;
         let others = R::others(write.db(), &entry).await?;
         let amends = state.as_ref().is_some_and(R::is_settled);
         let record =

@@ -9,12 +9,11 @@ mod submission;
 
 pub(crate) use append::{Queue, append, order};
 pub(crate) use bundle::bundle;
-pub(crate) use facts::CheckedLicences;
 use sealmark_verifier::{
     log::StatementEntry,
     record::{Position, Record},
 };
-pub(crate) use submission::{Signed, Submission};
+pub(crate) use submission::{Signed, Submission, refuse};
 
 use super::{
     Server,
@@ -23,7 +22,12 @@ use super::{
 };
 
 /// How one kind of record is kept. The state is only an index: readers replay the log.
-pub(crate) trait Stored: Record {
+pub(crate) trait Stored: Record<Signer: Send + Sync> {
+    /// Finds signers' credentials: `token_digest` and `log_index`, for a list of digests.
+    const SIGNERS: &'static str;
+    /// Finds their `revocation_index`, for a list of log positions.
+    const REVOCATIONS: &'static str;
+
     /// Where its statements wait to be logged.
     fn queue(server: &Server) -> &Queue<Self>;
 
@@ -53,9 +57,8 @@ pub(crate) trait Stored: Record {
 }
 
 /// `indexes`, with the revocations of any licences among them that are in the first `size` entries.
-async fn with_revocations(db: &mut Connection, indexes: &[u64], size: u64) -> Result<Vec<u64>> {
-    let query = sql!("SELECT revocation_index FROM licences WHERE log_index IN (…)")
-        .among(indexes.iter().map(Param::from));
+async fn with_revocations<R: Stored>(db: &mut Connection, indexes: &[u64], size: u64) -> Result<Vec<u64>> {
+    let query = sql!(R::REVOCATIONS).among(indexes.iter().map(Param::from));
     let rows: Vec<(Option<i64>,)> = query.all(db).await?;
     let revocations =
         rows.iter().filter_map(|(index,)| index.map(i64::cast_unsigned)).filter(|index| *index < size);

@@ -76,7 +76,7 @@ fn answers_definition(submission: &Value) -> bool {
         && submission.pointer("/descriptor_map/1").is_none()
 }
 
-pub(super) fn refuse(refusal: &SignatureRefusal) -> Error {
+pub(crate) fn refuse(refusal: &SignatureRefusal) -> Error {
     let status = match refusal {
         SignatureRefusal::InvalidPresentation { .. } | SignatureRefusal::UnsignableStatement { .. } => {
             StatusCode::BAD_REQUEST

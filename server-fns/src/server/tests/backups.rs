@@ -12,6 +12,8 @@ use serde_json::json;
 use super::{
     chain::{Chain, MILK, licensed},
     fixture::{Fixture, PASSWORD, empty_database},
+    office::Office,
+    run::Run,
 };
 use crate::server::{
     backup,
@@ -19,7 +21,12 @@ use crate::server::{
     db::{Database, Location, read_tables, sql},
     keys::{self, Keys},
     log::Head,
+    upload::Store,
 };
+
+fn store(config: &Config) -> Store {
+    Store::new(&config.data, None).unwrap()
+}
 
 pub fn location(config: &Config) -> Location {
     Location::new(&config.data, config.database.as_deref()).unwrap()
@@ -27,7 +34,7 @@ pub fn location(config: &Config) -> Location {
 
 async fn saved(chain: &Chain, name: &str, with_keys: bool) -> PathBuf {
     let (config, file) = (&chain.server.config, chain.folder.path().join(name));
-    backup::save(&config.data, &location(config), &file, with_keys).await.unwrap();
+    backup::save(&config.data, &location(config), &store(config), &file, with_keys).await.unwrap();
     file
 }
 
@@ -38,7 +45,7 @@ async fn elsewhere(chain: &Chain) -> Config {
 }
 
 async fn restore(file: &Path, to: &Config) -> Result<u64, String> {
-    backup::restore(file, &to.data, &location(to)).await.map_err(|cause| format!("{cause:#}"))
+    backup::restore(file, &to.data, &location(to), &store(to)).await.map_err(|cause| format!("{cause:#}"))
 }
 
 pub async fn every_row(fixture: &Fixture) -> Vec<String> {
@@ -69,7 +76,8 @@ async fn a_backup_restores_every_row_to_a_deployment_that_goes_on() {
     let rows = every_row(&restored).await;
     assert!(restore(&file, &config).await.unwrap_err().contains("already holds a deployment"));
     assert_eq!(every_row(&restored).await, rows);
-    let again = backup::save(&config.data, &location(&config), &file, true).await.unwrap_err();
+    let again =
+        backup::save(&config.data, &location(&config), &store(&config), &file, true).await.unwrap_err();
     assert!(again.to_string().contains("exists: choose another name"));
 }
 
@@ -171,4 +179,25 @@ async fn a_backup_has_every_table_of_ours_and_no_other() {
     }
     assert_eq!(every_row(&chain).await, rows);
     assert_eq!(restore(&saved(&chain, "all", true).await, &elsewhere(&chain).await).await, Ok(8));
+}
+
+#[tokio::test]
+async fn a_backup_holds_the_stored_files_and_refuses_to_leave_one_out() {
+    let (run, [writer, ..]) = Run::three_steps().await;
+    let file = run.upload(&writer, "1", b"content").await;
+    let (old, backup) = (&run.server.config, run.folder.path().join("backup.gz"));
+    let elsewhere = Store::new(&old.data, Some(run.folder.path().join("other").to_str().unwrap())).unwrap();
+    let refusal = backup::save(&old.data, &location(old), &elsewhere, &backup, true).await.unwrap_err();
+    assert!(refusal.to_string().contains("not in the file store"));
+    backup::save(&old.data, &location(old), &store(old), &backup, true).await.unwrap();
+
+    let new = Config { data: run.folder.path().join("new"), database: empty_database().await, ..old.clone() };
+    backup::restore(&backup, &new.data, &location(&new), &store(&new)).await.unwrap();
+    let fixture = run.twin_with(|config| *config = new).await;
+    let restored = Run {
+        office: Office { fixture, manager: String::new() },
+        chain: run.chain.clone(),
+        thread: run.thread.clone(),
+    };
+    assert_eq!(restored.read(&writer, &file.id).await.unwrap(), b"content");
 }

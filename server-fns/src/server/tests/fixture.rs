@@ -45,6 +45,7 @@ pub struct Answer {
     pub status: u16,
     pub headers: HeaderMap,
     pub text: String,
+    pub bytes: Vec<u8>,
 }
 
 impl Answer {
@@ -99,13 +100,9 @@ impl Fixture {
 
     pub async fn in_folder(folder: TempDir, change: impl FnOnce(&mut Config)) -> Self {
         let mut config = Config {
-            data: folder.path().join("da ta?"),
-            database: None,
             public_url: PublicUrl::parse(URL).unwrap(),
             name: Label::parse("Ministry").unwrap(),
-            require_signed_details: false,
-            require_second_factor: false,
-            timeout: Duration::from_secs(60),
+            ..Config::aside(folder.path().join("da ta?"), None).unwrap()
         };
         change(&mut config);
         Self::open(config, folder).await
@@ -128,8 +125,13 @@ impl Fixture {
             Request::builder().method(method).uri(route).header("authorization", format!("Bearer {token}"));
         let (parts, body) =
             self.router.clone().oneshot(request.body(body.into()).unwrap()).await.unwrap().into_parts();
-        let text = String::from_utf8(axum::body::to_bytes(body, usize::MAX).await.unwrap().into()).unwrap();
-        Answer { status: parts.status.as_u16(), headers: parts.headers, text }
+        let bytes: Vec<u8> = axum::body::to_bytes(body, usize::MAX).await.unwrap().into();
+        Answer {
+            status: parts.status.as_u16(),
+            headers: parts.headers,
+            text: String::from_utf8_lossy(&bytes).into(),
+            bytes,
+        }
     }
 
     pub async fn get(&self, route: &str) -> Answer {

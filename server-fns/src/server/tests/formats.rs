@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     demo::PASSWORD,
-    server::{backup, db, demo::Business, keys},
+    server::{backup, db, demo::Business, keys, upload::Store},
     vault::{SideKey, Vault},
 };
 
@@ -73,9 +73,14 @@ async fn version_1() {
 async fn version_1_of_a_backup_with_a_handover() {
     let (folder, database) = (tempfile::tempdir().unwrap(), empty_database().await);
     let data = folder.path().to_owned();
-    backup::restore(&path("v1", "backup.gz"), &data, &db::Location::new(&data, database.as_deref()).unwrap())
-        .await
-        .unwrap();
+    backup::restore(
+        &path("v1", "backup.gz"),
+        &data,
+        &db::Location::new(&data, database.as_deref()).unwrap(),
+        &Store::new(&data, None).unwrap(),
+    )
+    .await
+    .unwrap();
     let fixture =
         Fixture::in_folder(folder, |config| (config.data, config.database) = (data, database)).await;
     let old: Value = serde_json::from_str(&sample("v1", "bundle.json")).unwrap();

@@ -1,6 +1,8 @@
 //! The server, tested through its router on a real database.
 
 mod accounts;
+mod applications;
+mod attachments;
 mod backups;
 mod bundles;
 mod chain;
@@ -16,13 +18,22 @@ mod links;
 mod lists;
 mod load;
 mod moves;
+mod notices;
+mod office;
 mod outages;
+mod outbox;
+mod people;
+mod permissions;
 mod products;
 mod recalls;
 mod refusals;
 mod rules;
+mod run;
+mod sealed_files;
 mod servers;
+mod sign_ins;
 mod storage;
+mod threads;
 mod upkeep;
 mod works;
 mod writes;

@@ -84,7 +84,7 @@ async fn a_foreign_or_forged_licence() {
     let forged = format!("{}.{}", own.rsplit_once('.').unwrap().0, foreign.rsplit_once('.').unwrap().1);
     chain.refuses(UPDATE, &with(forged), 403, "InvalidLicence", "signature").await;
 
-    let unlogged = sealmark_verifier::licence::Terms { id: "urn:other".into(), ..terms.clone() };
+    let unlogged = sealmark_verifier::credential::Terms { id: "urn:other".into(), ..terms.clone() };
     chain
         .refuses(UPDATE, &with(unlogged.sign(&chain.server.keys.operator)), 403, "UnknownLicence", "log")
         .await;

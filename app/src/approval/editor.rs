@@ -1,0 +1,88 @@
+//! An admin builds a chain, or edits the one that the address names.
+
+use leptos::prelude::*;
+use sealmark::{Space, approval::Names, calls, random};
+use sealmark_verifier::{approval::Chain, name::Label};
+
+use super::{CHAINS, name_of, step_form::StepForm};
+use crate::{
+    api::route,
+    person,
+    portal::Staff,
+    site::site,
+    ui::{Choice, Form, Input, Job, Navigation, Notice, Remote, Repeated, Screen, TextField, Tone},
+};
+
+pub fn editor() -> AnyView {
+    let staff = Staff::get();
+    let Some(id) = Navigation::get().param("id") else { return form(None, &Names::new()) };
+    // Untracked, or a renewed session would throw away what has been typed.
+    Remote::new(move || untrack(|| staff.call(calls::InspectChain { id: id.clone(), before: None })))
+        .view(|page| form(Some(page.chain), &page.names))
+}
+
+fn form(old: Option<Chain>, names: &Names) -> AnyView {
+    let (staff, navigation, job, is_new) = (Staff::get(), Navigation::get(), Job::new(), old.is_none());
+    let id = old.as_ref().map_or_else(|| random::token().unwrap_or_default(), |chain| chain.id.clone());
+    let page = route("/portal/chain", &[("id", &id)]);
+    let name = Input::new(old.as_ref().map_or("", |chain| chain.name.as_str()));
+    let purpose = Input::new(if old.as_ref().is_some_and(|chain| chain.for_licences) {
+        "licences"
+    } else {
+        "documents"
+    });
+    let (leader, search) = (
+        RwSignal::new(old.as_ref().map(|chain| (chain.leader.clone(), name_of(names, &chain.leader)))),
+        Input::empty(),
+    );
+    let steps = Repeated::new(old.map_or_else(
+        || vec![StepForm::first()],
+        |chain| chain.steps.iter().map(|step| StepForm::of(step, names)).collect(),
+    ));
+    let back = if is_new { CHAINS.to_owned() } else { page.clone() };
+    let submit = move || {
+        let (name, leader) = (name.parse(Label::parse), leader.get_untracked());
+        if leader.is_none() {
+            search.refuse(t!("Choose who leads this chain."));
+        }
+        let steps: Vec<_> = untrack(|| steps.get().iter().map(StepForm::read).collect());
+        let (Some(name), Some((leader, _)), Some(steps)) = (name, leader, steps.into_iter().collect()) else {
+            return;
+        };
+        let (chain, page) = (
+            Chain { id: id.clone(), name, leader, for_licences: purpose.text() == "licences", steps },
+            page.clone(),
+        );
+        job.run(
+            async move { staff.call(calls::SaveChain { chain }).await.map(|()| navigation.replace(&page)) },
+        );
+    };
+    let purposes = vec![
+        ("documents".to_owned(), t!("Documents")),
+        ("licences".to_owned(), t!("Applications for licences")),
+    ];
+    let hint = t!(
+        "Anybody in the list of people can apply. Each sees only their own application, and inspectors review it."
+    );
+    let purpose_field = (is_new && site().has(Space::Batches))
+        .then(|| view! { <Choice label=t!("It is for") input=purpose options=purposes hint=hint /> });
+    let warning = (!is_new).then(|| {
+        view! { <Notice tone=Tone::Plain text=t!("Steps that a thread has passed stay as they were. Whoever you remove loses access to the files at once, but copies that they have downloaded cannot be taken back.") /> }
+    });
+    let led_by = move || {
+        leader.get().map(|(_, name)| view! { <p class="role">{t!("Led by {name}", name = name)}</p> })
+    };
+    view! {
+        <Screen title=if is_new { t!("New chain") } else { t!("Edit the chain") } back=back>
+            {warning}
+            <Form job=job action=t!("Save the chain") submit=submit>
+                <TextField label=t!("Name of the chain") input=name />
+                {purpose_field}
+                {person::picker(t!("Leader"), search, move |id, name| leader.set(Some((id, name))))}
+                {led_by}
+                {steps.movable().view(|number| t!("Step {number}", number = number), StepForm::view, t!("Add a step"), StepForm::blank)}
+            </Form>
+        </Screen>
+    }
+    .into_any()
+}

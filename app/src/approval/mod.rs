@@ -1,0 +1,28 @@
+//! Approval chains: the desk's screens for working in them, and the portal's for building them.
+
+mod apply;
+mod attention;
+mod chain;
+mod editor;
+mod lists;
+mod log;
+mod open;
+mod review;
+mod step_form;
+mod thread;
+mod upload;
+
+pub use attention::Attention;
+pub use chain::{inspect_chain, own_chain};
+pub use editor::editor;
+pub use lists::{all_chains, my_chains};
+pub use log::log;
+pub use review::review;
+use sealmark::approval::Names;
+pub use thread::thread;
+
+const CHAINS: &str = "/portal/chains";
+
+fn name_of(names: &Names, person: &str) -> String {
+    names.get(person).cloned().unwrap_or_else(|| t!("A deleted person"))
+}

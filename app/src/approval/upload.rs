@@ -1,0 +1,62 @@
+//! A writer adds a document.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use sealmark::{calls, sealed::SealingKey};
+use sealmark_verifier::{
+    approval::{Act, Category, Step},
+    name::Label,
+};
+use web_sys::File;
+
+use super::{chain::wanted, open::Open};
+use crate::{
+    failure::Result,
+    sealed::{self, Progress},
+    ui::{FileField, Job, Remote},
+};
+
+async fn upload(
+    open: Arc<Open>,
+    step: String,
+    category: Label,
+    file: File,
+    progress: Progress,
+) -> Result<()> {
+    let (desk, own) = (open.desk, SealingKey::of(&open.wallet));
+    let sent = sealed::send(desk, &own, &open.thread().id, &file, progress).await?;
+    let outcome = open.sign(Act::Uploaded { step, category, file: sent.file.clone() }).await;
+    if outcome.is_err() {
+        drop(desk.call(calls::AbandonUpload { file: sent.file.id.clone() }).await);
+    }
+    outcome
+}
+
+pub(super) fn view(open: &Arc<Open>, remote: Remote<Arc<Open>>) -> Option<AnyView> {
+    let (thread, job, progress) = (open.thread(), Job::new(), Progress::new());
+    let slot = |(step, category): (&Step, &Category)| {
+        let facts =
+            format!("{} · {}", wanted(category), t!("so far {count}", count = thread.count(step, category)));
+        let label = t!("Add to {category}", category = category.name.text());
+        let (open, step, category) = (Arc::clone(open), step.id.clone(), category.name.clone());
+        let chosen = move |file: File| {
+            let uploading = upload(Arc::clone(&open), step.clone(), category.clone(), file, progress);
+            job.run(async move { uploading.await.map(|()| remote.reload()) });
+        };
+        view! { <div class="spread"><p>{facts}</p> <FileField label=label accept="" chosen=chosen /></div> }
+    };
+    let slots: Vec<_> = thread.room_for(&open.me.id).into_iter().map(slot).collect();
+    (!slots.is_empty()).then(|| {
+        view! {
+            <section class="card">
+                <h2>{t!("Add a document")}</h2>
+                <p class="muted">{t!("Up to 200 MB. It is encrypted on this device, so the server cannot read it or its name.")}</p>
+                <div class="stack" hidden=move || job.is_busy()>{slots}</div>
+                {progress.view(t!("Encrypting and sending"))}
+                {job.view()}
+            </section>
+        }
+        .into_any()
+    })
+}

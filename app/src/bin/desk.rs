@@ -1,0 +1,17 @@
+//! The app in desk mode, for people whom an admin has invited.
+
+use wasm_bindgen::prelude::wasm_bindgen;
+
+fn main() {}
+
+/// Shows the desk. `public/app.js` calls this.
+#[wasm_bindgen]
+pub fn start() {
+    sealmark_app::start_desk();
+}
+
+/// Derives a vault's key from its password. `public/kdf-worker.js` calls this.
+#[wasm_bindgen]
+pub fn derive_key(kdf: &str, password: &str) -> Option<Vec<u8>> {
+    sealmark_app::derive_key(kdf, password)
+}

@@ -1,0 +1,35 @@
+//! After a reload the session is still there, but the keys need the password again.
+
+use leptos::prelude::*;
+use sealmark::{calls, vault::Contents};
+
+use super::{Desk, unlocker};
+use crate::ui::{Form, Input, Job, PasswordField, Screen};
+
+/// `screen`, once the keys are open.
+pub(super) fn with_keys(screen: fn(Contents) -> AnyView) -> AnyView {
+    let desk = Desk::get();
+    (move || {
+        let wallet = desk.wallet();
+        untrack(|| wallet.map_or_else(|| form(desk), screen))
+    })
+    .into_any()
+}
+
+fn form(desk: Desk) -> AnyView {
+    let (job, password) = (Job::new(), Input::empty());
+    let submit = move || {
+        let Some(typed) = password.required() else { return };
+        job.run(async move {
+            let email = desk.call(calls::MyProfile {}).await?.details.email;
+            desk.unlock(unlocker(&email, &typed).await?.open(&desk.vault())?);
+            Ok(())
+        });
+    };
+    view! {
+        <Screen title=t!("Unlock your keys") lead=t!("Files are opened and signed on this device, with keys that your password unlocks.")>
+            <Form job=job action=t!("Unlock") submit=submit><PasswordField input=password /></Form>
+        </Screen>
+    }
+    .into_any()
+}

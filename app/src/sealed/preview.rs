@@ -1,0 +1,19 @@
+//! Shows a picture or a PDF. Its type comes from its first bytes, so nothing can pass itself off as a page.
+
+use leptos::prelude::*;
+
+use super::Opened;
+
+pub fn preview(file: &Opened, name: &str) -> AnyView {
+    let (address, name) = (file.content.address().to_owned(), name.to_owned());
+    match file.harmless {
+        None => view! { <p class="muted">{t!("Only PDFs and pictures can be shown here. Reading any other file needs permission to download it.")}</p> }.into_any(),
+        Some("application/pdf") => view! {
+            <iframe class="preview" title=name src=address.clone() />
+            // Some phones show no PDF inside a page.
+            <a class="quiet" href=address target="_blank">{t!("Open it in a tab of its own")}</a>
+        }
+        .into_any(),
+        Some(_) => view! { <img class="preview" alt=name src=address /> }.into_any(),
+    }
+}

@@ -1,0 +1,77 @@
+//! An admin manages people. `language` is that of any email that this sends.
+
+use server_fn::codec::Json;
+use server_fn_macro_default::server;
+
+#[cfg(feature = "server")]
+use crate::server::{
+    http::{functions::manager, locale},
+    person::{invite, list, manage},
+};
+use crate::{
+    Problem,
+    person::{Invited, Overview, PersonView, Purpose, Typed, Undelivered},
+};
+
+/// What is above the list of people.
+#[server(prefix = "/app", endpoint = "people_overview", input = Json)]
+pub async fn people_overview() -> Result<Overview, Problem> {
+    let (server, _) = manager().await?;
+    Ok(list::overview(&server).await?)
+}
+
+/// One person, and their last invitation's email if that has not been delivered.
+#[server(prefix = "/app", endpoint = "find_person", input = Json)]
+pub async fn find_person(id: String) -> Result<(PersonView, Option<Undelivered>), Problem> {
+    let (server, _) = manager().await?;
+    Ok(list::one(&server, &id).await?)
+}
+
+/// Adds a person, invites them, and gives their id.
+#[server(prefix = "/app", endpoint = "add_person", input = Json)]
+pub async fn add_person(typed: Typed, language: String) -> Result<(String, Invited), Problem> {
+    let (server, manager) = manager().await?;
+    Ok(manage::add(&server, &manager, typed, &locale(&language)).await?)
+}
+
+/// Changes a person's details.
+#[server(prefix = "/app", endpoint = "edit_person", input = Json)]
+pub async fn edit_person(id: String, typed: Typed) -> Result<(), Problem> {
+    let (server, manager) = manager().await?;
+    Ok(manage::edit(&server, &manager, &id, typed).await?)
+}
+
+/// Stops a person from signing in, or lets them again.
+#[server(prefix = "/app", endpoint = "set_active", input = Json)]
+pub async fn set_active(id: String, active: bool) -> Result<(), Problem> {
+    let (server, manager) = manager().await?;
+    Ok(manage::set_active(&server, &manager, &id, active).await?)
+}
+
+/// Deletes a person and their vault.
+#[server(prefix = "/app", endpoint = "delete_person", input = Json)]
+pub async fn delete_person(id: String) -> Result<(), Problem> {
+    let (server, manager) = manager().await?;
+    Ok(manage::delete(&server, &manager, &id).await?)
+}
+
+/// Marks a person's request for help as dealt with.
+#[server(prefix = "/app", endpoint = "close_request", input = Json)]
+pub async fn close_request(id: String) -> Result<(), Problem> {
+    let (server, manager) = manager().await?;
+    Ok(manage::close_request(&server, &manager, &id).await?)
+}
+
+/// Makes a link for a person, in place of any earlier one.
+#[server(prefix = "/app", endpoint = "invite_person", input = Json)]
+pub async fn invite_person(id: String, purpose: Purpose, language: String) -> Result<Invited, Problem> {
+    let (server, manager) = manager().await?;
+    Ok(invite::one(&server, &manager, &id, purpose, &locale(&language)).await?)
+}
+
+/// Emails some of those who were never invited, and says how many. Call it until that is none.
+#[server(prefix = "/app", endpoint = "invite_more", input = Json)]
+pub async fn invite_more(language: String) -> Result<usize, Problem> {
+    let (server, manager) = manager().await?;
+    Ok(invite::more(&server, &manager, &locale(&language)).await?)
+}

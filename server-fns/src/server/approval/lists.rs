@@ -1,0 +1,170 @@
+//! Chains and their threads, for lists.
+
+use std::collections::HashMap;
+
+use sealmark_verifier::approval::{Chain, Thread};
+
+use super::{chains, store, threads};
+use crate::{
+    approval::{ChainSummary, ChainView, ThreadSummary},
+    server::{
+        Server,
+        db::{Connection, Param, searchable, sql},
+        http::Result,
+        log::Writer,
+        person::{self, Member},
+        record::Stored,
+    },
+};
+
+const PAGE: usize = 30;
+
+fn summary(chain: Chain) -> ChainSummary {
+    let steps = chain.steps.into_iter().map(|step| step.name).collect();
+    ChainSummary {
+        id: chain.id,
+        name: chain.name,
+        steps,
+        for_licences: chain.for_licences,
+        leads: false,
+        is_new: false,
+        awaiting: 0,
+    }
+}
+
+fn in_order(mut chains: Vec<ChainSummary>) -> Vec<ChainSummary> {
+    chains.sort_by_cached_key(|chain| {
+        (chain.awaiting == 0, !chain.is_new, searchable(chain.name.as_str()), chain.id.clone())
+    });
+    chains.dedup_by(|one, other| one.id == other.id);
+    chains
+}
+
+pub(crate) async fn all(server: &Server) -> Result<Vec<ChainSummary>> {
+    let chains =
+        chains::select(server, &mut server.db.read().await?, sql!("SELECT id, definition FROM chains"))
+            .await?;
+    Ok(in_order(chains.into_iter().map(summary).collect()))
+}
+
+pub(crate) async fn mine(server: &Server, member: &Member) -> Result<Vec<ChainSummary>> {
+    let (mut db, person) = (server.db.read().await?, member.id());
+    let seen: HashMap<String, i64> = sql!("SELECT chain, seen FROM chain_people WHERE person = $1", person)
+        .all(&mut db)
+        .await?
+        .into_iter()
+        .collect();
+    let awaiting = sql!("SELECT chain, COUNT(*) FROM awaited WHERE person = $1 GROUP BY chain", person);
+    let awaiting: HashMap<String, i64> = awaiting.all(&mut db).await?.into_iter().collect();
+    let own = sql!("SELECT id, definition FROM chains WHERE id IN (…)").among(seen.keys().map(Param::from));
+    let mut chains = chains::select(server, &mut db, own).await?;
+    chains.extend(
+        chains::select(server, &mut db, sql!("SELECT id, definition FROM chains WHERE for_licences = 1"))
+            .await?,
+    );
+    let view = |chain: Chain| ChainSummary {
+        leads: chain.leader == person,
+        is_new: seen.get(&chain.id) == Some(&0),
+        awaiting: awaiting.get(&chain.id).map_or(0, |count| *count as usize),
+        ..summary(chain)
+    };
+    Ok(in_order(
+        chains.into_iter().filter(|chain| chain.for_licences || chain.has(person)).map(view).collect(),
+    ))
+}
+
+fn thread_summary(thread: &Thread, person: &str) -> ThreadSummary {
+    let count = |step: &str| thread.live().filter(|document| document.step == step).count();
+    ThreadSummary {
+        id: thread.id.clone(),
+        index: thread.index,
+        reference: thread.reference.clone(),
+        opened: thread.opened,
+        steps: thread.steps().map(|step| (step.name.clone(), count(&step.id))).collect(),
+        passed: thread.passed.len(),
+        application: thread.application.clone(),
+        awaits: thread.awaits(person),
+    }
+}
+
+/// As `person` sees it, or as an admin does if that is empty. An applicant sees only their own threads.
+async fn view(
+    server: &Server,
+    db: &mut Connection,
+    chain: Chain,
+    person: &str,
+    before: Option<u64>,
+) -> Result<ChainView> {
+    let (cursor, limit) = (before.unwrap_or(u64::MAX), PAGE as u64 + 1);
+    let query = match person.is_empty() || chain.has(person) {
+        true => sql!(
+            "SELECT state FROM threads WHERE chain = $1 AND log_index < $2 ORDER BY log_index DESC LIMIT $3",
+            chain.id,
+            cursor,
+            limit
+        ),
+        false => sql!(
+            "SELECT state FROM threads WHERE applicant = $1 AND chain = $2 AND log_index < $3 ORDER BY log_index DESC LIMIT $4",
+            person,
+            chain.id,
+            cursor,
+            limit
+        ),
+    };
+    let mut page = store::select(db, query).await?;
+    let more = page.len() > PAGE;
+    page.truncate(PAGE);
+    let next = page.last().filter(|_| more).map(|thread| thread.index);
+
+    let awaited = sql!(
+        "SELECT thread FROM awaited WHERE person = $1 AND chain = $2 LIMIT $3",
+        person,
+        chain.id,
+        PAGE as u64
+    );
+    let awaited: Vec<(String,)> = awaited.all(db).await?;
+    let awaited: Vec<&str> = awaited.iter().map(|(id,)| id.as_str()).collect();
+    page.retain(|thread| !awaited.contains(&thread.id.as_str()));
+    let mut first = if before.is_none() { Thread::load_all(db, &awaited).await? } else { Vec::new() };
+    first.sort_by_key(|thread| thread.index);
+
+    let people = person::directory(server, db, &chain.people().collect::<Vec<_>>()).await?;
+    Ok(ChainView {
+        names: people.into_iter().map(|(id, known)| (id, known.details.name())).collect(),
+        threads: first.iter().chain(&page).map(|thread| thread_summary(thread, person)).collect(),
+        before: next,
+        may_start: !person.is_empty() && threads::may_start(&chain, person),
+        chain,
+    })
+}
+
+pub(crate) async fn inspect(server: &Server, id: &str, before: Option<u64>) -> Result<ChainView> {
+    let mut db = server.db.read().await?;
+    let chain = chains::require(server, &mut db, id).await?;
+    view(server, &mut db, chain, "", before).await
+}
+
+pub(crate) async fn open(
+    server: &Server,
+    member: &Member,
+    id: &str,
+    before: Option<u64>,
+) -> Result<ChainView> {
+    let (mut db, person) = (server.db.read().await?, member.id());
+    let chain = Some(chains::require(server, &mut db, id).await?)
+        .filter(|chain| chain.for_licences || chain.has(person));
+    let view = view(server, &mut db, chain.ok_or_else(chains::unknown)?, person, before).await?;
+    let is_new = sql!("SELECT seen FROM chain_people WHERE person = $1 AND chain = $2", person, id)
+        .indexes(&mut db)
+        .await?
+        == [0];
+    drop(db);
+    if is_new {
+        let mut write = Writer::begin(server).await?;
+        sql!("UPDATE chain_people SET seen = 1 WHERE person = $1 AND chain = $2", person, id)
+            .run(write.db())
+            .await?;
+        write.commit().await?;
+    }
+    Ok(view)
+}

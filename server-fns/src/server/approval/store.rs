@@ -1,0 +1,165 @@
+//! How a thread is kept, and what follows from each change to it: for its files, its lists and its people.
+
+use std::collections::BTreeSet;
+
+use sealmark_verifier::{
+    approval::{Document, Ending, Thread, ThreadRefusal},
+    digest::Digest,
+    log::StatementEntry,
+    record::Position,
+    text,
+};
+
+use super::{notice, title};
+use crate::server::{
+    Server,
+    db::{Connection, Param, Sql, from_json, sql, to_json},
+    http::{Error, Result, StatusCode},
+    record::{Queue, Stored},
+    upload::{self, File, UploadError},
+};
+
+/// The values of `threads.stage`.
+pub(super) const OPEN: i64 = 0;
+pub(super) const READY: i64 = 1;
+pub(super) const DONE: i64 = 2;
+
+/// For a query of `state`.
+pub(super) async fn select(db: &mut Connection, query: Sql) -> Result<Vec<Thread>> {
+    query.all::<(String,)>(db).await?.iter().map(|(state,)| from_json(state)).collect()
+}
+
+impl Stored for Thread {
+    const SIGNERS: &'static str =
+        "SELECT token_digest, log_index FROM role_credentials WHERE token_digest IN (…)";
+    const REVOCATIONS: &'static str = "SELECT revocation_index FROM role_credentials WHERE log_index IN (…)";
+
+    fn queue(server: &Server) -> &Queue<Self> {
+        &server.thread_queue
+    }
+
+    async fn load_all(db: &mut Connection, ids: &[&str]) -> Result<Vec<Self>> {
+        select(db, sql!("SELECT state FROM threads WHERE id IN (…)").among(ids.iter().map(Param::from))).await
+    }
+
+    async fn save(&self, db: &mut Connection, _: u64) -> Result<()> {
+        let before = Self::load(db, &self.id).await?;
+        for document in &self.documents {
+            follow_document(
+                db,
+                self,
+                before.as_ref().and_then(|thread| thread.document(&document.file.id)),
+                document,
+            )
+            .await?;
+        }
+        follow_people(db, before.as_ref(), self).await?;
+        let stage = self.completed.map_or(OPEN, |_| if self.applicant.is_some() { READY } else { DONE });
+        let row = sql!(
+            "INSERT INTO threads (log_index, id, chain, applicant, stage, state) VALUES … ON CONFLICT (log_index) DO UPDATE
+             SET state = excluded.state, stage = CASE WHEN threads.stage = 0 THEN excluded.stage ELSE threads.stage END",
+            self.index,
+            self.id,
+            self.chain.id,
+            self.applicant.as_deref().unwrap_or_default(),
+            stage,
+            to_json(self)?
+        );
+        db.upsert(1, row);
+        Ok(())
+    }
+
+    /// No page is kept for a thread.
+    fn is_settled(&self) -> bool {
+        false
+    }
+
+    async fn basis(_: &mut Connection, _: &StatementEntry, _: Position) -> Result<Vec<u64>> {
+        Ok(Vec::new())
+    }
+
+    async fn others(_: &mut Connection, _: &StatementEntry) -> Result<Vec<Self>> {
+        Ok(Vec::new())
+    }
+
+    fn refuse(refusal: &ThreadRefusal) -> Error {
+        use ThreadRefusal as R;
+        let status = match refusal {
+            R::UnknownThread | R::UnknownDocument => StatusCode::NOT_FOUND,
+            R::NotTheApplicant | R::NoRoom | R::NotYoursToReview | R::NotAnInspector | R::NotYoursToErase => {
+                StatusCode::FORBIDDEN
+            }
+            R::ThreadMoved | R::ThreadComplete => StatusCode::CONFLICT,
+            R::Unreadable { .. } | R::Misfiled | R::BadChain { .. } | R::OtherHash => StatusCode::BAD_REQUEST,
+        };
+        Error::new(status, refusal)
+    }
+}
+
+/// A statement changes one document, so a refusal here comes before anything is written.
+async fn follow_document(
+    db: &mut Connection,
+    thread: &Thread,
+    before: Option<&Document>,
+    now: &Document,
+) -> Result<()> {
+    let id = &now.file.id;
+    let Some(before) = before else {
+        let is_as_signed = |file: &File| {
+            (&file.owner, &file.record, file.bytes) == (&now.by.person, &thread.id, now.file.size)
+                && !file.label.is_empty()
+                && Digest::of(&file.label) == now.file.label
+        };
+        File::find(db, id).await?.filter(is_as_signed).ok_or(UploadError::UploadGone)?;
+        return upload::keep(db, id).await;
+    };
+    if now.approvals.len() > before.approvals.len()
+        && File::find(db, id).await?.is_none_or(|file| file.blocked)
+    {
+        return Err(UploadError::FileBlocked.into());
+    }
+    if now.erased && !before.erased {
+        upload::give_up(db, id).await?;
+    }
+    if let (None, Some(Ending::Declined(by, _))) = (&before.ended, &now.ended) {
+        let text =
+            text!("{name} declined your document in {thread}.", name = by.name, thread = title(thread));
+        notice(thread, "declined", text).tell(db, &now.by.person)?;
+    }
+    Ok(())
+}
+
+fn awaited(thread: &Thread) -> BTreeSet<&str> {
+    thread.chain.people().chain(thread.applicant.as_deref()).filter(|person| thread.awaits(person)).collect()
+}
+
+async fn follow_people(db: &mut Connection, before: Option<&Thread>, thread: &Thread) -> Result<()> {
+    let (were, are) = (before.map(awaited).unwrap_or_default(), awaited(thread));
+    for person in were.difference(&are) {
+        sql!(
+            "DELETE FROM awaited WHERE person = $1 AND chain = $2 AND thread = $3",
+            *person,
+            thread.chain.id,
+            thread.id
+        )
+        .run(db)
+        .await?;
+    }
+    for person in are.difference(&were) {
+        db.insert(sql!(
+            "INSERT INTO awaited (person, chain, thread) VALUES … ON CONFLICT DO NOTHING",
+            *person,
+            thread.chain.id,
+            thread.id
+        ));
+        notice(thread, "awaits", text!("{thread} is waiting for you.", thread = title(thread)))
+            .tell(db, person)?;
+    }
+    if thread.completed.is_some() && before.is_some_and(|before| before.completed.is_none()) {
+        let done =
+            notice(thread, "complete", text!("{thread} is approved to the end.", thread = title(thread)));
+        let uploaders = thread.live().map(|document| &document.by.person);
+        uploaders.chain([&thread.chain.leader]).try_for_each(|person| done.tell(db, person))?;
+    }
+    Ok(())
+}

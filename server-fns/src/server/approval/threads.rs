@@ -1,0 +1,134 @@
+//! Starting a thread, and adding to one.
+
+use axum::extract::State;
+use sealmark_verifier::{
+    approval::{Act, Chain, OPENED, Opening, Thread, ThreadRefusal, ThreadStatement},
+    bundle, errors, json,
+    name::Label,
+    record::SignatureRefusal,
+};
+
+use super::{chains, store};
+use crate::{
+    batch::Logged,
+    random,
+    server::{
+        Server,
+        db::{Connection, sql},
+        http::{Error, Json, Result, StatusCode},
+        licence,
+        log::Writer,
+        person::Member,
+        record::{self, Stored, Submission},
+    },
+};
+
+const MAX_OPEN_APPLICATIONS: usize = 5;
+
+errors! {
+    enum StartError {
+        NotYoursToStart => "Only the chain's leader, or somebody who uploads at its first step, starts a thread.",
+        TooManyApplications { most: usize } => "You have {most} applications that are not finished. Finish one first.",
+    }
+}
+
+pub(super) fn unknown() -> Error {
+    Thread::refuse(&ThreadRefusal::UnknownThread)
+}
+
+/// The thread and today's chain, for somebody who takes part. A stranger hears that there is none.
+pub(super) async fn visible(
+    server: &Server,
+    db: &mut Connection,
+    member: &Member,
+    id: &str,
+) -> Result<(Thread, Chain)> {
+    let thread = Thread::load(db, id).await?.ok_or_else(unknown)?;
+    let chain = chains::require(server, db, &thread.chain.id).await?;
+    if thread.involves(&chain, member.id()) { Ok((thread, chain)) } else { Err(unknown()) }
+}
+
+/// The bundle, and the state that follows from it. Keys and licences go by this, and not by a row
+/// that somebody with the database could have changed.
+pub(super) async fn replayed(server: &Server, id: &str) -> Result<(String, Thread)> {
+    let (file, id) = (record::bundle::<Thread>(server, id).await?.ok_or_else(unknown)?, id.to_owned());
+    server
+        .compute(move |server| {
+            match bundle::check::<Thread>(file.as_bytes(), &server.site.operator.did, Some(&id)) {
+                Ok(checked) => Ok((file, checked.record)),
+                Err(failure) => Err(Error::new(StatusCode::CONFLICT, &failure)),
+            }
+        })
+        .await
+}
+
+pub(super) fn may_start(chain: &Chain, person: &str) -> bool {
+    let writes_first =
+        chain.steps.first().and_then(|step| step.member(person)).is_some_and(|member| member.writes);
+    chain.for_licences || chain.leader == person || writes_first
+}
+
+pub(crate) async fn start(server: &Server, member: &Member, chain: &str) -> Result<String> {
+    let mut write = Writer::begin(server).await?;
+    let chain = chains::require(server, write.db(), chain).await?;
+    if !may_start(&chain, member.id()) {
+        return Err(if chain.has(member.id()) {
+            Error::new(StatusCode::FORBIDDEN, &StartError::NotYoursToStart)
+        } else {
+            chains::unknown()
+        });
+    }
+    let open_ones = sql!(
+        "SELECT log_index FROM threads WHERE applicant = $1 AND chain = $2 AND stage = $3",
+        member.id(),
+        chain.id,
+        store::OPEN
+    );
+    if open_ones.indexes(write.db()).await?.len() >= MAX_OPEN_APPLICATIONS {
+        return Err(Error::new(
+            StatusCode::CONFLICT,
+            &StartError::TooManyApplications { most: MAX_OPEN_APPLICATIONS },
+        ));
+    }
+    let id = open(server, &mut write, &chain, chain.for_licences.then(|| member.id().to_owned())).await?;
+    write.commit().await.map(|()| id)
+}
+
+pub(super) async fn open(
+    server: &Server,
+    write: &mut Writer<'_>,
+    chain: &Chain,
+    applicant: Option<String>,
+) -> Result<String> {
+    let count = sql!("UPDATE chains SET threads = threads + 1 WHERE id = $1 RETURNING threads", chain.id)
+        .indexes(write.db())
+        .await?;
+    let reference = Label::from_name(&format!("{:04}", count.first().ok_or_else(chains::unknown)?));
+    let (id, opening) = (random::token()?, Opening { reference, chain: chain.clone(), applicant });
+    record::order::<Thread>(server, write, (id.clone(), None), OPENED, "", json::write(&opening))
+        .await
+        .map(|_| id)
+}
+
+pub(super) async fn receive(
+    State(server): State<Server>,
+    member: Member,
+    submission: Submission,
+) -> Result<Json<Logged>> {
+    add(&server, &member, submission).await.map(Json)
+}
+
+pub(crate) async fn add(server: &Server, member: &Member, submission: Submission) -> Result<Logged> {
+    let ThreadStatement { record: id, act, .. } = submission.read()?;
+    let mut db = server.db.read().await?;
+    visible(server, &mut db, member, &id).await?;
+    if submission.presentation.holder() != member.did()? {
+        return Err(record::refuse(&SignatureRefusal::BorrowedLicence));
+    }
+    if let Act::Applied(application) = &act {
+        licence::require_event(&mut db, &application.product, &application.event).await?;
+    }
+    drop(db);
+    let (_, receipt) = record::append::<Thread>(server, &id, act.name(), submission).await?;
+    Ok(Logged { receipt })
+}

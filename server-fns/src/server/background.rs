@@ -1,0 +1,33 @@
+//! Work that no request waits for, and waiting that must not hold up others.
+
+use std::time::Duration;
+
+use tokio::{sync::oneshot, task::JoinSet};
+
+use super::{Server, http::Result, notice, outbox, upload};
+
+const ROUND: Duration = Duration::from_secs(2);
+
+/// Starts the couriers and the chores. Dropping the result stops them.
+pub(crate) fn start(server: &Server) -> JoinSet<()> {
+    let mut tasks = outbox::start(server);
+    tasks.spawn(repeat(server.clone(), |server| async move { notice::announce(&server).await }));
+    tasks.spawn(repeat(server.clone(), |server| async move { upload::sweep(&server).await }));
+    tasks
+}
+
+async fn repeat<F: Future<Output = Result<()>>>(server: Server, chore: impl Fn(Server) -> F) {
+    loop {
+        tokio::time::sleep(ROUND).await;
+        if let Err(fault) = chore(server.clone()).await {
+            tracing::warn!(%fault, "a chore will be tried again");
+        }
+    }
+}
+
+/// Runs `work`, which waits for a disk or another server. It takes none of the few threads that compute.
+pub(crate) async fn on_own_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let (answer, outcome) = oneshot::channel();
+    std::thread::Builder::new().spawn(move || drop(answer.send(work())))?;
+    Ok(outcome.await?)
+}

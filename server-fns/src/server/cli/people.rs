@@ -1,0 +1,96 @@
+//! `sealmark people import` and `export`.
+
+use std::{fs::File, io::Read, path::PathBuf};
+
+use anyhow::{Context, bail, ensure};
+use clap::builder::BoolishValueParser;
+
+use super::{say, upkeep::Deployment};
+use crate::{
+    person::MAX_SHEET_BYTES,
+    server::{
+        files,
+        log::Writer,
+        person::{
+            exchange,
+            sheet::{self, CountryCode, Format},
+        },
+    },
+};
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Add everybody in a spreadsheet, or nobody, and print them as JSON lines
+    Import(Import),
+    /// Write everybody to a spreadsheet
+    Export(Export),
+}
+
+#[derive(clap::Args)]
+pub(super) struct Import {
+    /// An .xlsx, .xls, .ods or .csv file with the columns First name, Last name, Email and Phone, and
+    /// optionally Company, Description and Roles
+    file: PathBuf,
+    #[command(flatten)]
+    deployment: Deployment,
+    /// Check the file and print its people, but store nothing
+    #[arg(long, env = "SEALMARK_DRY_RUN", value_parser = BoolishValueParser::new())]
+    dry_run: bool,
+    /// The country code, such as 357, of phone numbers that have none
+    #[arg(long, env = "SEALMARK_COUNTRY_CODE", value_name = "CODE", value_parser = CountryCode::parse)]
+    country_code: Option<CountryCode>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Export {
+    /// The file to write, whose name ends in .xlsx or .csv
+    file: PathBuf,
+    #[command(flatten)]
+    deployment: Deployment,
+}
+
+pub(super) async fn run(command: Command) -> anyhow::Result<()> {
+    match command {
+        Command::Import(flags) => import(flags).await,
+        Command::Export(flags) => export(flags).await,
+    }
+}
+
+async fn import(Import { file, deployment, dry_run, country_code }: Import) -> anyhow::Result<()> {
+    let mut bytes = Vec::new();
+    // One byte past the limit is enough for it to be refused by name.
+    let read =
+        File::open(&file).and_then(|file| file.take(MAX_SHEET_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.with_context(|| format!("cannot read {}", file.display()))?;
+    let list = sheet::read(&bytes, country_code.as_ref()).with_context(|| file.display().to_string())?;
+    let report = if deployment.exists() || !dry_run && list.faults.is_empty() {
+        let server = deployment.open().await?;
+        let report = match dry_run {
+            true => exchange::preview(&server, &list).await?,
+            false => exchange::import(&server, Writer::begin(&server).await?, &list).await?,
+        };
+        server.db.close().await;
+        report
+    } else {
+        exchange::preview_alone(&list)
+    };
+    report.notes.iter().chain(&report.faults).for_each(|line| eprintln!("{line}"));
+    ensure!(report.faults.is_empty(), "nobody was imported: mend those rows of {}", file.display());
+    for (_, details) in &list.people {
+        say(serde_json::to_string(details)?);
+    }
+    Ok(())
+}
+
+async fn export(Export { file, deployment }: Export) -> anyhow::Result<()> {
+    let Some(format) = file.extension().and_then(|ending| Format::of(ending.to_str()?)) else {
+        bail!("the name of {} must end in .xlsx or .csv", file.display());
+    };
+    ensure!(deployment.exists(), "there is no deployment in that folder: name yours with --data");
+    let server = deployment.open().await?;
+    let people = exchange::everybody(&server).await?;
+    server.db.close().await;
+    files::replace_private(&file, &sheet::write(&people, format)?)?;
+    say(format_args!("Wrote {} people to {}.", people.len(), file.display()));
+    Ok(())
+}

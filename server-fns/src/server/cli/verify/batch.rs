@@ -1,0 +1,89 @@
+//! What `sealmark verify` says of a batch.
+
+use sealmark_verifier::{
+    batch::Batch,
+    bundle::Checked,
+    text::{Locale, ToText},
+};
+use serde_json::{Value, json};
+use sha2::Sha256;
+
+use super::{Candidate, Report, Stop};
+
+pub(super) fn report(checked: &Checked<Batch>, file: Option<&Candidate>) -> Result<Report, Stop> {
+    let mut report = Report::new(checked, as_json(checked), as_lines(checked));
+    if let Some(file) = file {
+        let hashes = file.hashes(vec![Sha256::default()])?;
+        let mut events = checked.record.events().into_iter();
+        let found = events
+            .find(|(_, event)| event.attachments.iter().any(|attached| hashes.contains(&attached.hash)));
+        let (task, event) =
+            found.ok_or_else(|| Stop::Failed(format!("{file} is not attached to this batch.")))?;
+        let signer = &event.signing.actor.name;
+        report.add_file(
+            format!("{file} is the one that {signer} attached to “{}”.", task.definition.label),
+            json!({"attachedBy": signer}),
+        );
+    }
+    Ok(report)
+}
+
+fn as_json(checked: &Checked<Batch>) -> Value {
+    let batch = &checked.record;
+    let events = batch.events().into_iter().map(|(task, event)| {
+        json!({
+            "type": task.definition.name,
+            "from": event.signing.actor.did,
+            "fromName": event.signing.actor.name,
+            "createdAt": event.signing.time,
+            "attachments": event.attachments,
+            "eventDetails": event.readings.iter().map(|reading| (reading.key.as_str(), reading.value.to_json())).collect::<Value>(),
+        })
+    });
+    json!({
+        "documentId": batch.document_id,
+        "productName": batch.product.name(),
+        "batchId": batch.batch_id,
+        "createdOnBehalfOf": batch.opened.actor.did,
+        "createdOnBehalfOfName": batch.opened.actor.name,
+        "recalled": checked.sources.iter().chain([batch]).any(|batch| batch.recall().is_some()),
+        "inputs": batch.inputs,
+        "events": events.collect::<Value>(),
+    })
+}
+
+fn as_lines(checked: &Checked<Batch>) -> Vec<String> {
+    let (batch, locale) = (&checked.record, Locale::default());
+    let mut lines = Vec::new();
+    lines.push(format!(
+        "{}, batch {}, made by {}",
+        batch.product.label(),
+        batch.batch_id,
+        batch.opened.actor.name
+    ));
+    lines.extend(batch.inputs.iter().map(|input| {
+        format!(
+            "  Made from {} of {}, batch {}, by {}",
+            input.amount(),
+            input.product_label,
+            input.batch_id,
+            input.producer
+        )
+    }));
+    for (task, event) in batch.events() {
+        lines.push(format!(
+            "  {}: {}, {}",
+            task.definition.label,
+            event.signing.actor.name,
+            locale.time(event.signing.time)
+        ));
+        lines.extend(
+            event
+                .readings
+                .iter()
+                .map(|reading| format!("    {}: {}", reading.label, reading.value.to_text())),
+        );
+        lines.extend(event.attachments.iter().map(|file| format!("    Attached: {}", file.name)));
+    }
+    lines
+}

@@ -1,0 +1,89 @@
+//! Turns new notices into text messages and daily emails, for those who want them.
+
+use sealmark_verifier::{
+    text,
+    time::{DAY, MINUTE, Timestamp},
+};
+
+use super::latest;
+use crate::server::{
+    Server,
+    db::{Connection, sql},
+    http::{Result, locale},
+    log::Writer,
+    outbox::{self, Message},
+    person::{self, Known},
+};
+
+/// Summaries go at 05:00 UTC, which is early morning in Cyprus.
+const SUMMARY_TIME: i64 = 5 * 60 * MINUTE;
+const AT_ONCE: u64 = 100;
+
+fn topics(person: &str) -> [String; 2] {
+    [format!("notice {person}"), format!("summary {person}")]
+}
+
+/// For when the person has seen their notices, or wants no more of them.
+pub(crate) async fn withdraw_messages(write: &mut Writer<'_>, person: &str) -> Result<()> {
+    for topic in topics(person) {
+        outbox::withdraw(write, &topic).await?;
+    }
+    Ok(())
+}
+
+async fn waiting(db: &mut Connection) -> Result<Vec<String>> {
+    let rows: Vec<(String,)> =
+        sql!("SELECT person FROM notices WHERE announced = 0 LIMIT $1", AT_ONCE).all(db).await?;
+    Ok(rows.into_iter().map(|(person,)| person).collect())
+}
+
+pub(crate) async fn announce(server: &Server) -> Result<()> {
+    if waiting(&mut server.db.read().await?).await?.is_empty() {
+        return Ok(());
+    }
+    let mut write = Writer::begin(server).await?;
+    let people = waiting(write.db()).await?;
+    let people: Vec<&str> = people.iter().map(String::as_str).collect();
+    for (id, known) in person::directory(server, write.db(), &people).await? {
+        post(server, &mut write, &id, known).await?;
+    }
+    for id in people {
+        sql!("UPDATE notices SET announced = 1 WHERE person = $1 AND announced = 0", id)
+            .run(write.db())
+            .await?;
+    }
+    write.commit().await?;
+    server.outbox.ring();
+    Ok(())
+}
+
+async fn post(
+    server: &Server,
+    write: &mut Writer<'_>,
+    id: &str,
+    Known { details, settings, language, .. }: Known,
+) -> Result<()> {
+    let (locale, now, [sms, summary]) = (locale(&language), server.now(), topics(id));
+    let unseen = latest(write.db(), id).await?.into_iter().filter(|notice| !notice.seen);
+    let lines: Vec<_> =
+        unseen.map(|notice| format!("{}\n{}", locale.say(&notice.text), server.url(&notice.path))).collect();
+    let Some(newest) = lines.first() else { return Ok(()) };
+    if settings.sms {
+        outbox::post(
+            server,
+            write,
+            &sms,
+            &Message::Sms { to: details.phone, body: newest.clone() },
+            now..now.plus(DAY),
+        )?;
+    }
+    if settings.email {
+        // Each new notice rewrites the one email that waits for the morning.
+        let due = Timestamp::from_unix(now.unix() - (now.unix() - SUMMARY_TIME).rem_euclid(DAY)).plus(DAY);
+        let subject =
+            locale.say(&text!("Your daily summary from {operator}", operator = server.site.operator.name));
+        let message = Message::Mail { to: details.email, subject, body: lines.join("\n\n") };
+        outbox::post(server, write, &summary, &message, due..due.plus(DAY))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! Notices. Each is stored in the transaction that causes it.
+
+mod announce;
+
+pub(crate) use announce::{announce, withdraw_messages};
+use sealmark_verifier::{text::Text, time::Timestamp};
+
+use super::{
+    Server,
+    db::{Connection, from_json, sql, to_json},
+    http::Result,
+    log::Writer,
+    person::Member,
+};
+use crate::notice::NoticeView;
+
+/// The most that a person is shown.
+const SHOWN: u64 = 100;
+
+pub(crate) struct Notice {
+    /// A newer notice on the same topic takes this one's place.
+    pub topic: String,
+    pub time: Timestamp,
+    pub text: Text,
+    /// The screen that it is about.
+    pub path: String,
+}
+
+impl Notice {
+    pub fn tell(&self, db: &mut Connection, person: &str) -> Result<()> {
+        let row = sql!(
+            "INSERT INTO notices (person, topic, noted_at, words, path, seen, announced) VALUES …
+             ON CONFLICT (person, topic) DO UPDATE SET noted_at = excluded.noted_at, words = excluded.words, seen = 0, announced = 0",
+            person,
+            self.topic,
+            self.time,
+            to_json(&self.text)?,
+            self.path,
+            false,
+            false
+        );
+        db.upsert(2, row);
+        Ok(())
+    }
+
+    /// Whether `person` has had one on its topic since `time`.
+    pub async fn was_told(&self, db: &mut Connection, person: &str, time: Timestamp) -> Result<bool> {
+        let query = sql!(
+            "SELECT noted_at FROM notices WHERE person = $1 AND topic = $2 AND noted_at > $3",
+            person,
+            self.topic,
+            time
+        );
+        Ok(query.optional::<(i64,)>(db).await?.is_some())
+    }
+}
+
+async fn latest(db: &mut Connection, person: &str) -> Result<Vec<NoticeView>> {
+    let query = sql!(
+        "SELECT noted_at, words, path, seen FROM notices WHERE person = $1 ORDER BY noted_at DESC LIMIT $2",
+        person,
+        SHOWN
+    );
+    let view = |(time, words, path, seen): (i64, String, String, i64)| {
+        Ok(NoticeView { time: Timestamp::from_unix(time), text: from_json(&words)?, path, seen: seen == 1 })
+    };
+    query.all(db).await?.into_iter().map(view).collect()
+}
+
+pub(crate) async fn unseen(server: &Server, member: &Member) -> Result<usize> {
+    Ok(latest(&mut server.db.read().await?, member.id()).await?.iter().filter(|notice| !notice.seen).count())
+}
+
+pub(crate) async fn read(server: &Server, member: &Member) -> Result<Vec<NoticeView>> {
+    if unseen(server, member).await? == 0 {
+        return latest(&mut server.db.read().await?, member.id()).await;
+    }
+    let mut write = Writer::begin(server).await?;
+    let notices = latest(write.db(), member.id()).await?;
+    sql!("UPDATE notices SET seen = 1 WHERE person = $1 AND seen = 0", member.id()).run(write.db()).await?;
+    withdraw_messages(&mut write, member.id()).await?;
+    write.commit().await.map(|()| notices)
+}
+
+pub(crate) async fn forget(write: &mut Writer<'_>, person: &str) -> Result<()> {
+    sql!("DELETE FROM notices WHERE person = $1", person).run(write.db()).await.map(drop)
+}

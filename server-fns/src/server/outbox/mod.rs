@@ -1,0 +1,105 @@
+//! Emails and text messages. Each is stored in the transaction that causes it, and sent from there.
+//!
+//! Delivery is at least once: a server that dies between sending and noting it sends again.
+
+mod courier;
+mod flags;
+mod mail;
+mod sms;
+
+use std::ops::Range;
+
+pub(crate) use courier::start;
+pub(crate) use flags::Flags;
+pub(crate) use mail::Mailer;
+use sealmark_verifier::time::Timestamp;
+use serde::{Deserialize, Serialize};
+pub(crate) use sms::SmsGateway;
+use tokio::sync::Notify;
+
+use super::{
+    Server,
+    db::{Connection, sql, to_json},
+    http::Result,
+    log::Writer,
+};
+use crate::person::Undelivered;
+
+const KEY: &str = "outbox";
+
+/// Each has a courier of its own, so that no sign-in code waits behind a thousand invitations.
+#[derive(Clone, Copy)]
+enum Channel {
+    Mail = 0,
+    Sms = 1,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum Message {
+    Mail { to: String, subject: String, body: String },
+    Sms { to: String, body: String },
+}
+
+/// Why a message was not accepted.
+struct Failure {
+    cause: String,
+    /// Whether the same message would be refused again.
+    is_final: bool,
+}
+
+/// Wakes this server's couriers. Those of other servers find a message when they next look.
+#[derive(Default)]
+pub(crate) struct Bells {
+    mail: Notify,
+    sms: Notify,
+}
+
+impl Bells {
+    /// Call it after committing.
+    pub fn ring(&self) {
+        self.mail.notify_one();
+        self.sms.notify_one();
+    }
+}
+
+/// Stores `message`, to be tried `during` that time, in place of any other on this `topic`.
+pub(crate) fn post(
+    server: &Server,
+    write: &mut Writer<'_>,
+    topic: &str,
+    message: &Message,
+    during: Range<Timestamp>,
+) -> Result<()> {
+    let channel = match message {
+        Message::Mail { .. } => Channel::Mail,
+        Message::Sms { .. } => Channel::Sms,
+    };
+    let row = sql!(
+        "INSERT INTO outbox (topic, channel, message, due_at, expires_at, tries, failure) VALUES …
+         ON CONFLICT (topic) DO UPDATE
+         SET message = excluded.message, due_at = excluded.due_at, expires_at = excluded.expires_at, tries = 0, failure = ''",
+        topic,
+        channel as i64,
+        server.keys.secret.key(KEY).encrypt(to_json(message)?.as_bytes(), topic)?,
+        during.start,
+        during.end,
+        0_i64,
+        ""
+    );
+    write.db().upsert(1, row);
+    Ok(())
+}
+
+/// Forgets the message on `topic`, if it has not gone yet.
+pub(crate) async fn withdraw(write: &mut Writer<'_>, topic: &str) -> Result<()> {
+    sql!("DELETE FROM outbox WHERE topic = $1", topic).run(write.db()).await.map(drop)
+}
+
+pub(crate) async fn undelivered(db: &mut Connection, topic: &str) -> Result<Option<Undelivered>> {
+    let row = sql!("SELECT message, failure FROM outbox WHERE topic = $1", topic).optional(db).await?;
+    Ok(row.map(|(message, failure): (String, String)| Undelivered {
+        cause: Some(failure).filter(|cause| !cause.is_empty()),
+        given_up: message.is_empty(),
+    }))
+}

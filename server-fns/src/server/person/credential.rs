@@ -1,0 +1,71 @@
+//! Keeps a person's role credential in step with their name, roles, key and standing.
+
+use sealmark_verifier::{
+    credential::Terms,
+    digest::Digest,
+    log::{Content, Revocation},
+    person::Subject,
+    time::Timestamp,
+};
+use serde::{Deserialize, Serialize};
+
+use super::Person;
+use crate::{
+    random,
+    server::{Server, db::sql, http::Result, licence, log::Writer},
+};
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Credential {
+    pub token: String,
+    subject: Subject,
+    log_index: u64,
+    status_index: u64,
+}
+
+impl Person {
+    /// What their credential should say, if they should have one.
+    fn subject(&self) -> Option<Subject> {
+        self.wallet.as_ref().filter(|_| !self.deactivated).map(|wallet| Subject {
+            id: wallet.did.clone(),
+            person: self.id.clone(),
+            given_name: self.details.first_name.clone(),
+            family_name: self.details.last_name.clone(),
+            roles: self.details.roles.clone(),
+        })
+    }
+
+    /// Revokes a credential that is no longer true, and issues the one that is.
+    pub(super) async fn update_credential(&mut self, server: &Server, write: &mut Writer<'_>) -> Result<()> {
+        let subject = self.subject();
+        if let Some(old) = self.credential.take_if(|held| Some(&held.subject) != subject.as_ref()) {
+            let revocation =
+                Revocation { licence: old.log_index, reason: String::new(), superseded: subject.is_some() };
+            let index = licence::log_revocation(write, revocation, old.status_index)?;
+            sql!(
+                "UPDATE role_credentials SET revocation_index = $1 WHERE log_index = $2",
+                index,
+                old.log_index
+            )
+            .run(write.db())
+            .await?;
+        }
+        if let Some(subject) = subject.filter(|_| self.credential.is_none()) {
+            let status = licence::new_status(server, write);
+            let (status_index, status, valid_from) = (status.index, Some(status), write.next().time);
+            let terms =
+                Terms { id: random::urn()?, subject, valid_from, valid_until: Timestamp::NEVER, status };
+            let token = terms.sign(&server.keys.operator);
+            let log_index = write.append(Content::Roles(token.clone()))?;
+            write.db().insert(sql!(
+                "INSERT INTO role_credentials (log_index, status_index, token_digest) VALUES …",
+                log_index,
+                status_index,
+                Digest::of(&token)
+            ));
+            self.credential = Some(Credential { token, subject: terms.subject, log_index, status_index });
+        }
+        Ok(())
+    }
+}

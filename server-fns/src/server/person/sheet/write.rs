@@ -1,0 +1,76 @@
+//! Writes the list so that it imports again unchanged, and no cell runs as a formula.
+
+use rust_xlsxwriter::Workbook;
+
+use crate::{
+    person::{Column, Details},
+    server::http::Result,
+};
+
+/// A spreadsheet works out a CSV cell that starts with one of these.
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+
+#[derive(Clone, Copy)]
+pub(crate) enum Format {
+    Xlsx,
+    Csv,
+}
+
+impl Format {
+    /// By a file name's ending.
+    pub fn of(ending: &str) -> Option<Self> {
+        match ending.to_ascii_lowercase().as_str() {
+            "xlsx" => Some(Self::Xlsx),
+            "csv" => Some(Self::Csv),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) fn write(people: &[Details], format: Format) -> Result<Vec<u8>> {
+    let headings = Column::ALL.map(|column| column.heading().to_string());
+    let rows = people.iter().map(Details::typed);
+    match format {
+        Format::Xlsx => {
+            let mut workbook = Workbook::new();
+            let (sheet, as_text) =
+                (workbook.add_worksheet(), rust_xlsxwriter::Format::new().set_num_format("@"));
+            // Whole columns, so that a number typed in later keeps its digits too.
+            sheet
+                .set_name("People")?
+                .set_column_range_format(0, 6, &as_text)?
+                .set_column_range_width(0, 6, 24)?;
+            sheet
+                .write_row_with_format(0, 0, headings, &as_text.clone().set_bold())?
+                .set_freeze_panes(1, 0)?;
+            for (line, row) in (1..).zip(rows) {
+                sheet.write_row_with_format(line, 0, row, &as_text)?;
+            }
+            Ok(workbook.save_to_buffer()?)
+        }
+        Format::Csv => {
+            // Excel takes a file for UTF-8 only with the mark.
+            let mut csv = csv::WriterBuilder::new()
+                .quote_style(csv::QuoteStyle::Always)
+                .terminator(csv::Terminator::CRLF)
+                .from_writer(Vec::from("\u{feff}"));
+            for row in [headings].into_iter().chain(rows) {
+                csv.write_record(row.map(guarded))?;
+            }
+            Ok(csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
+        }
+    }
+}
+
+/// Whether it could run, or could be taken for a cell that was guarded.
+fn needs_guard(cell: &str) -> bool {
+    cell.trim_start_matches('\'').starts_with(FORMULA_STARTS)
+}
+
+fn guarded(cell: String) -> String {
+    if needs_guard(&cell) { format!("'{cell}") } else { cell }
+}
+
+pub(super) fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell)
+}

@@ -1,0 +1,62 @@
+//! What people are told, and when.
+
+use sealmark_verifier::time::DAY;
+use serde_json::json;
+
+use super::{fixture::Fixture, office::Office, run::Run};
+use crate::server::{db::sql, notice, outbox::Mailer};
+
+#[tokio::test]
+async fn a_person_is_told_when_it_is_their_turn_and_their_chain_comes_first() {
+    let (run, [writer, first, second, third, leader]) = Run::three_steps().await;
+    const AWAITS: &str = "Exports, no. 0001 is waiting for you.";
+    assert!(run.notices(&writer).await.contains(&AWAITS.to_owned()));
+    assert_eq!(run.notices(&first).await, ["You now take part in Exports."]);
+    let (one, two) = (run.upload(&writer, "1", b"a").await, run.upload(&writer, "1", b"b").await);
+    assert_eq!(run.notices(&first).await, [AWAITS]);
+    let mine = async || run.call("my_chains", &first.token, json!({})).await.ok()[0].clone();
+    assert_eq!((&mine().await["awaiting"], &mine().await["is_new"]), (&json!(1), &json!(true)));
+
+    assert_eq!(
+        run.call("open_chain", &first.token, json!({"id": run.chain["id"]})).await.ok()["threads"][0]["awaits"],
+        true
+    );
+    run.decline(&first, &two).await.ok();
+    assert_eq!(run.notices(&writer).await, ["Test first declined your document in Exports, no. 0001."]);
+    for who in [&first, &second, &third] {
+        run.approve(who, &one).await.ok();
+    }
+    assert_eq!((&mine().await["awaiting"], &mine().await["is_new"]), (&json!(0), &json!(false)));
+    assert!(run.notices(&leader).await.contains(&"Exports, no. 0001 is approved to the end.".to_owned()));
+    assert!(run.notices(&first).await.is_empty());
+}
+
+#[tokio::test]
+async fn notices_share_one_email_in_the_morning_unless_they_are_seen_first() {
+    // No courier runs, so nothing is sent.
+    let fixture =
+        Fixture::with(|config| config.mail = Some(Mailer::new("smtp://127.0.0.1", "a@example.org").unwrap()))
+            .await;
+    let (run, [writer, first, ..]) = Run::three_steps_in(Office::on(fixture).await).await;
+    run.call(
+        "save_settings",
+        &first.token,
+        json!({"settings": {"sms": true, "email": true}, "language": "el"}),
+    )
+    .await
+    .ok();
+    let waiting = async || {
+        notice::announce(&run.server).await.unwrap();
+        sql!("SELECT topic, due_at FROM outbox")
+            .all::<(String, i64)>(&mut run.server.db.read().await.unwrap())
+            .await
+            .unwrap()
+    };
+    waiting().await;
+    run.upload(&writer, "1", b"a").await;
+    let [(topic, due)] = waiting().await.try_into().unwrap();
+    assert_eq!((topic, due % DAY), (format!("summary {}", first.id), 5 * 60 * 60));
+    assert!((0..=DAY).contains(&(due - run.server.now().unix())));
+    run.notices(&first).await;
+    assert_eq!(waiting().await, []);
+}

@@ -1,0 +1,39 @@
+//! Files' keys, each wrapped for one person.
+
+use sealmark_verifier::identity::Did;
+
+use crate::server::{
+    db::{Connection, Param, sql},
+    http::Result,
+};
+
+pub(crate) struct WrappedKey {
+    pub file: String,
+    pub person: String,
+    /// The DID that they had then.
+    pub did: String,
+    pub wrapped: String,
+}
+
+pub(crate) async fn keys_of(db: &mut Connection, files: &[&str]) -> Result<Vec<WrappedKey>> {
+    let query = sql!("SELECT file, person, did, wrapped FROM file_keys WHERE file IN (…)")
+        .among(files.iter().map(Param::from));
+    Ok(query
+        .all(db)
+        .await?
+        .into_iter()
+        .map(|(file, person, did, wrapped)| WrappedKey { file, person, did, wrapped })
+        .collect())
+}
+
+/// One that they have for this DID stays, so that nobody can take a working key away.
+pub(crate) fn add_key(db: &mut Connection, file: &str, person: &str, did: &Did, wrapped: &str) {
+    let row = "INSERT INTO file_keys (file, person, did, wrapped) VALUES …
+               ON CONFLICT (file, person) DO UPDATE SET did = excluded.did, wrapped = excluded.wrapped WHERE file_keys.did <> excluded.did";
+    db.upsert(2, sql!(row, file, person, did, wrapped));
+}
+
+/// For one that does not open, so that another reader shares it afresh.
+pub(crate) async fn drop_key(db: &mut Connection, file: &str, person: &str) -> Result<()> {
+    sql!("DELETE FROM file_keys WHERE file = $1 AND person = $2", file, person).run(db).await.map(drop)
+}

@@ -1,0 +1,214 @@
+//! Stored files, sealed or public. One is kept only once a statement names it: any other is removed.
+
+mod keys;
+mod s3;
+mod store;
+
+pub(crate) use keys::{WrappedKey, add_key, drop_key, keys_of};
+use sealmark_verifier::{errors, text::Text, time::Timestamp};
+pub(crate) use store::Store;
+
+use super::{
+    Server,
+    db::{Connection, Param, from_json, sql, to_json},
+    http::{Error, Result, StatusCode},
+    log::Writer,
+};
+use crate::approval::BlockedFile;
+
+/// So that nobody fills the store with files that they never sign for.
+const MAX_UNCLAIMED: usize = 10;
+const GIVEN_UP: i64 = 0;
+const AT_ONCE: u64 = 50;
+
+errors! {
+    pub(crate) enum UploadError {
+        NoSuchFile => "There is no such file, or you may not read it.",
+        UploadGone => "The file did not arrive whole, or waited too long to be signed. Send it again.",
+        TooManyUploads => "You have too many uploads that are not finished. Try again later.",
+        FileBlocked => "This file is blocked, because it is not what was signed. Its owner and the admins have been told.",
+    }
+}
+
+impl From<UploadError> for Error {
+    fn from(cause: UploadError) -> Self {
+        let status = match cause {
+            UploadError::NoSuchFile => StatusCode::NOT_FOUND,
+            _ => StatusCode::CONFLICT,
+        };
+        Self::new(status, &cause)
+    }
+}
+
+pub(crate) struct File {
+    pub id: String,
+    pub owner: String,
+    pub record: String,
+    pub bytes: u64,
+    /// How many have arrived.
+    pub parts: u64,
+    ends_at: i64,
+    pub label: String,
+    pub blocked: bool,
+}
+
+impl File {
+    /// Those of `ids` that have not been given up.
+    pub async fn all(db: &mut Connection, ids: &[&str]) -> Result<Vec<Self>> {
+        let query = sql!(
+            "SELECT id, owner, record_id, bytes, parts, ends_at, label, blocked_at FROM files WHERE id IN (…)"
+        );
+        type Row = (String, String, String, i64, i64, i64, String, i64);
+        let rows: Vec<Row> = query.among(ids.iter().map(Param::from)).all(db).await?;
+        let files =
+            rows.into_iter().map(|(id, owner, record, bytes, parts, ends_at, label, blocked_at)| Self {
+                id,
+                owner,
+                record,
+                bytes: bytes.cast_unsigned(),
+                parts: parts.cast_unsigned(),
+                ends_at,
+                label,
+                blocked: blocked_at != 0,
+            });
+        Ok(files.filter(|file| file.ends_at != GIVEN_UP).collect())
+    }
+
+    pub async fn find(db: &mut Connection, id: &str) -> Result<Option<Self>> {
+        Ok(Self::all(db, &[id]).await?.pop())
+    }
+
+    /// Whether a statement names it.
+    pub fn is_kept(&self) -> bool {
+        self.ends_at == Timestamp::NEVER.unix()
+    }
+}
+
+/// Makes the row for a file, which is removed at `until` unless it is kept.
+pub(crate) async fn reserve(
+    db: &mut Connection,
+    id: &str,
+    owner: &str,
+    record: &str,
+    bytes: u64,
+    until: Timestamp,
+) -> Result<()> {
+    let unclaimed = sql!(
+        "SELECT ends_at FROM files WHERE owner = $1 AND ends_at > 0 AND ends_at < $2",
+        owner,
+        Timestamp::NEVER
+    );
+    let row = sql!(
+        "INSERT INTO files (id, owner, record_id, bytes, parts, ends_at, label, blocked_at, alert)
+         VALUES ($1, $2, $3, $4, 0, $5, '', 0, '') ON CONFLICT (id) DO NOTHING",
+        id,
+        owner,
+        record,
+        bytes,
+        until
+    );
+    if unclaimed.indexes(db).await?.len() >= MAX_UNCLAIMED {
+        return Err(UploadError::TooManyUploads.into());
+    }
+    // A public file has its hash for an id, and may be just now being removed.
+    if row.run(db).await? == 1 { Ok(()) } else { Err(UploadError::UploadGone.into()) }
+}
+
+/// Stores a part, which must be the next one or one sent again, and gives the file until `until`.
+pub(crate) async fn add_part(
+    server: &Server,
+    id: &str,
+    part: u64,
+    bytes: Vec<u8>,
+    until: Timestamp,
+) -> Result<()> {
+    server.files.put(id, part, bytes).await?;
+    let mut write = Writer::begin(server).await?;
+    let Some(file) = File::find(write.db(), id).await? else {
+        // It was given up meanwhile, and may already have been swept.
+        drop(write);
+        server.files.remove(id, part + 1).await?;
+        return Err(UploadError::UploadGone.into());
+    };
+    let (parts, ends_at) = (file.parts.max(part + 1), file.ends_at.max(until.unix()));
+    sql!("UPDATE files SET parts = $1, ends_at = $2 WHERE id = $3", parts, ends_at, id)
+        .run(write.db())
+        .await?;
+    write.commit().await
+}
+
+pub(crate) async fn set_label(db: &mut Connection, id: &str, label: &str) -> Result<()> {
+    sql!("UPDATE files SET label = $1 WHERE id = $2", label, id).run(db).await.map(drop)
+}
+
+pub(crate) async fn keep(db: &mut Connection, id: &str) -> Result<()> {
+    sql!("UPDATE files SET ends_at = $1 WHERE id = $2", Timestamp::NEVER, id).run(db).await.map(drop)
+}
+
+/// Its keys and label go at once, and its parts at the next sweep.
+pub(crate) async fn give_up(db: &mut Connection, id: &str) -> Result<()> {
+    sql!("DELETE FROM file_keys WHERE file = $1", id).run(db).await?;
+    sql!("UPDATE files SET ends_at = $1, label = '', blocked_at = 0 WHERE id = $2", GIVEN_UP, id)
+        .run(db)
+        .await
+        .map(drop)
+}
+
+async fn ended(server: &Server, db: &mut Connection) -> Result<Vec<(String, i64)>> {
+    sql!("SELECT id, parts FROM files WHERE ends_at <= $1 LIMIT $2", server.now(), AT_ONCE).all(db).await
+}
+
+/// Removes files that were given up, or that no statement named in time.
+pub(crate) async fn sweep(server: &Server) -> Result<()> {
+    if ended(server, &mut server.db.read().await?).await?.is_empty() {
+        return Ok(());
+    }
+    let mut write = Writer::begin(server).await?;
+    let files = ended(server, write.db()).await?;
+    for (id, _) in &files {
+        give_up(write.db(), id).await?;
+    }
+    write.commit().await?;
+    for (id, parts) in files {
+        // One more, which may have been stored just before a crash.
+        server.files.remove(&id, parts.cast_unsigned().saturating_add(1)).await?;
+        let mut write = Writer::begin(server).await?;
+        sql!("DELETE FROM files WHERE id = $1 AND ends_at = $2", id, GIVEN_UP).run(write.db()).await?;
+        write.commit().await?;
+    }
+    Ok(())
+}
+
+/// Stops serving a file, with an `alert` for the admins. Says whether that is news.
+pub(crate) async fn block(write: &mut Writer<'_>, id: &str, alert: &Text) -> Result<bool> {
+    let query = sql!(
+        "UPDATE files SET blocked_at = $1, alert = $2 WHERE id = $3 AND blocked_at = 0",
+        write.next().time,
+        to_json(alert)?,
+        id
+    );
+    tracing::error!(file = id, "a stored file is not what was signed");
+    Ok(query.run(write.db()).await? == 1)
+}
+
+pub(crate) async fn blocked(server: &Server) -> Result<Vec<BlockedFile>> {
+    let query = sql!(
+        "SELECT id, blocked_at, alert FROM files WHERE blocked_at > 0 ORDER BY blocked_at DESC LIMIT $1",
+        AT_ONCE
+    );
+    let view = |(id, time, alert): (String, i64, String)| {
+        Ok(BlockedFile { id, time: Timestamp::from_unix(time), alert: from_json(&alert)? })
+    };
+    query.all(&mut server.db.read().await?).await?.into_iter().map(view).collect()
+}
+
+pub(crate) async fn unblock(server: &Server, id: &str) -> Result<()> {
+    let mut write = Writer::begin(server).await?;
+    sql!("UPDATE files SET blocked_at = 0 WHERE id = $1", id).run(write.db()).await?;
+    write.commit().await
+}
+
+/// The files that a backup needs, each with its count of parts.
+pub(crate) async fn kept(db: &mut Connection) -> Result<Vec<(String, i64)>> {
+    sql!("SELECT id, parts FROM files WHERE ends_at > 0").all(db).await
+}

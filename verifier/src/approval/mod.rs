@@ -1,0 +1,130 @@
+//! Approval threads: documents pass through a chain's steps, and each approval signs a file's hash.
+//!
+//! People are named by their ids, which outlast a change of key.
+
+mod access;
+mod chain;
+mod export;
+mod progress;
+mod refusal;
+mod rules;
+mod statement;
+
+pub use chain::{Category, Chain, ChainError, Member, Step, Validator};
+pub use export::{Export, salted_hasher};
+pub use refusal::ThreadRefusal;
+use serde::{Deserialize, Serialize};
+pub use statement::{AMENDED, Act, Application, OPENED, Opening, SealedFile, ThreadStatement};
+
+use crate::{digest::Digest, name::Label, text::Text, time::Timestamp};
+
+/// One run through a chain.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Thread {
+    /// Its random id.
+    pub id: String,
+    /// Its number, for people.
+    pub reference: Label,
+    /// The log position of its opening.
+    pub index: u64,
+    /// When it was opened.
+    pub opened: Timestamp,
+    /// The chain, as last edited while this was open.
+    pub chain: Chain,
+    /// The steps that it has passed, as they were then.
+    pub passed: Vec<Step>,
+    /// When it passed the last.
+    pub completed: Option<Timestamp>,
+    /// In a chain for licence applications, who applies.
+    pub applicant: Option<String>,
+    /// What they apply for, once they have signed that.
+    pub application: Option<Application>,
+    /// Every document, in the order that they came.
+    pub documents: Vec<Document>,
+    /// Who did what, and when.
+    pub history: Vec<Happening>,
+    /// What the next statement must name as `previous`.
+    pub last: Digest,
+}
+
+/// Who signed a statement, and when it was logged.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Signing {
+    /// Their id.
+    pub person: String,
+    /// Their name then.
+    pub name: Text,
+    /// The operator's clock.
+    pub time: Timestamp,
+}
+
+/// A file in a thread.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Document {
+    /// What its uploader signed of it.
+    pub file: SealedFile,
+    /// The id of the step at which it came.
+    pub step: String,
+    /// Its category there.
+    pub category: Label,
+    /// Its uploader.
+    pub by: Signing,
+    /// The ids of the steps that it has come before.
+    pub reached: Vec<String>,
+    /// Its approvals, each with its step's id.
+    pub approvals: Vec<(String, Signing)>,
+    /// Why it no longer counts.
+    pub ended: Option<Ending>,
+    /// Whether another has come in its place.
+    pub replaced: bool,
+    /// Whether its content and keys are gone.
+    pub erased: bool,
+}
+
+impl Document {
+    /// Whether it counts.
+    pub fn is_live(&self) -> bool {
+        self.ended.is_none()
+    }
+
+    /// Whether `person` approved it at `step`.
+    pub fn is_approved_by(&self, step: &str, person: &str) -> bool {
+        self.approvals.iter().any(|(at, signing)| at == step && signing.person == person)
+    }
+}
+
+/// Why a document no longer counts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Ending {
+    /// A validator declined it, for a reason that is sealed under the file's key.
+    Declined(Signing, String),
+    /// It was erased before the thread's end.
+    Withdrawn,
+    /// Its step was removed from the chain.
+    StepRemoved,
+}
+
+/// One entry of a thread's log.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Happening {
+    /// When.
+    pub time: Timestamp,
+    /// Who did what.
+    pub what: Text,
+    /// The id of the file that it is about.
+    pub file: Option<String>,
+}
+
+impl Thread {
+    /// The document with this file's id.
+    pub fn document(&self, file: &str) -> Option<&Document> {
+        self.documents.iter().find(|document| document.file.id == file)
+    }
+
+    /// The documents that count.
+    pub fn live(&self) -> impl Iterator<Item = &Document> {
+        self.documents.iter().filter(|document| document.is_live())
+    }
+}

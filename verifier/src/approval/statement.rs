@@ -1,0 +1,123 @@
+//! What people sign in a thread, and what the operator orders.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Chain, Thread};
+use crate::{
+    digest::Digest,
+    identity::Did,
+    name::{Key, Label, ProductName},
+    record::Record,
+};
+
+/// The order that makes a thread. Its body is an [`Opening`].
+pub const OPENED: &str = "opened";
+/// The order by which an edit reaches an open thread. Its body is the [`Chain`].
+pub const AMENDED: &str = "amended";
+
+/// How a thread begins.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Opening {
+    /// Its number, for people.
+    pub reference: Label,
+    /// Its chain.
+    pub chain: Chain,
+    /// Who applies, if the chain is for licences.
+    pub applicant: Option<String>,
+}
+
+/// A person's statement. Through `previous` it also signs all that came before, the chain included.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ThreadStatement {
+    /// The kind of record: `approval`.
+    pub kind: String,
+    /// The thread's id.
+    pub record: String,
+    /// The thread's [`last`](Thread::last).
+    pub previous: Digest,
+    /// What they do.
+    pub act: Act,
+}
+
+/// What a person does in a thread.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Act {
+    /// The applicant says which licence they want.
+    Applied(Application),
+    /// A writer adds a document.
+    Uploaded {
+        /// The step's id.
+        step: String,
+        /// Its category there.
+        category: Label,
+        /// The file.
+        file: SealedFile,
+    },
+    /// A validator approves one.
+    Approved {
+        /// The file's id.
+        file: String,
+        /// Its salted hash.
+        hash: Digest,
+    },
+    /// A validator declines one.
+    Declined {
+        /// The file's id.
+        file: String,
+        /// Why, sealed under the file's key.
+        reason: String,
+    },
+    /// Its uploader or the leader has a file's content and keys removed.
+    Erased {
+        /// The file's id.
+        file: String,
+    },
+}
+
+impl Act {
+    /// Its name in the log.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Applied(_) => "applied",
+            Self::Uploaded { .. } => "uploaded",
+            Self::Approved { .. } => "approved",
+            Self::Declined { .. } => "declined",
+            Self::Erased { .. } => "erased",
+        }
+    }
+}
+
+/// What is signed of an encrypted file. None of it tells the content or the name.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SealedFile {
+    /// Its random id.
+    pub id: String,
+    /// Its length before encryption.
+    pub size: u64,
+    /// The SHA-256 of a secret salt and its content.
+    pub hash: Digest,
+    /// The digest of its sealed label, which holds its name and that salt.
+    pub label: Digest,
+}
+
+/// The licence that a business asks for.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Application {
+    /// Its wallet.
+    pub wallet: Did,
+    /// Its name.
+    pub legal_name: Label,
+    /// The product.
+    pub product: ProductName,
+    /// The event.
+    pub event: Key,
+}
+
+impl Thread {
+    /// The statement by which `act` comes next.
+    pub fn statement(&self, act: Act) -> ThreadStatement {
+        ThreadStatement { kind: Self::KIND.to_owned(), record: self.id.clone(), previous: self.last, act }
+    }
+}

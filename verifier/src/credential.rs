@@ -1,0 +1,184 @@
+//! [W3C Verifiable Credentials 1.1](https://www.w3.org/TR/vc-data-model-1.1/) as JWTs. A licence is one, and so
+//! is a person's role credential. They differ only in their subject.
+
+use std::fmt::Debug;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::{
+    identity::{Claims, Did, Jwt, JwtError, SigningKey},
+    licence::LicenceError,
+    text::Text,
+    time::{Date, Timestamp},
+};
+
+pub(crate) const CREDENTIALS_CONTEXT: &str = "https://www.w3.org/2018/credentials/v1";
+const STATUS_CONTEXT: &str = "https://www.w3.org/ns/credentials/status/v1";
+
+/// The `credentialSubject` of one type of credential.
+pub trait CredentialSubject: Clone + Debug + Serialize {
+    /// The credential's types. The last is the one that tells it from others.
+    const TYPES: &'static [&'static str];
+
+    /// Reads it from a credential that is for `holder`.
+    fn read(claims: &Claims, holder: Did) -> Result<Self, JwtError>;
+
+    /// Whose it is.
+    fn holder(&self) -> &Did;
+
+    /// What people call them.
+    fn name(&self) -> Text;
+
+    /// The caution for a record that they signed before their credential was revoked.
+    fn revoked_since(&self, date: Date) -> Text;
+}
+
+/// Where a credential's revocation is published.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StatusEntry {
+    /// The URL of the status list.
+    pub list: String,
+    /// Its bit in that list.
+    pub index: u64,
+}
+
+impl StatusEntry {
+    fn to_json(&self) -> Value {
+        let Self { list, index } = self;
+        json!({
+            "id": format!("{list}#{index}"),
+            "type": "BitstringStatusListEntry",
+            "statusPurpose": "revocation",
+            "statusListIndex": index.to_string(),
+            "statusListCredential": list,
+        })
+    }
+}
+
+/// Everything that an issuer decides about a credential.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Terms<S> {
+    /// A URI that identifies it.
+    pub id: String,
+    /// What it says, and of whom.
+    pub subject: S,
+    /// Its first valid second.
+    pub valid_from: Timestamp,
+    /// The first second at which it is no longer valid.
+    pub valid_until: Timestamp,
+    /// Always present in Sealmark's credentials. Other issuers may publish none.
+    pub status: Option<StatusEntry>,
+}
+
+impl<S: CredentialSubject> Terms<S> {
+    /// Signs the credential.
+    pub fn sign(&self, issuer: &SigningKey) -> String {
+        let status = self.status.as_ref().map(StatusEntry::to_json);
+        let credential =
+            json!({"type": S::TYPES, "credentialSubject": self.subject, "credentialStatus": status});
+        sign_credential(
+            issuer,
+            &self.id,
+            self.subject.holder().as_str(),
+            self.valid_from..self.valid_until,
+            credential,
+        )
+    }
+
+    fn read(claims: &Claims) -> Result<Self, JwtError> {
+        // VC 1.1 lets a JWT carry these either in its registered claims or inside `vc`.
+        let time =
+            |claim, inner| claims.time(claim).or_else(|_| claims.parsed(inner, |t| Timestamp::parse(t).ok()));
+        let status = claims
+            .text("vc/credentialStatus/statusListCredential")
+            .ok()
+            .zip(claims.parsed("vc/credentialStatus/statusListIndex", |index| index.parse().ok()).ok());
+        Ok(Self {
+            id: claims.text("jti").or_else(|_| claims.text("vc/id")).unwrap_or_default().to_owned(),
+            subject: S::read(claims, claims.did("sub").or_else(|_| claims.did("vc/credentialSubject/id"))?)?,
+            valid_from: time("nbf", "vc/issuanceDate")
+                .or_else(|missing| claims.time("iat").map_err(|_| missing))?,
+            valid_until: match claims.get("exp").or(claims.get("vc/expirationDate")) {
+                Some(_) => time("exp", "vc/expirationDate")?,
+                None => Timestamp::NEVER,
+            },
+            status: status.map(|(list, index)| StatusEntry { list: list.to_owned(), index }),
+        })
+    }
+}
+
+/// Completes `credential` and maps it to JWT claims as section 6.3.1 of the data model says.
+pub(crate) fn sign_credential(
+    issuer: &SigningKey,
+    id: &str,
+    subject: &str,
+    valid: std::ops::Range<Timestamp>,
+    mut credential: Value,
+) -> String {
+    if let Some(members) = credential.as_object_mut() {
+        members.retain(|_, value| !value.is_null());
+        members.extend(
+            [
+                ("@context", json!([CREDENTIALS_CONTEXT, STATUS_CONTEXT])),
+                ("id", json!(id)),
+                ("issuer", json!(issuer.did())),
+                ("issuanceDate", json!(valid.start)),
+                ("expirationDate", json!(valid.end)),
+            ]
+            .map(|(name, value)| (name.to_owned(), value)),
+        );
+    }
+    let (from, until) = (valid.start.unix(), valid.end.unix());
+    let claims = json!({"iss": issuer.did(), "sub": subject, "jti": id, "iat": from, "nbf": from, "exp": until, "vc": credential});
+    Jwt::sign(issuer, "JWT", &claims)
+}
+
+/// A credential whose issuer's signature holds. Whether to trust that issuer is the caller's choice.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Credential<S> {
+    token: String,
+    issuer: Did,
+    terms: Terms<S>,
+}
+
+impl<S: CredentialSubject> Credential<S> {
+    /// Checks the signature and reads the terms.
+    pub fn verify(token: &str) -> Result<Self, LicenceError> {
+        let jwt = Jwt::parse(token)?.verify_issuer()?;
+        let claims = jwt.claims();
+        if !claims.texts("vc/type").any(|name| S::TYPES.last() == Some(&name)) {
+            return Err(LicenceError::NotALicence);
+        }
+        let terms = Terms::<S>::read(claims)?;
+        let inner_issuer = claims.text("vc/issuer").or_else(|_| claims.text("vc/issuer/id"));
+        if inner_issuer.is_ok_and(|issuer| issuer != jwt.signer().as_str()) {
+            return Err(LicenceError::ContradictoryLicence { claim: "iss" });
+        }
+        let holders = ["sub", "vc/credentialSubject/id"].map(|claim| claims.text(claim));
+        if holders.into_iter().flatten().any(|holder| holder != terms.subject.holder().as_str()) {
+            return Err(LicenceError::ContradictoryLicence { claim: "sub" });
+        }
+        Ok(Self { token: token.to_owned(), issuer: jwt.signer().clone(), terms })
+    }
+
+    /// The JWT.
+    pub fn token(&self) -> &str {
+        &self.token
+    }
+
+    /// Who issued it.
+    pub fn issuer(&self) -> &Did {
+        &self.issuer
+    }
+
+    /// What it says.
+    pub fn terms(&self) -> &Terms<S> {
+        &self.terms
+    }
+
+    /// Its subject.
+    pub fn subject(&self) -> &S {
+        &self.terms.subject
+    }
+}
