@@ -37,12 +37,12 @@ pub fn start_wallet() {
 
 /// Shows the app in portal mode.
 pub fn start_portal() {
-    start(portal::Staff::provide, portal::mode, &["page", "app", "rest"]);
+    start(portal::Staff::provide, portal::mode, &["page", "app", "desk", "rest"]);
 }
 
 /// Shows the app in desk mode.
 pub fn start_desk() {
-    start(desk::Desk::provide, desk::mode, &["page", "app", "rest"]);
+    start(desk::Desk::provide, desk::mode, &["page", "app", "desk"]);
 }
 
 /// Derives a vault's key from its password, given the JSON of its `kdf`.

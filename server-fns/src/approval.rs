@@ -57,6 +57,8 @@ pub struct ThreadSummary {
     pub steps: Vec<(Label, usize)>,
     /// How many of them it has passed.
     pub passed: usize,
+    /// Whether it was given up.
+    pub closed: bool,
     /// What it applies for.
     pub application: Option<Application>,
     /// Whether it awaits the reader.

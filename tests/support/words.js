@@ -16,6 +16,11 @@ const PORTAL = new RegExp([
   "^server-fns/src/server/(account|person|approval|notice|demo/people|product|licence|batch/(spreadsheet|trace))",
   "^verifier/src/(approval|person|product/(rule|mod)|bundle/verdict|log|licence/status_list)",
 ].join("|"));
+const DESK = new RegExp([
+  "^app/src/(desk|notice|sealed|account/mine|approval/(?!attention|editor|step_form)|person/(?!edit|import|link|list|page|picker))",
+  "^server-fns/src/(person|sealed|server/(approval|demo/people|person/(challenge|invite|own|pins|session|sign_in)))",
+  "^verifier/src/(approval|person|bundle/verdict|log|licence/status_list)",
+].join("|"));
 
 function templatesIn(sources, { withErrors = true } = {}) {
   const string = String.raw`("(?:[^"\\]|\\.)*")`;
@@ -39,11 +44,13 @@ function builtInLabels() {
   return labels;
 }
 
-/** What each file of translations must have: the shopper's words, then the wallet's, then all others. */
+/** What each file of translations must have: the shopper's words, then the wallet's, the desk's, and all others. */
 export function templates() {
   const months = Array.from({ length: 12 }, (_, month) => new Date(2026, month).toLocaleString("en", { month: "long" }));
   const page = new Set([...templatesIn(SOURCES.filter((path) => PAGE.test(path)), { withErrors: false }), ...builtInLabels(), ...months]);
   const app = new Set(templatesIn(SOURCES.filter((path) => !PORTAL.test(path))).filter((template) => !page.has(template)));
-  const rest = new Set(templatesIn(SOURCES).filter((template) => !page.has(template) && !app.has(template)));
-  return { page: [...page], app: [...app], rest: [...rest] };
+  const isNew = (template) => !page.has(template) && !app.has(template);
+  const desk = new Set(templatesIn(SOURCES.filter((path) => DESK.test(path))).filter(isNew));
+  const rest = new Set(templatesIn(SOURCES).filter((template) => isNew(template) && !desk.has(template)));
+  return { page: [...page], app: [...app], desk: [...desk], rest: [...rest] };
 }

@@ -116,7 +116,10 @@ pub(crate) fn sign_credential(
     valid: std::ops::Range<Timestamp>,
     mut credential: Value,
 ) -> String {
+    // Other verifiers refuse an end in the year 9999.
+    let end = Some(valid.end).filter(|end| *end != Timestamp::NEVER);
     if let Some(members) = credential.as_object_mut() {
+        members.insert("expirationDate".to_owned(), json!(end));
         members.retain(|_, value| !value.is_null());
         members.extend(
             [
@@ -124,13 +127,14 @@ pub(crate) fn sign_credential(
                 ("id", json!(id)),
                 ("issuer", json!(issuer.did())),
                 ("issuanceDate", json!(valid.start)),
-                ("expirationDate", json!(valid.end)),
             ]
             .map(|(name, value)| (name.to_owned(), value)),
         );
     }
-    let (from, until) = (valid.start.unix(), valid.end.unix());
-    let claims = json!({"iss": issuer.did(), "sub": subject, "jti": id, "iat": from, "nbf": from, "exp": until, "vc": credential});
+    let from = valid.start.unix();
+    let mut claims =
+        json!({"iss": issuer.did(), "sub": subject, "jti": id, "iat": from, "nbf": from, "vc": credential});
+    claims.as_object_mut().zip(end).map(|(claims, end)| claims.insert("exp".to_owned(), end.unix().into()));
     Jwt::sign(issuer, "JWT", &claims)
 }
 

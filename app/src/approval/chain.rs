@@ -83,7 +83,7 @@ fn screen(
 
 /// An admin sees where each step stands, but opens nothing.
 fn thread_row(
-    ThreadSummary { id, reference, opened, steps, passed, application, awaits, .. }: ThreadSummary,
+    ThreadSummary { id, reference, opened, steps, passed, closed, application, awaits, .. }: ThreadSummary,
     opens: bool,
 ) -> AnyView {
     let number = t!("No. {reference}", reference = reference);
@@ -91,6 +91,7 @@ fn thread_row(
         application.map_or(number.clone(), |application| format!("{number} · {}", application.legal_name));
     let documents: usize = steps.iter().map(|(_, count)| count).sum();
     let state = match steps.get(passed) {
+        _ if closed => view! { <Badge tone=Tone::Plain text=t!("Closed") /> },
         None => view! { <Badge tone=Tone::Good text=t!("Approved to the end") /> },
         Some((step, _)) => {
             view! { <Badge tone=Tone::Plain text=t!("Step {number} of {total}: {step}", number = passed + 1, total = steps.len(), step = step) /> }
@@ -107,7 +108,7 @@ fn thread_row(
     }
 }
 
-pub(super) fn wanted(Category { name, required, least, most }: &Category) -> String {
+pub(super) fn wanted(Category { name, required, least, most, .. }: &Category) -> String {
     let (name, count) =
         (name.text(), if least == most { least.to_string() } else { format!("{least}–{most}") });
     if *required {

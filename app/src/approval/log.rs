@@ -47,7 +47,7 @@ pub fn log(wallet: Contents) -> AnyView {
                 <Notice tone=Tone::Good text=checked />
                 {cautions}
                 <section class="card"><ol class="timeline">{entries}</ol></section>
-                <section class="card">
+                <section class="card long">
                     <p>{t!("With the export and a copy of a file, anybody can check who approved that file, without this server. The export holds no file and no file's name.")}</p>
                     <Copyable value=command label=t!("Copy the command") whole=true />
                     <Button text=t!("Export as a bundle") icon=Icon::Download main=true press=save />

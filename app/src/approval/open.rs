@@ -79,14 +79,15 @@ impl Open {
         open.unwrap_keys().await?;
         let pins = Pins::new(desk, &open.wallet);
         // One person's unsound key must not keep the thread from everybody else.
-        for waiting in waiting
-            .into_iter()
-            .filter_map(|(recipient, files)| Some((recipient.verify(&site().operator).ok()?, files)))
-        {
-            if pins.trusts(waiting.0.subject()).await? {
-                open.share(&waiting).await?
-            } else {
-                open.unconfirmed.push(waiting)
+        for (recipient, files) in waiting {
+            let Ok(verified) = recipient.verify(&site().operator) else { continue };
+            let (person, mut signers) =
+                (verified.subject(), open.checked.licences.iter().map(|held| held.subject()));
+            let rekeyed = recipient.rekeyed
+                || signers.any(|signer| signer.person == person.person && signer.id != person.id);
+            match pins.trusts(person, rekeyed).await? {
+                true => open.share(&(verified, files)).await?,
+                false => open.unconfirmed.push((verified, files)),
             }
         }
         Ok(Arc::new(open))
@@ -180,6 +181,6 @@ impl Open {
     pub fn name_of(&self, document: &Document) -> String {
         self.keys
             .get(&document.file.id)
-            .map_or_else(|| say(&document.category.text()), |(_, label)| label.name.clone())
+            .map_or_else(|| say(&document.category.name.text()), |(_, label)| label.name.clone())
     }
 }

@@ -140,7 +140,9 @@ impl Review {
             ),
             None => {}
         };
-        let question = t!("Declining cancels this document, and lets a writer replace it.");
+        let question = t!(
+            "Declining cancels this document, and lets a writer replace it. If the thread has enough documents without it, it does not wait for that."
+        );
         Some(
             view! {
                 <Confirm text=t!("Decline") question=question action=t!("Sign and decline") job=job confirmed=confirmed>
@@ -166,7 +168,7 @@ impl Review {
             <section class="card">
                 <p class="badges">{state_badge(open, document)}</p>
                 <dl class="facts">
-                    <Fact label=t!("Category") value=say(&document.category.text()) />
+                    <Fact label=t!("Category") value=say(&document.category.name.text()) />
                     <Fact label=t!("Size") value=sealed::size(document.file.size) />
                     <Fact label=t!("Uploaded by") value=say(&document.by.name) />
                     <Fact label=t!("Date") value=locale().time(document.by.time) />

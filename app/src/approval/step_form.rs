@@ -44,8 +44,9 @@ impl StepForm {
     }
 
     pub fn of(step: &Step, names: &Names) -> Self {
-        let category = |known: &Category| {
-            CategoryForm::new(known.name.as_str(), known.required, known.least, known.most)
+        let category = |known: &Category| CategoryForm {
+            id: known.id.clone(),
+            ..CategoryForm::new(known.name.as_str(), known.required, known.least, known.most)
         };
         Self {
             id: step.id.clone(),
@@ -91,8 +92,9 @@ impl StepForm {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct CategoryForm {
+    id: String,
     name: Input,
     required: Input,
     least: Input,
@@ -102,6 +104,7 @@ struct CategoryForm {
 impl CategoryForm {
     fn new(name: &str, required: bool, least: usize, most: usize) -> Self {
         Self {
+            id: random::token().unwrap_or_default(),
             name: Input::new(name),
             required: Input::new(required.to_string()),
             least: Input::new(least.to_string()),
@@ -114,7 +117,13 @@ impl CategoryForm {
             input.parse(|typed| typed.trim().parse().map_err(|_| text!("Write a whole number.")))
         };
         let (name, least, most) = (self.name.parse(Label::parse), count(self.least), count(self.most));
-        Some(Category { name: name?, required: self.required.text() == "true", least: least?, most: most? })
+        Some(Category {
+            id: self.id.clone(),
+            name: name?,
+            required: self.required.text() == "true",
+            least: least?,
+            most: most?,
+        })
     }
 
     fn view(self) -> AnyView {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use sealmark::vault::Contents;
 use sealmark_verifier::{
-    approval::{Document, Ending, Step},
+    approval::{Act, Document, Ending, Step},
     credential::CredentialSubject,
 };
 
@@ -18,7 +18,7 @@ use crate::{
     api::route,
     language::{locale, say},
     sealed::{self, Pins, fingerprint},
-    ui::{Badge, Button, Job, Link, Notice, Remote, Row, Screen, Tone},
+    ui::{Badge, Button, Confirm, Job, Link, Notice, Remote, Row, Screen, Tone},
 };
 
 pub fn thread(wallet: Contents) -> AnyView {
@@ -32,6 +32,7 @@ pub fn thread(wallet: Contents) -> AnyView {
         let steps = thread.steps().enumerate().map(|(at, step)| step_view(&open, at, step)).collect_view();
         let contents = view! {
             {done}
+            {thread.closed.then(|| view! { <Notice tone=Tone::Plain text=t!("This thread was closed before it was approved.") /> })}
             {confirm}
             {apply::view(&open, remote)}
             <h2>{t!("Documents")}</h2>
@@ -40,11 +41,22 @@ pub fn thread(wallet: Contents) -> AnyView {
             {upload::view(&open, remote)}
             <section class="card"><h2>{t!("Progress")}</h2> <ol class="timeline">{steps}</ol></section>
             <Link to=open.path("log") text=t!("Log and export") />
+            {thread.may_close(&open.me.id).then(|| close(&open, remote))}
         }
         .into_any();
         let (lead, back) = (t!("Started {date}", date = locale().day(thread.opened)), route("/desk/chain", &[("id", &open.chain.id)]));
         view! { <Screen title=open.title() lead=lead back=back>{contents}</Screen> }.into_any()
     })
+}
+
+fn close(open: &Arc<Open>, remote: Remote<Arc<Open>>) -> AnyView {
+    let (job, open) = (Job::new(), Arc::clone(open));
+    let confirmed = move || {
+        let signing = Arc::clone(&open).sign(Act::Closed);
+        job.run(async move { signing.await.map(|()| remote.reload()) });
+    };
+    let question = t!("Close this thread for good? None of its documents will count as approved.");
+    view! { <Confirm text=t!("Close this thread") question=question action=t!("Yes, close it") job=job confirmed=confirmed /> }.into_any()
 }
 
 fn confirm_key(open: &Arc<Open>, waiting: &Waiting, remote: Remote<Arc<Open>>) -> AnyView {
@@ -104,7 +116,7 @@ pub(super) fn remark(open: &Open, document: &Document) -> Option<String> {
 fn row(open: &Open, document: &Document) -> AnyView {
     let facts = format!(
         "{} · {} · {}",
-        say(&document.category.text()),
+        say(&document.category.name.text()),
         sealed::size(document.file.size),
         say(&document.by.name)
     );
@@ -127,7 +139,7 @@ fn step_view(open: &Open, at: usize, step: &Step) -> AnyView {
             "Approved by {names}",
             names = names(step.validators().map(|member| member.person.as_str()).filter(approved).collect())
         )
-    } else if at == thread.passed.len() {
+    } else if at == thread.passed.len() && !thread.closed {
         let people = step
             .members
             .iter()
@@ -140,7 +152,7 @@ fn step_view(open: &Open, at: usize, step: &Step) -> AnyView {
             )
         )
     } else {
-        t!("Not reached yet")
+        if thread.closed { t!("Closed") } else { t!("Not reached yet") }
     };
     let class = (at >= thread.passed.len()).then_some("awaited");
     view! { <li class=class><h3>{say(&step.name)}</h3> <p class="muted">{state}</p></li> }.into_any()

@@ -4,10 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use sealmark::{calls, sealed::SealingKey};
-use sealmark_verifier::{
-    approval::{Act, Category, Step},
-    name::Label,
-};
+use sealmark_verifier::approval::{Act, Category, Step};
 use web_sys::File;
 
 use super::{chain::wanted, open::Open};
@@ -20,7 +17,7 @@ use crate::{
 async fn upload(
     open: Arc<Open>,
     step: String,
-    category: Label,
+    category: String,
     file: File,
     progress: Progress,
 ) -> Result<()> {
@@ -39,7 +36,7 @@ pub(super) fn view(open: &Arc<Open>, remote: Remote<Arc<Open>>) -> Option<AnyVie
         let facts =
             format!("{} · {}", wanted(category), t!("so far {count}", count = thread.count(step, category)));
         let label = t!("Add to {category}", category = category.name.text());
-        let (open, step, category) = (Arc::clone(open), step.id.clone(), category.name.clone());
+        let (open, step, category) = (Arc::clone(open), step.id.clone(), category.id.clone());
         let chosen = move |file: File| {
             let uploading = upload(Arc::clone(&open), step.clone(), category.clone(), file, progress);
             job.run(async move { uploading.await.map(|()| remote.reload()) });

@@ -44,9 +44,9 @@ fn menu(unseen: usize) -> Vec<MenuItem> {
         .has(Space::Approvals)
         .then(|| MenuItem::new(HOME, Icon::Inbox, t!("My chains")).tab(t!("Chains")));
     let others = [
-        MenuItem::new("/desk/notifications", Icon::Alert, count(t!("Notifications"))).tab(count(t!("News"))),
+        MenuItem::new("/desk/notifications", Icon::Bell, count(t!("Notifications"))).tab(count(t!("News"))),
         MenuItem::new(PROFILE, Icon::Person, t!("Profile")).tab(t!("Profile")),
-        MenuItem::new("/desk/settings", Icon::Clock, t!("Settings")),
+        MenuItem::new("/desk/settings", Icon::Sliders, t!("Settings")),
         MenuItem::new("/desk/password", Icon::Lock, t!("Change password")),
         MenuItem::new("/desk/codes", Icon::Scan, t!("Sign-in codes")),
         MenuItem::new("/desk/recovery-code", Icon::Key, t!("Recovery code")),

@@ -62,7 +62,7 @@ pub fn import() -> AnyView {
     let outcome = move || {
         match imported.get() {
         Some(count) => view! { <Notice tone=Tone::Good text=t!("People added: {count}. They have not been invited yet.", count = count) /> <Link to=LIST text=t!("See the list") main=true /> }.into_any(),
-        None => view! { {options} {move || chosen.read().is_none().then(|| job.view())} {move || preview.get().map(|shown| untrack(|| report(shown, preview, imported)))} }.into_any(),
+        None => view! { {move || chosen.read().is_none().then(|| job.view())} {move || preview.get().map(|shown| untrack(|| report(shown, preview, imported)))} {options} }.into_any(),
     }
     };
     view! {

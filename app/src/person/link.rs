@@ -13,7 +13,7 @@ pub(super) fn view(Invited { link, until, mailed }: Invited) -> AnyView {
     };
     view! {
         <Notice tone=Tone::Good text=text />
-        <div class="card">
+        <div class="card long">
             <Copyable value=link label=t!("Copy the link") whole=true />
             <p class="muted">{t!("It works once, until {time}, for whoever has it.", time = until)}</p>
         </div>

@@ -30,8 +30,9 @@ impl Pins {
         format!("sealmark.pin.{}", self.key.hide(&person.person))
     }
 
-    /// Whether `person` has the DID that they are known by. At first contact they do, and it is pinned.
-    pub async fn trusts(&self, person: &Subject) -> Result<bool> {
+    /// Whether `person` has the DID that they are known by. At first contact they do, and it is pinned,
+    /// unless they have been `rekeyed`.
+    pub async fn trusts(&self, person: &Subject, rekeyed: bool) -> Result<bool> {
         let name = self.name(person);
         let is_theirs = |sealed: &String| self.key.open(&name, sealed) == Some(json::write(&person.id));
         let here = Storage::local().ok().and_then(|storage| storage.get(&name));
@@ -39,7 +40,7 @@ impl Pins {
             return Ok(true);
         }
         let there = self.desk.call(calls::FindPin { name: name.clone() }).await?;
-        let trusts = there.as_ref().map_or(here.is_none(), is_theirs);
+        let trusts = there.as_ref().map_or(here.is_none() && !rekeyed, is_theirs);
         if trusts {
             self.pin(person).await?;
         }

@@ -8,12 +8,16 @@ pub fn preview(file: &Opened, name: &str) -> AnyView {
     let (address, name) = (file.content.address().to_owned(), name.to_owned());
     match file.harmless {
         None => view! { <p class="muted">{t!("Only PDFs and pictures can be shown here. Reading any other file needs permission to download it.")}</p> }.into_any(),
-        Some("application/pdf") => view! {
+        Some("application/pdf") => {
+ // Without its toolbar, whose button would offer everybody a download.
+ let address = format!("{address}#toolbar=0&navpanes=0&view=FitH");
+ view! {
             <iframe class="preview" title=name src=address.clone() />
             // Some phones show no PDF inside a page.
             <a class="quiet" href=address target="_blank">{t!("Open it in a tab of its own")}</a>
         }
-        .into_any(),
+        .into_any()
+        }
         Some(_) => view! { <img class="preview" alt=name src=address /> }.into_any(),
     }
 }

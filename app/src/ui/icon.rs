@@ -6,6 +6,7 @@ use leptos::prelude::*;
 pub enum Icon {
     Alert,
     Back,
+    Bell,
     Box,
     Check,
     Clock,
@@ -24,6 +25,7 @@ pub enum Icon {
     Plus,
     Qr,
     Scan,
+    Sliders,
     Stop,
     Wallet,
 }
@@ -33,6 +35,7 @@ impl Icon {
         match self {
             Self::Alert => "M12 4 3 20h18ZM12 10v4m0 3v.01",
             Self::Back => "m15 5-7 7 7 7",
+            Self::Bell => "M4 17h16l-2-3v-4a6 6 0 0 0-12 0v4Zm6 3h4",
             Self::Box => "m12 3 8 4.5v9L12 21l-8-4.5v-9ZM4 7.5l8 4.5 8-4.5M12 12v9",
             Self::Check => "m5 12.5 4.5 4.5L19 7",
             Self::Clock => "M12 21a9 9 0 1 0 0-18 9 9 0 0 0 0 18Zm0-14v5l3 2",
@@ -53,6 +56,7 @@ impl Icon {
             Self::Plus => "M12 5v14M5 12h14",
             Self::Qr => "M4 4h6v6H4Zm10 0h6v6h-6ZM4 14h6v6H4Zm10 0h2v2h-2Zm4 4h2v2h-2Zm2-4v.01M14 20v.01",
             Self::Scan => "M4 9V4h5m6 0h5v5m0 6v5h-5m-6 0H4v-5m3-3h10",
+            Self::Sliders => "M4 7h16M4 17h16M9 4v6m6 4v6",
             Self::Stop => "M12 21a9 9 0 1 0 0-18 9 9 0 0 0 0 18ZM6 6l12 12",
             Self::Wallet => "M4 7h16v13H4Zm0 0 12-3v3m0 6.5h1",
         }

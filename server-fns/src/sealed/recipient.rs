@@ -82,6 +82,8 @@ impl SealingKey {
 pub struct Recipient {
     pub(crate) credential: String,
     pub(crate) sealing_key: String,
+    /// Whether they have had another DID. If so, even a first contact is to be confirmed.
+    pub rekeyed: bool,
 }
 
 impl Recipient {
@@ -99,6 +101,8 @@ impl Recipient {
             let key =
                 <X25519 as Kem>::PublicKey::from_bytes(&from_base64url(signed.claims().text("jwk/x").ok()?)?)
                     .ok()?;
+            // HPKE refuses a point of low order only when it is used.
+            wrap(&key, &FileKey { id: String::new(), key: SecretKey::random().ok()? }).ok()?;
             Some(VerifiedRecipient { subject: credential.subject().clone(), key })
         };
         verify().ok_or(SealError::UnsoundRecipient)

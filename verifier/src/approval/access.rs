@@ -8,7 +8,7 @@ use super::{Category, Chain, Document, Member, Step, Thread};
 const MAX_DOCUMENTS: usize = 400;
 
 impl Thread {
-    fn is_applicant(&self, person: &str) -> bool {
+    pub(super) fn is_applicant(&self, person: &str) -> bool {
         self.applicant.as_deref() == Some(person)
     }
 
@@ -43,7 +43,12 @@ impl Thread {
 
     /// Whether they have yet to say which licence they want.
     pub fn must_apply(&self, person: &str) -> bool {
-        self.is_applicant(person) && self.application.is_none()
+        self.is_applicant(person) && self.application.is_none() && !self.closed
+    }
+
+    /// Whether they may give the thread up.
+    pub fn may_close(&self, person: &str) -> bool {
+        self.current().is_some() && (self.chain.leader == person || self.is_applicant(person))
     }
 
     /// Where `person` may add a document: at the current step, and in place of a cancelled one at a passed step.
@@ -86,14 +91,15 @@ impl Thread {
     pub fn awaits(&self, person: &str) -> bool {
         let Some(step) = self.current() else { return false };
         let uploads = self.lacks_documents(step) && !self.room_for(person).is_empty();
-        let reviews =
-            self.under_review().any(|document| !step.accepts(document) && self.may_review(document, person));
+        let reviews = self
+            .under_review()
+            .any(|document| !self.accepts(step, document) && self.may_review(document, person));
         self.must_apply(person) || uploads || reviews
     }
 }
 
 impl Document {
     pub(super) fn awaits_replacement(&self, step: &str, category: &Category) -> bool {
-        !self.is_live() && !self.replaced && self.step == step && self.category == category.name
+        !self.is_live() && !self.replaced && self.step == step && self.category.id == category.id
     }
 }

@@ -56,6 +56,8 @@ pub struct Step {
 /// A kind of document.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Category {
+    /// Stays the same when it is renamed.
+    pub id: String,
     /// Its name.
     pub name: Label,
     /// If not, there may also be none.
@@ -98,8 +100,11 @@ impl Chain {
     pub fn check(&self) -> Result<(), ChainError> {
         let first = self.steps.first().filter(|_| self.steps.len() <= MAX_STEPS);
         let first = first.ok_or(ChainError::StepCount { most: MAX_STEPS })?;
-        if repeats(&self.steps, |step| &step.id) || self.steps.iter().any(|step| step.id.len() > MAX_ID_BYTES)
-        {
+        let mut ids = self
+            .steps
+            .iter()
+            .flat_map(|step| step.categories.iter().map(|category| &category.id).chain([&step.id]));
+        if repeats(&self.steps, |step| &step.id) || ids.any(|id| id.len() > MAX_ID_BYTES) {
             return Err(ChainError::StepIds);
         }
         if first.categories.is_empty() {
@@ -134,6 +139,7 @@ impl Step {
         if self.categories.len() > MAX_CATEGORIES || self.members.len() > MAX_MEMBERS {
             Err(ChainError::CrowdedStep { step, categories: MAX_CATEGORIES, people: MAX_MEMBERS })
         } else if repeats(&self.categories, |category| &category.name)
+            || repeats(&self.categories, |category| &category.id)
             || repeats(&self.members, |member| &member.person)
         {
             Err(ChainError::RepeatedInStep { step })

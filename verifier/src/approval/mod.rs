@@ -36,6 +36,8 @@ pub struct Thread {
     pub passed: Vec<Step>,
     /// When it passed the last.
     pub completed: Option<Timestamp>,
+    /// Whether it was given up before that.
+    pub closed: bool,
     /// In a chain for licence applications, who applies.
     pub applicant: Option<String>,
     /// What they apply for, once they have signed that.
@@ -66,8 +68,8 @@ pub struct Document {
     pub file: SealedFile,
     /// The id of the step at which it came.
     pub step: String,
-    /// Its category there.
-    pub category: Label,
+    /// Its category there, as that was.
+    pub category: Category,
     /// Its uploader.
     pub by: Signing,
     /// The ids of the steps that it has come before.
@@ -100,7 +102,7 @@ impl Document {
 pub enum Ending {
     /// A validator declined it, for a reason that is sealed under the file's key.
     Declined(Signing, String),
-    /// It was erased before the thread's end.
+    /// It was erased before the thread's end, or the thread was closed.
     Withdrawn,
     /// Its step was removed from the chain.
     StepRemoved,

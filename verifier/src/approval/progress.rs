@@ -1,6 +1,6 @@
 //! Which step a thread is at, and when it moves.
 
-use super::{Category, Document, Ending, Happening, Step, Thread, Validator};
+use super::{Category, Document, Ending, Happening, Member, Step, Thread, Validator};
 use crate::{text, time::Timestamp};
 
 impl Thread {
@@ -13,9 +13,9 @@ impl Thread {
         self.chain.steps.iter().filter(|step| self.passed.iter().all(|passed| passed.id != step.id))
     }
 
-    /// The step that it is at, unless it is complete.
+    /// The step that it is at, unless it is complete or closed.
     pub fn current(&self) -> Option<&Step> {
-        self.ahead().next()
+        self.ahead().next().filter(|_| !self.closed)
     }
 
     /// The live documents that are before the current step: its own, and those of the steps passed.
@@ -27,7 +27,7 @@ impl Thread {
 
     /// How many live documents `step` has in `category`.
     pub fn count(&self, step: &Step, category: &Category) -> usize {
-        self.live().filter(|document| document.step == step.id && document.category == category.name).count()
+        self.live().filter(|document| document.step == step.id && document.category.id == category.id).count()
     }
 
     /// Whether `step` still needs documents.
@@ -41,6 +41,9 @@ impl Thread {
 
     /// Moves on as far as the documents and approvals allow.
     pub(super) fn settle(&mut self, time: Timestamp) {
+        if self.closed || self.completed.is_some() {
+            return;
+        }
         while let Some(step) = self.current().cloned() {
             let before: Vec<String> = self.under_review().map(|document| document.file.id.clone()).collect();
             for document in &mut self.documents {
@@ -48,7 +51,9 @@ impl Thread {
                     document.reached.push(step.id.clone());
                 }
             }
-            if self.lacks_documents(&step) || !self.under_review().all(|document| step.accepts(document)) {
+            if self.lacks_documents(&step)
+                || !self.under_review().all(|document| self.accepts(&step, document))
+            {
                 return;
             }
             self.passed.push(step);
@@ -74,13 +79,14 @@ impl Thread {
             document.ended.get_or_insert(Ending::StepRemoved);
         }
     }
-}
 
-impl Step {
-    /// Whether every required validator has approved `document`, or with none required, any one.
-    pub fn accepts(&self, document: &Document) -> bool {
-        let approved = |member: &super::Member| document.is_approved_by(&self.id, &member.person);
-        let mut required = self.validators().filter(|member| member.validator == Some(Validator::Required));
-        required.all(approved) && self.validators().any(approved)
+    /// Whether every required validator of `step` has approved `document`, or with none required, any one.
+    /// Nobody approves their own application, so that is not waited for.
+    pub(super) fn accepts(&self, step: &Step, document: &Document) -> bool {
+        let approved = |member: &Member| document.is_approved_by(&step.id, &member.person);
+        let is_required = |member: &&Member| {
+            member.validator == Some(Validator::Required) && !self.is_applicant(&member.person)
+        };
+        step.validators().filter(is_required).all(approved) && step.validators().any(approved)
     }
 }

@@ -34,9 +34,8 @@ impl Record for Thread {
         if previous != thread.last {
             return Err(ThreadRefusal::ThreadMoved);
         }
-        let was_open = thread.completed.is_none();
-        if !was_open && !matches!(act, Act::Erased { .. }) {
-            return Err(ThreadRefusal::ThreadComplete);
+        if thread.current().is_none() && !matches!(act, Act::Erased { .. }) {
+            return Err(ThreadRefusal::ThreadEnded);
         }
         let (signer, time) = (statement.licence.subject(), statement.at.time);
         let (what, file) = thread.apply(
@@ -46,9 +45,7 @@ impl Record for Thread {
         )?;
         thread.history.push(Happening { time, what, file });
         thread.last = json::digest(statement.body)?;
-        if was_open {
-            thread.settle(time);
-        }
+        thread.settle(time);
         Ok(thread)
     }
 
@@ -76,8 +73,10 @@ impl Record for Thread {
     }
 
     fn cautions(&self, _: &[Self]) -> Vec<Text> {
-        self.current()
-            .map(|step| text!("This thread is not finished. It is at “{step}”.", step = step.name))
+        let open = self
+            .current()
+            .map(|step| text!("This thread is not finished. It is at “{step}”.", step = step.name));
+        open.or_else(|| self.closed.then(|| text!("This thread was closed before it was approved.")))
             .into_iter()
             .collect()
     }
@@ -101,6 +100,7 @@ impl Thread {
             chain,
             passed: Vec::new(),
             completed: None,
+            closed: false,
             applicant,
             application: None,
             documents: Vec::new(),
@@ -110,14 +110,15 @@ impl Thread {
     }
 
     fn amend(mut self, chain: Chain) -> Result<Self> {
-        if self.completed.is_some() {
-            return Err(ThreadRefusal::ThreadComplete);
-        }
         if (&chain.id, chain.for_licences) != (&self.chain.id, self.chain.for_licences) {
             return Err(ThreadRefusal::Misfiled);
         }
-        self.chain = chain;
-        self.drop_orphans();
+        if self.current().is_some() {
+            self.chain = chain;
+            self.drop_orphans();
+        } else {
+            self.chain.leader = chain.leader;
+        }
         Ok(self)
     }
 
@@ -154,6 +155,15 @@ impl Thread {
                 self.cancel(&file, Ending::Declined(by, reason))?;
                 (text!("{name} declined a document at “{step}”.", name = name, step = label), Some(file))
             }
+            Act::Closed if self.may_close(&by.person) => {
+                self.closed = true;
+                self.documents
+                    .iter_mut()
+                    .filter(|document| document.is_live())
+                    .for_each(|document| document.ended = Some(Ending::Withdrawn));
+                (text!("{name} closed the thread.", name = name), None)
+            }
+            Act::Closed => return Err(ThreadRefusal::NotYoursToClose),
             Act::Erased { file } => {
                 self.erase(&file, &by.person)?;
                 (text!("{name} erased a document.", name = name), Some(file))
@@ -168,9 +178,9 @@ impl Thread {
             .ok_or(ThreadRefusal::UnknownDocument)
     }
 
-    fn upload(&mut self, step: String, category: &Label, file: SealedFile, by: Signing) -> Result<()> {
+    fn upload(&mut self, step: String, category: &str, file: SealedFile, by: Signing) -> Result<()> {
         let room =
-            self.room_for(&by.person).into_iter().find(|(at, kind)| at.id == step && kind.name == *category);
+            self.room_for(&by.person).into_iter().find(|(at, kind)| at.id == step && kind.id == category);
         let (_, category) =
             room.filter(|_| self.document(&file.id).is_none()).ok_or(ThreadRefusal::NoRoom)?;
         let category = category.clone();
@@ -184,7 +194,7 @@ impl Thread {
         self.documents.push(Document {
             file,
             step,
-            category: category.name,
+            category,
             by,
             reached,
             approvals,

@@ -12,7 +12,7 @@ use crate::{
 
 /// The order that makes a thread. Its body is an [`Opening`].
 pub const OPENED: &str = "opened";
-/// The order by which an edit reaches an open thread. Its body is the [`Chain`].
+/// The order by which an edit reaches a thread. Its body is the [`Chain`], of which one that has ended takes only the leader.
 pub const AMENDED: &str = "amended";
 
 /// How a thread begins.
@@ -49,8 +49,8 @@ pub enum Act {
     Uploaded {
         /// The step's id.
         step: String,
-        /// Its category there.
-        category: Label,
+        /// Its category's id.
+        category: String,
         /// The file.
         file: SealedFile,
     },
@@ -68,6 +68,8 @@ pub enum Act {
         /// Why, sealed under the file's key.
         reason: String,
     },
+    /// The leader or the applicant gives the thread up.
+    Closed,
     /// Its uploader or the leader has a file's content and keys removed.
     Erased {
         /// The file's id.
@@ -83,6 +85,7 @@ impl Act {
             Self::Uploaded { .. } => "uploaded",
             Self::Approved { .. } => "approved",
             Self::Declined { .. } => "declined",
+            Self::Closed => "closed",
             Self::Erased { .. } => "erased",
         }
     }

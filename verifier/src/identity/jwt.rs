@@ -63,7 +63,9 @@ impl Claims {
     /// seconds by their size: the boundary is in 1978 for the one, and the end of 9999 for the other.
     pub fn time(&self, path: &'static str) -> Result<Timestamp, JwtError> {
         let number = self.get(path).and_then(Value::as_f64).ok_or(JwtError::MissingClaim { claim: path })?;
-        Ok(Timestamp::from_unix(if number <= Timestamp::NEVER.unix() as f64 { number } else { number / 1e3 } as i64))
+        Ok(Timestamp::from_unix(
+            if number <= Timestamp::NEVER.unix() as f64 { number } else { number / 1e3 } as i64
+        ))
     }
 
     /// A time that may be absent, but not malformed.

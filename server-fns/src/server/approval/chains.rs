@@ -108,14 +108,17 @@ pub(crate) async fn define(server: &Server, write: &mut Writer<'_>, chain: &Chai
     if old.is_none() && !chain.for_licences {
         return threads::open(server, write, chain, None).await.map(drop);
     }
-    for thread in store::select(
-        write.db(),
-        sql!("SELECT state FROM threads WHERE stage = $1 AND chain = $2", store::OPEN, chain.id),
-    )
-    .await?
+    // The leader may erase files, so a new one takes over the threads that have ended too.
+    let has_new_leader = old.is_some_and(|old| old.leader != chain.leader);
+    for stage in [store::DONE, store::READY, store::OPEN]
+        .into_iter()
+        .filter(|stage| has_new_leader || *stage == store::OPEN)
     {
-        record::order(server, write, (thread.id.clone(), Some(thread)), AMENDED, "", json::write(chain))
-            .await?;
+        let query = sql!("SELECT id FROM threads WHERE stage = $1 AND chain = $2", stage, chain.id);
+        for (id,) in query.all::<(String,)>(write.db()).await? {
+            let thread = Thread::load(write.db(), &id).await?;
+            record::order(server, write, (id, thread), AMENDED, "", json::write(chain)).await?;
+        }
     }
     Ok(())
 }

@@ -82,6 +82,7 @@ fn thread_summary(thread: &Thread, person: &str) -> ThreadSummary {
         opened: thread.opened,
         steps: thread.steps().map(|step| (step.name.clone(), count(&step.id))).collect(),
         passed: thread.passed.len(),
+        closed: thread.closed,
         application: thread.application.clone(),
         awaits: thread.awaits(person),
     }

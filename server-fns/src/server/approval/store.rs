@@ -54,7 +54,11 @@ impl Stored for Thread {
             .await?;
         }
         follow_people(db, before.as_ref(), self).await?;
-        let stage = self.completed.map_or(OPEN, |_| if self.applicant.is_some() { READY } else { DONE });
+        let stage = match self.current() {
+            Some(_) => OPEN,
+            None if self.completed.is_some() && self.applicant.is_some() => READY,
+            None => DONE,
+        };
         let row = sql!(
             "INSERT INTO threads (log_index, id, chain, applicant, stage, state) VALUES … ON CONFLICT (log_index) DO UPDATE
              SET state = excluded.state, stage = CASE WHEN threads.stage = 0 THEN excluded.stage ELSE threads.stage END",
@@ -86,10 +90,13 @@ impl Stored for Thread {
         use ThreadRefusal as R;
         let status = match refusal {
             R::UnknownThread | R::UnknownDocument => StatusCode::NOT_FOUND,
-            R::NotTheApplicant | R::NoRoom | R::NotYoursToReview | R::NotAnInspector | R::NotYoursToErase => {
-                StatusCode::FORBIDDEN
-            }
-            R::ThreadMoved | R::ThreadComplete => StatusCode::CONFLICT,
+            R::NotTheApplicant
+            | R::NoRoom
+            | R::NotYoursToReview
+            | R::NotAnInspector
+            | R::NotYoursToErase
+            | R::NotYoursToClose => StatusCode::FORBIDDEN,
+            R::ThreadMoved | R::ThreadEnded => StatusCode::CONFLICT,
             R::Unreadable { .. } | R::Misfiled | R::BadChain { .. } | R::OtherHash => StatusCode::BAD_REQUEST,
         };
         Error::new(status, refusal)
@@ -154,6 +161,11 @@ async fn follow_people(db: &mut Connection, before: Option<&Thread>, thread: &Th
         ));
         notice(thread, "awaits", text!("{thread} is waiting for you.", thread = title(thread)))
             .tell(db, person)?;
+    }
+    if thread.closed && before.is_some_and(|before| !before.closed) {
+        let closed = notice(thread, "closed", text!("{thread} was closed.", thread = title(thread)));
+        let uploaders = thread.documents.iter().map(|document| &document.by.person);
+        uploaders.chain(&thread.applicant).try_for_each(|person| closed.tell(db, person))?;
     }
     if thread.completed.is_some() && before.is_some_and(|before| before.completed.is_none()) {
         let done =

@@ -27,7 +27,7 @@ const MAX_OPEN_APPLICATIONS: usize = 5;
 
 errors! {
     enum StartError {
-        NotYoursToStart => "Only the chain's leader, or somebody who uploads at its first step, starts a thread.",
+        NotYoursToStart => "Only the chain's leader, or somebody who uploads at its first step, starts a thread. Its validators cannot apply in it.",
         TooManyApplications { most: usize } => "You have {most} applications that are not finished. Finish one first.",
     }
 }
@@ -65,7 +65,9 @@ pub(super) async fn replayed(server: &Server, id: &str) -> Result<(String, Threa
 pub(super) fn may_start(chain: &Chain, person: &str) -> bool {
     let writes_first =
         chain.steps.first().and_then(|step| step.member(person)).is_some_and(|member| member.writes);
-    chain.for_licences || chain.leader == person || writes_first
+    let validates =
+        chain.steps.iter().flat_map(|step| step.validators()).any(|member| member.person == person);
+    if chain.for_licences { !validates } else { chain.leader == person || writes_first }
 }
 
 pub(crate) async fn start(server: &Server, member: &Member, chain: &str) -> Result<String> {

@@ -77,20 +77,17 @@ pub(crate) async fn restore(from: &Path, data: &Path, to: &Location, store: &Sto
     files::create_private_dir(data)?;
     let database = Database::connect(to).await?;
     let mut db = claim(&database, to, header.schema).await?;
-    let mut loader = Loader::new(&mut db).await?;
+    let (mut loader, mut has_files) = (Loader::new(&mut db).await?, false);
     while let Some(item) = file.next(&keys.secret)? {
         match item {
             Item::Line(line) => loader.take(line).await.context("the backup cannot be loaded")?,
-            Item::Part { file, part, bytes } => {
-                let bytes = from_base64url(&bytes).context("the backup is damaged")?;
-                // The backup is not checked until its end, so it must not replace anything.
-                if store.get(&file, part).await?.is_none() {
-                    store.put(&file, part, bytes).await?;
-                }
-            }
+            Item::Part { .. } => has_files = true,
         }
     }
     let head = log::audit(&keys, &mut db).await.context("the backup's log does not check")?;
+    if has_files {
+        restore_files(from, &keys, store).await?;
+    }
     if !has_keys {
         keys.create(data)?;
     }
@@ -98,6 +95,17 @@ pub(crate) async fn restore(from: &Path, data: &Path, to: &Location, store: &Sto
     database.migrate_to(Database::newest_schema()).await?;
     database.close().await;
     Ok(head.size)
+}
+
+/// A second reading, because a store cannot undo what a damaged backup would put in it.
+async fn restore_files(from: &Path, keys: &Keys, store: &Store) -> anyhow::Result<()> {
+    let (mut backup, _) = Reader::open(from)?;
+    while let Some(item) = backup.next(&keys.secret)? {
+        if let Item::Part { file, part, bytes } = item {
+            store.put(&file, part, from_base64url(&bytes).context("the backup is damaged")?).await?;
+        }
+    }
+    Ok(())
 }
 
 /// A transaction in a database that is empty, and that no server can begin to use meanwhile.

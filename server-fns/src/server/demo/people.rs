@@ -6,7 +6,6 @@ use anyhow::Context;
 use sealmark_verifier::{
     approval::{Act, Chain, Thread},
     bundle, json,
-    name::Label,
     person::RoleCredential,
     text,
     text::{Locale, Text},
@@ -148,7 +147,7 @@ impl Player {
 fn chains_of([clerk, inspector, director]: [&str; 3]) -> anyhow::Result<[Chain; 2]> {
     let validator =
         |person| json!({"person": person, "reads": true, "writes": false, "validator": "required"});
-    let papers = json!([{"name": "Certificates", "required": true, "least": 1, "most": 3}, {"name": "Photos", "required": false, "least": 1, "most": 5}]);
+    let papers = json!([{"id": "1", "name": "Certificates", "required": true, "least": 1, "most": 3}, {"id": "2", "name": "Photos", "required": false, "least": 1, "most": 5}]);
     let uploads = json!({"person": clerk, "reads": true, "writes": true, "validator": "required"});
     let export = json!({"id": random::token()?, "name": "Export certificates", "leader": director, "forLicences": false, "steps": [
         {"id": "1", "name": "Dairy", "categories": papers, "members": [uploads]},
@@ -200,12 +199,7 @@ pub(super) async fn play(server: &Server) -> anyhow::Result<()> {
     files::finish(server, &clerk.member, &id, &label, &SealingKey::of(&clerk.wallet).wrap(&key)?).await?;
     let approval = Act::Approved { file: id, hash: file.hash };
     clerk
-        .sign(
-            server,
-            &thread,
-            Act::Uploaded { step: "1".to_owned(), category: Label::parse("Certificates")?, file },
-            &key,
-        )
+        .sign(server, &thread, Act::Uploaded { step: "1".to_owned(), category: "1".to_owned(), file }, &key)
         .await?;
     clerk.sign(server, &thread, approval, &key).await
 }

@@ -33,7 +33,14 @@ pub(crate) async fn directory(server: &Server, db: &mut Connection, ids: &[&str]
     let known = |person: Person| {
         let (wanted, offered) = (person.settings, person.offered(server));
         let keys = person.wallet.zip(person.credential).map(|(wallet, credential)| {
-            (wallet.did, Recipient { credential: credential.token, sealing_key: wallet.sealing_key })
+            (
+                wallet.did,
+                Recipient {
+                    credential: credential.token,
+                    sealing_key: wallet.sealing_key,
+                    rekeyed: person.rekeyed,
+                },
+            )
         });
         let settings = Settings { sms: wanted.sms && offered.sms, email: wanted.email && offered.email };
         (person.id, Known { details: person.details, keys, settings, language: person.language })

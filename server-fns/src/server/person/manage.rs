@@ -80,6 +80,9 @@ pub(crate) async fn edit(server: &Server, manager: &Manager, id: &str, typed: Ty
     }
     let mut write = manager.begin_write(server).await?;
     let mut person = Person::require(server, write.db(), id).await?;
+    if (&details.email, &details.phone) != (&person.details.email, &person.details.phone) {
+        notice::withdraw_messages(&mut write, id).await?;
+    }
     if details.email != person.details.email {
         require_unused(server, &mut write, &details.email).await?;
         // It may have gone to a stranger.

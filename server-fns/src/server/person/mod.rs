@@ -58,6 +58,8 @@ struct Person {
     ever_invited: bool,
     link: Option<Link>,
     wallet: Option<Wallet>,
+    /// Whether that has taken the place of another.
+    rekeyed: bool,
     credential: Option<credential::Credential>,
     factors: challenge::Factors,
     /// Sessions and challenges last only while this stays the same.

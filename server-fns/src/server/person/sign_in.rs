@@ -103,7 +103,10 @@ pub(crate) async fn finish(server: &Server, code: &Code, keys: Option<Keys>) -> 
     }
     let Open { mut person, link, .. } = open;
     match (link.as_ref().is_some_and(|link| link.purpose == Purpose::Join), keys) {
-        (true, Some(keys)) => person.wallet = Some(Wallet::new(&person, keys)?),
+        (true, Some(keys)) => {
+            let wallet = Wallet::new(&person, keys)?;
+            person.rekeyed = person.wallet.replace(wallet).is_some();
+        }
         (false, None) => {}
         _ => return Err(unsound_keys()),
     }

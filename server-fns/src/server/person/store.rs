@@ -40,6 +40,7 @@ impl Person {
             ever_invited: false,
             link: None,
             wallet: None,
+            rekeyed: false,
             credential: None,
             factors: Factors::default(),
             epoch: random::token()?,

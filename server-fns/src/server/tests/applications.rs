@@ -29,6 +29,11 @@ async fn the_last_approval_readies_the_licence_and_an_admin_issues_it_once() {
     let mut run = Run::new(office, by(&inspector)).await;
     run.thread = text(&run.call("start_thread", &farmer.token, json!({"chain": run.chain["id"]})).await.ok())
         .to_owned();
+    run.call("start_thread", &inspector.token, json!({"chain": run.chain["id"]})).await.refused(
+        403,
+        "NotYoursToStart",
+        "",
+    );
     run.open(&rival).await.refused(404, "UnknownThread", "");
     assert_eq!(
         run.call("open_chain", &rival.token, json!({"id": run.chain["id"]})).await.ok()["threads"],
@@ -53,6 +58,12 @@ async fn the_last_approval_readies_the_licence_and_an_admin_issues_it_once() {
     let grant = async || run.manage("grant_application", json!({"thread": run.thread})).await;
     grant().await.refused(409, "NotReady", "");
 
+    // The applicant's own approval is neither taken nor waited for.
+    run.manage("edit_person", json!({"id": farmer.id, "typed": typed("farmer", "inspector")})).await.ok();
+    let mut joined = run.chain.clone();
+    joined["steps"][0]["members"] = json!([member(&inspector, "V"), member(&farmer, "V")]);
+    run.manage("save_chain", json!({"chain": joined})).await.ok();
+    run.approve(&farmer, &papers).await.refused(403, "NotYoursToReview", "");
     run.manage("edit_person", json!({"id": inspector.id, "typed": typed("inspector", "")})).await.ok();
     run.approve(&inspector, &papers).await.refused(403, "NotAnInspector", "");
     run.manage("edit_person", json!({"id": inspector.id, "typed": typed("inspector", "inspector")}))

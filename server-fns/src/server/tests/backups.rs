@@ -192,6 +192,12 @@ async fn a_backup_holds_the_stored_files_and_refuses_to_leave_one_out() {
     backup::save(&old.data, &location(old), &store(old), &backup, true).await.unwrap();
 
     let new = Config { data: run.folder.path().join("new"), database: empty_database().await, ..old.clone() };
+    let mut lines = String::new();
+    flate2::read::GzDecoder::new(fs::File::open(&backup).unwrap()).read_to_string(&mut lines).unwrap();
+    let damaged = run.folder.path().join("damaged");
+    fs::write(&damaged, lines.replace("\"bytes\":\"", "\"bytes\":\"AAAA")).unwrap();
+    assert!(restore(&damaged, &new).await.unwrap_err().contains("has been changed"));
+    assert!(!new.data.join("files").exists());
     backup::restore(&backup, &new.data, &location(&new), &store(&new)).await.unwrap();
     let fixture = run.twin_with(|config| *config = new).await;
     let restored = Run {

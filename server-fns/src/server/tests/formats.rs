@@ -3,9 +3,12 @@
 use std::{fs, path::PathBuf};
 
 use sealmark_verifier::{
+    approval::{Export, Thread, salted_hasher},
     batch::{Batch, Link},
     bundle::{self, Verdict},
+    digest::Digest,
     identity::Did,
+    time::DAY,
 };
 use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection};
@@ -13,11 +16,14 @@ use sqlx::{AssertSqlSafe, Connection};
 use super::{
     chain::{MILK, details},
     fixture::{Fixture, empty_database, text},
+    office::{Office, Somebody},
+    run::Run,
 };
 use crate::{
     demo::PASSWORD,
+    person::{RecoveryCode, Unlocker},
     server::{backup, db, demo::Business, keys, upload::Store},
-    vault::{SideKey, Vault},
+    vault::{Contents, Kdf, SideKey, Vault},
 };
 
 fn sample(version: &str, name: &str) -> String {
@@ -88,4 +94,56 @@ async fn version_1_of_a_backup_with_a_handover() {
     let first_did = Did::parse(text(&old["operator"]["did"])).unwrap();
     let checked = bundle::check::<Batch>(new.as_bytes(), &first_did, None).unwrap();
     assert_eq!((checked.verdict(), checked.operator.former_dids), (Verdict::Verified, vec![first_did]));
+}
+
+#[tokio::test]
+async fn version_1_of_a_person_a_sealed_file_and_an_export() {
+    let (folder, database) = (tempfile::tempdir().unwrap(), empty_database().await);
+    let data = folder.path().to_owned();
+    let (to, store) =
+        (db::Location::new(&data, database.as_deref()).unwrap(), Store::new(&data, None).unwrap());
+    backup::restore(&path("v1", "approvals/backup.gz"), &data, &to, &store).await.unwrap();
+    let fixture =
+        Fixture::in_folder(folder, |config| (config.data, config.database) = (data, database)).await;
+    let export = Export::parse(sample("v1", "approvals/export.json").as_bytes()).unwrap();
+    let exported = bundle::check::<Thread>(
+        export.bundle.to_string().as_bytes(),
+        &fixture.server.site.operator.did,
+        None,
+    )
+    .unwrap();
+    fixture.server.clock.set_shift(exported.as_of.unix() - fixture.server.now().unix() + DAY);
+
+    let (office, email) = (Office { fixture, manager: String::new() }, "inspector@example.org".to_owned());
+    let kdf: Kdf =
+        serde_json::from_value(office.call("password_kdf", "", json!({"email": email})).await.ok()).unwrap();
+    let app = totp_rs::Totp::from_url(sample("v1", "approvals/inspector.otpauth")).unwrap();
+    let (password, recovery) = (
+        Unlocker::of_password(&kdf.derive(PASSWORD).unwrap()),
+        RecoveryCode::parse(&sample("v1", "approvals/recovery-code.txt")).unwrap(),
+    );
+    let mut who = Somebody {
+        id: String::new(),
+        email,
+        token: String::new(),
+        wallet: Contents::new().unwrap(),
+        password,
+        recovery,
+        app,
+    };
+    for unlocker in [Unlocker::of_recovery_code(&who.recovery), who.password.clone()] {
+        let session = office.sign_in_with(&who, &unlocker).await;
+        (who.token, who.wallet) =
+            (text(&session["token"]).to_owned(), unlocker.open(text(&session["vault"])).unwrap());
+    }
+
+    let (run, file) =
+        (Run { office, chain: Value::Null, thread: exported.record.id }, &exported.record.documents[0].file);
+    let content = run.read(&who, &file.id).await.unwrap();
+    assert_eq!(
+        Digest::finish(sha2::Digest::chain_update(salted_hasher(&export.salts[&file.id]), content)),
+        file.hash
+    );
+    run.approve(&who, file).await.ok();
+    assert_eq!(run.at(&who).await, "3");
 }

@@ -3,7 +3,11 @@
 use sealmark_verifier::time::DAY;
 use serde_json::json;
 
-use super::{fixture::Fixture, office::Office, run::Run};
+use super::{
+    fixture::{Fixture, text},
+    office::{Office, typed},
+    run::Run,
+};
 use crate::server::{db::sql, notice, outbox::Mailer};
 
 #[tokio::test]
@@ -37,7 +41,7 @@ async fn notices_share_one_email_in_the_morning_unless_they_are_seen_first() {
     let fixture =
         Fixture::with(|config| config.mail = Some(Mailer::new("smtp://127.0.0.1", "a@example.org").unwrap()))
             .await;
-    let (run, [writer, first, ..]) = Run::three_steps_in(Office::on(fixture).await).await;
+    let (mut run, [writer, first, ..]) = Run::three_steps_in(Office::on(fixture).await).await;
     run.call(
         "save_settings",
         &first.token,
@@ -45,10 +49,11 @@ async fn notices_share_one_email_in_the_morning_unless_they_are_seen_first() {
     )
     .await
     .ok();
+    let server = run.server.clone();
     let waiting = async || {
-        notice::announce(&run.server).await.unwrap();
+        notice::announce(&server).await.unwrap();
         sql!("SELECT topic, due_at FROM outbox")
-            .all::<(String, i64)>(&mut run.server.db.read().await.unwrap())
+            .all::<(String, i64)>(&mut server.db.read().await.unwrap())
             .await
             .unwrap()
     };
@@ -58,5 +63,12 @@ async fn notices_share_one_email_in_the_morning_unless_they_are_seen_first() {
     assert_eq!((topic, due % DAY), (format!("summary {}", first.id), 5 * 60 * 60));
     assert!((0..=DAY).contains(&(due - run.server.now().unix())));
     run.notices(&first).await;
+    assert_eq!(waiting().await, []);
+
+    run.thread = text(&run.call("start_thread", &writer.token, json!({"chain": run.chain["id"]})).await.ok())
+        .to_owned();
+    run.upload(&writer, "1", b"b").await;
+    assert_eq!(waiting().await.len(), 1);
+    run.manage("edit_person", json!({"id": first.id, "typed": typed("moved", "")})).await.ok();
     assert_eq!(waiting().await, []);
 }

@@ -64,7 +64,7 @@ async fn received(twilio: &Mutex<Twilio>, count: usize, phone: &str, challenge: 
     until(|| twilio.lock().unwrap().accepted.len() == count).await;
     let message = twilio.lock().unwrap().accepted[count - 1].clone();
     assert_eq!((message["To"].as_str(), message["From"].as_str()), (phone, "Ministry"));
-    json!({"ticket": challenge["ticket"], "method": "sms", "digits": message["Body"][..6]})
+    json!({"ticket": challenge["ticket"], "method": "sms", "digits": message["Body"].get(..6)})
 }
 
 #[tokio::test]

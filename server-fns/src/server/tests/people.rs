@@ -40,10 +40,9 @@ async fn listed(office: &Office, query: &str) -> Vec<String> {
                 .iter()
                 .map(|person| text(&person["details"]["lastName"]).to_owned()),
         );
-        next = page
-            .headers
-            .get("link")
-            .map(|link| link.to_str().unwrap()[1 + URL.len()..].split('>').next().unwrap().to_owned());
+        next = page.headers.get("link").map(|link| {
+            link.to_str().unwrap().split_once(URL).unwrap().1.split('>').next().unwrap().to_owned()
+        });
     }
     names
 }

@@ -15,7 +15,7 @@ const KINDS: [&str; 8] =
 const PARTICIPANTS: &[&str] = &["reader", "writer", "validator", "leader"];
 
 /// Each action, and who may do it. "other" is in another chain. The deactivated person has every right in this one.
-const ACTIONS: [(&str, &[&str]); 16] = [
+const ACTIONS: [(&str, &[&str]); 17] = [
     ("open_chain", PARTICIPANTS),
     ("open_thread", PARTICIPANTS),
     ("get a part", PARTICIPANTS),
@@ -30,6 +30,7 @@ const ACTIONS: [(&str, &[&str]); 16] = [
     ("approve", &["validator"]),
     ("decline", &["validator"]),
     ("erase", &["writer", "leader"]),
+    ("close", &["leader"]),
     ("save_chain", &["admin"]),
     ("inspect_chain", &["admin"]),
 ];
@@ -97,6 +98,7 @@ async fn only_the_allowed_actions_pass() {
                 "upload" => sign(uploaded("1", &whole)).await,
                 "approve" => sign(Act::Approved { file: id, hash: file.hash }).await,
                 "decline" => sign(Act::Declined { file: id, reason: "r".into() }).await,
+                "close" => sign(Act::Closed).await,
                 "erase" => sign(Act::Erased { file: id }).await,
                 _ => call(json!({"chain": run.chain})).await,
             };

@@ -5,7 +5,6 @@ use std::ops::Deref;
 use sealmark_verifier::{
     approval::{Act, SealedFile, Thread},
     bundle::{self, Checked},
-    name::Label,
     person::RoleCredential,
 };
 use serde_json::{Value, json};
@@ -45,7 +44,7 @@ pub fn member(who: &Somebody, rights: &str) -> Value {
 /// With `counts`, it takes that many certificates.
 pub fn step(id: &str, counts: Option<(usize, usize)>, members: &[Value]) -> Value {
     let category = counts
-        .map(|(least, most)| json!({"name": "Certificates", "required": true, "least": least, "most": most}));
+        .map(|(least, most)| json!({"id": "c", "name": "Certificates", "required": true, "least": least, "most": most}));
     json!({"id": id, "name": format!("Step {id}"), "categories": Vec::from_iter(category), "members": members})
 }
 
@@ -209,9 +208,5 @@ impl Run {
 }
 
 pub fn uploaded(step: &str, file: &SealedFile) -> Act {
-    Act::Uploaded {
-        step: step.to_owned(),
-        category: Label::parse("Certificates").unwrap(),
-        file: file.clone(),
-    }
+    Act::Uploaded { step: step.to_owned(), category: "c".to_owned(), file: file.clone() }
 }

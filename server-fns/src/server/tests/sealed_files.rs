@@ -2,7 +2,7 @@
 
 use std::{fs, path::PathBuf};
 
-use sealmark_verifier::{approval::Act, bundle::Verdict, time::MINUTE};
+use sealmark_verifier::{approval::Act, bundle::Verdict, digest::base64url, identity::Jwt, time::MINUTE};
 use serde_json::{Value, json};
 
 use super::{
@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     approval::part_route,
-    sealed::{MAX_FILE_BYTES, SealError},
+    sealed::{MAX_FILE_BYTES, Recipient, SealError},
     server::{db::sql, log, upload},
 };
 
@@ -62,6 +62,7 @@ async fn somebody_with_a_new_key_waits_for_a_reader_to_share() {
         ["Test first is waiting for you to share the files of Exports, no. 0001."]
     );
 
+    assert!(run.view(&leader).await.waiting[0].0.rekeyed);
     let to_the_old_key = json!({"thread": run.thread, "person": first.id, "did": first.wallet.key().did(), "keys": [[file.id, "k"]]});
     run.call("share_keys", &leader.token, to_the_old_key).await.refused(403, "NotToBeShared", "");
     run.share(&leader).await;
@@ -144,4 +145,17 @@ async fn erasing_removes_content_and_keys_and_leaves_the_log_valid() {
     assert_eq!(run.checked(&leader).await.verdict(), Verdict::Verified);
     assert_eq!(run.open(&leader).await.ok()["files"], Value::Object(Default::default()));
     log::audit(&run.server.keys, &mut run.server.db.read().await.unwrap()).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_sealing_key_that_nothing_can_be_sealed_for_is_refused() {
+    let (run, [writer, ..]) = Run::three_steps().await;
+    let zeros = json!({"jwk": {"x": base64url([0; 32])}});
+    let sealing_key = Jwt::sign(writer.wallet.key(), "sealmark-sealing-key+jwt", &zeros);
+    let recipient = Recipient {
+        credential: run.credential(&writer).await.token().to_owned(),
+        sealing_key,
+        rekeyed: false,
+    };
+    assert_eq!(recipient.verify(&run.server.site.operator).err(), Some(SealError::UnsoundRecipient));
 }

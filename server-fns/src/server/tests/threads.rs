@@ -41,7 +41,7 @@ async fn a_declined_document_is_replaced_and_only_the_replacement_needs_every_ap
     }
     assert_eq!(run.checked(&leader).await.verdict(), Verdict::Verified);
     assert_eq!(run.read(&leader, &better.id).await.unwrap(), b"better");
-    run.decline(&third, &good).await.refused(409, "ThreadComplete", "");
+    run.decline(&third, &good).await.refused(409, "ThreadEnded", "");
 }
 
 #[tokio::test]
@@ -204,4 +204,37 @@ async fn a_changed_bundle_fails_and_a_changed_row_gets_nobody_a_key() {
     run.tamper(sql!("UPDATE threads SET state = REPLACE(state, '\"applicant\":null', $1)", claim)).await;
     run.open(&stranger).await.refused(404, "UnknownThread", "");
     assert!(run.view(&writer).await.waiting.is_empty());
+}
+
+#[tokio::test]
+async fn a_renamed_category_keeps_its_documents() {
+    let (mut run, [writer, first, ..]) = Run::three_steps().await;
+    let file = run.upload(&writer, "1", b"a").await;
+    run.edit(|chain| chain["steps"][0]["categories"][0]["name"] = "Papers".into()).await.ok();
+    run.approve(&first, &file).await.ok();
+    assert_eq!(run.at(&first).await, "2");
+}
+
+#[tokio::test]
+async fn a_closed_thread_approves_nothing_and_a_new_leader_takes_over_those_that_have_ended() {
+    let (mut run, [writer, first, second, _, leader]) = Run::three_steps().await;
+    let file = run.upload(&writer, "1", b"a").await;
+    run.sign(&writer, Act::Closed).await.refused(403, "NotYoursToClose", "");
+    run.sign(&leader, Act::Closed).await.ok();
+    run.approve(&first, &file).await.refused(409, "ThreadEnded", "");
+    assert_eq!(run.call("my_chains", &first.token, json!({})).await.ok()[0]["awaiting"], 0);
+
+    run.edit(|chain| {
+        chain["leader"] = json!(second.id);
+        chain["steps"][1]["members"] = json!([member(&leader, "V")]);
+    })
+    .await
+    .ok();
+    run.sign(&leader, Act::Erased { file: file.id.clone() }).await.refused(403, "NotYoursToErase", "");
+    run.sign(&second, Act::Erased { file: file.id }).await.ok();
+    let checked = run.checked(&second).await;
+    assert_eq!(
+        (checked.verdict(), checked.record.completed, checked.record.live().count()),
+        (Verdict::Caution, None, 0)
+    );
 }

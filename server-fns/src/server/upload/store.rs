@@ -23,7 +23,7 @@ enum Place {
     S3(Box<Bucket>),
 }
 
-/// An id becomes a folder's name, and a backup's is used before the backup has been checked.
+/// An id becomes a folder's name, and whoever has the database can write any.
 fn name(file: &str, part: u64) -> anyhow::Result<String> {
     let is_plain =
         !file.is_empty() && file.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));

@@ -79,5 +79,5 @@ fn approvals<'a>(thread: &'a Thread, document: &'a Document) -> impl Iterator<It
 fn as_json(thread: &Thread, document: &Document) -> Value {
     let approvals: Value =
         approvals(thread, document).map(|(step, name)| json!({"step": step, "name": name})).collect();
-    json!({"id": document.file.id, "category": document.category, "uploadedBy": document.by.name.to_string(), "live": document.is_live(), "approvals": approvals})
+    json!({"id": document.file.id, "category": document.category.name, "uploadedBy": document.by.name.to_string(), "live": document.is_live(), "approvals": approvals})
 }

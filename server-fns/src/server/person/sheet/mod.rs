@@ -93,7 +93,7 @@ pub(crate) fn read(file: &[u8], country: Option<&CountryCode>) -> Result<List, S
         return Err(SheetError::too_large());
     }
     let (rows, notes) = match workbook::Kind::of(file) {
-        Some(kind) => (workbook::read(file, kind)?, Vec::new()),
+        Some(kind) => workbook::read(file, kind)?,
         None => delimited::read(file)?,
     };
     let list = table::read(&rows, country)?;

@@ -2,14 +2,18 @@
 
 use sealmark_verifier::{errors, json::excerpt};
 
-/// No national number that people write without its leading 0 is this long.
+/// Few countries have national numbers this long, without their leading 0.
 const INTERNATIONAL_DIGITS: usize = 11;
 /// A spreadsheet shows a long number with this many digits, and saves what it shows.
 const SHOWN_DIGITS: usize = 6;
 
+/// The length of a national number, for the countries that a list here is likely to be from.
+const NATIONAL_DIGITS: [(&str, usize); 4] = [("357", 8), ("30", 10), ("90", 10), ("44", 10)];
+
 errors! {
     pub(super) enum PhoneError {
         DigitsLost { value: String } => "The sheet has turned this into {value}, so digits may be lost. Format the column as text, and type the number again with its +.",
+        UnclearCountry { value: String, code: String } => "{value} may or may not be a number in +{code}. Begin it with + and its country code.",
         NationalNumber { value: String } => "{value} has no country code. Begin it with + and the code, or give a country code for the whole file.",
     }
 }
@@ -53,15 +57,26 @@ pub(super) fn restore(cell: &str, country: Option<&CountryCode>) -> Result<Strin
     } else if cell.starts_with('-') {
         // `+357-99-123456` was worked out as a sum.
         Err(lost())
-    } else if digits.len() >= INTERNATIONAL_DIGITS && !digits.starts_with('0') {
-        if digits.trim_end_matches('0').len() <= SHOWN_DIGITS {
-            Err(lost())
-        } else {
-            Ok(format!("+{digits}"))
-        }
+    } else if digits.len() >= INTERNATIONAL_DIGITS && digits.trim_end_matches('0').len() <= SHOWN_DIGITS {
+        Err(lost())
     } else {
-        let CountryCode(code) = country.ok_or_else(|| PhoneError::NationalNumber { value: excerpt(cell) })?;
-        Ok(format!("+{code}{}", digits.trim_start_matches('0')))
+        with_country(cell, &digits, country)
+    }
+}
+
+fn with_country(cell: &str, digits: &str, country: Option<&CountryCode>) -> Result<String, PhoneError> {
+    let (value, is_long) = (excerpt(cell), digits.len() >= INTERNATIONAL_DIGITS && !digits.starts_with('0'));
+    let Some(CountryCode(code)) = country else {
+        return if is_long { Ok(format!("+{digits}")) } else { Err(PhoneError::NationalNumber { value }) };
+    };
+    let (national, length) =
+        (digits.trim_start_matches('0'), NATIONAL_DIGITS.into_iter().find(|(known, _)| known == code));
+    match (is_long, length) {
+        (true, known) if known.is_some() || digits.starts_with(code) => Ok(format!("+{digits}")),
+        (false, known) if known.is_none_or(|(_, length)| length == national.len()) => {
+            Ok(format!("+{code}{national}"))
+        }
+        _ => Err(PhoneError::UnclearCountry { value, code: code.clone() }),
     }
 }
 

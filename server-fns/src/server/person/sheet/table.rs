@@ -44,6 +44,20 @@ pub(super) fn missing_columns(rows: &[Row]) -> Vec<Column> {
     rows.iter().take(HEADER_WITHIN).map(lacking).min_by_key(Vec::len).unwrap_or(REQUIRED.to_vec())
 }
 
+/// What a spreadsheet put in a cell in place of what was meant.
+fn damage(column: Column, cell: &str) -> Option<Text> {
+    const ERRORS: [&str; 8] = ["#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#ERROR!"];
+    // What an encoding cannot hold is saved as question marks. Outside a name, a few may be meant.
+    let marks = if matches!(column, Column::FirstName | Column::LastName) { "?" } else { "???" };
+    if ERRORS.contains(&cell) {
+        Some(text!("A formula gave {error} here.", error = cell))
+    } else if cell.contains(marks) || cell.contains('\u{fffd}') {
+        Some(text!("Letters were lost when the file was saved. Save it as .xlsx or “CSV UTF-8”."))
+    } else {
+        None
+    }
+}
+
 struct Header<'a> {
     row: &'a Row,
     /// The sheet's column for each of [`Column::ALL`].
@@ -66,17 +80,12 @@ impl<'a> Header<'a> {
     fn person(&self, row: &Row, country: Option<&CountryCode>) -> Result<Details, Vec<Text>> {
         let cell = |place| row.cells.iter().find(|(at, _)| Some(*at) == place).map(|(_, text)| text.clone());
         let mut typed: Typed = self.places.map(|place| cell(place).unwrap_or_default());
-        let mut faults = Vec::new();
-        let [first_name, last_name, _, number, ..] = &mut typed;
-        for (column, name) in [(Column::FirstName, first_name), (Column::LastName, last_name)] {
-            // What an encoding cannot hold, a spreadsheet saves as question marks.
-            if name.contains(['?', '\u{fffd}']) {
-                faults.push((
-                    column,
-                    text!("Letters were lost when the file was saved. Save it as .xlsx or “CSV UTF-8”."),
-                ));
-            }
-        }
+        let mut faults: Vec<_> = Column::ALL
+            .into_iter()
+            .zip(&typed)
+            .filter_map(|(column, cell)| Some((column, damage(column, cell)?)))
+            .collect();
+        let [_, _, _, number, ..] = &mut typed;
         match phone::restore(number, country) {
             Ok(restored) => *number = restored,
             Err(cause) => faults.push((Column::Phone, cause.to_text())),
@@ -105,6 +114,14 @@ impl<'a> Header<'a> {
         details.ok().filter(|_| faults.is_empty()).ok_or(faults)
     }
 
+    /// Whether all that `row` has is in columns that are left out, as its number may be.
+    fn leaves_out(&self, row: &Row) -> bool {
+        let is_unused = |at: &usize| {
+            !self.places.contains(&Some(*at)) && self.row.cells.iter().any(|(headed, _)| headed == at)
+        };
+        row.cells.iter().all(|(at, _)| is_unused(at))
+    }
+
     fn notes(&self) -> Vec<Text> {
         let unused = self.row.cells.iter().filter(|(at, _)| !self.places.contains(&Some(*at)));
         let unused: Vec<_> = unused.map(|(_, heading)| excerpt(heading)).take(HEADER_WITHIN).collect();
@@ -131,7 +148,7 @@ pub(super) fn read(rows: &[Row], country: Option<&CountryCode>) -> Result<List, 
     let (mut list, mut seen) =
         (List { people: Vec::new(), faults: Vec::new(), notes: header.notes() }, HashMap::new());
     // Lists that were pasted together repeat their header.
-    for row in rows.iter().filter(|row| row.cells != header.row.cells) {
+    for row in rows.iter().filter(|row| row.cells != header.row.cells && !header.leaves_out(row)) {
         match header.person(row, country) {
             Err(faults) => list.faults.extend(faults),
             Ok(details) => match *seen.entry(details.email.clone()).or_insert(row.number) {

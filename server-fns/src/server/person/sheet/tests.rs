@@ -43,7 +43,7 @@ fn every_usual_way_of_saving_gives_the_same_people() {
         utf16(&plain, u16::to_be_bytes),
         WINDOWS_1253.encode(&plain).0.into_owned(),
         format!("Staff; 2026,,,\n\n,,,\n{HEADER}\n\n{GREEK}\n{HEADER}\n,,,").into_bytes(),
-        "No,PHONE , e-mail,last_name,FirstName\n1,35799123456, Eleni@Example.org ,Παπαδοπούλου,Ελε\u{301}νη"
+        "No,PHONE , e-mail,last_name,FirstName\n1,35799123456, Eleni@Example.org ,Παπαδοπούλου,Ελε\u{301}νη\n2,,,,"
             .into(),
         format!("Όνομα,Επώνυμο,Email,Τηλέφωνο\n{GREEK}").into_bytes(),
     ];
@@ -92,6 +92,18 @@ fn a_phone_that_became_a_number_is_restored_unless_digits_are_lost() {
     assert!(faults(&row("99123456"))[0].contains("no country code"));
     let list = read(row("99123456").as_bytes(), CountryCode::parse("+357").ok().as_ref()).unwrap();
     assert_eq!(list.people[0].1.phone, "+35799123456");
+    // A Danish number that lost its +, and a German one that lost its 0.
+    for (phone, code) in [("4520123456", "357"), ("15112345678", "49")] {
+        let list = read(row(phone).as_bytes(), CountryCode::parse(code).ok().as_ref()).unwrap();
+        assert!(list.faults[0].to_string().contains("may or may not be"), "{phone}");
+    }
+}
+
+#[test]
+fn lost_letters_and_failed_formulas_are_not_taken_for_details() {
+    let row = |company: &str| faults(&format!("{HEADER},Company\n{GREEK},{company}"));
+    assert_eq!(row("#N/A"), ["Row 2, Company: A formula gave #N/A here."]);
+    assert!(row("???? Ltd")[0].contains("Letters were lost") && row("Why not? Ltd").is_empty());
 }
 
 #[test]
@@ -152,7 +164,11 @@ fn a_workbook_is_read_from_its_one_list_however_far_its_cells_stray() {
             .unwrap();
         workbook.save_to_buffer().unwrap()
     };
-    assert_eq!(read(&add_list(&mut workbook), None).unwrap().people[0].0, 4);
+    let list = read(&add_list(&mut workbook), None).unwrap();
+    assert_eq!(
+        (list.people[0].0, list.notes[0].to_string().as_str()),
+        (4, "These sheets are left out: Sheet1.")
+    );
     assert_eq!(
         refusal(&add_list(&mut workbook)),
         SheetError::SeveralLists { sheets: vec!["Sheet2".into(), "Sheet3".into()] }

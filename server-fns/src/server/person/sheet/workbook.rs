@@ -8,6 +8,7 @@ use std::{
 use calamine::{
     Data, Ods, OdsError, Reader, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsx, XlsxError,
 };
+use sealmark_verifier::{text, text::Text};
 use zip::ZipArchive;
 
 use super::{Grid, MAX_CELLS, Row, SheetError, table};
@@ -35,20 +36,28 @@ impl Kind {
     }
 }
 
-pub(super) fn read(file: &[u8], kind: Kind) -> Result<Vec<Row>, SheetError> {
+/// The rows, and a note if other sheets are not empty.
+pub(super) fn read(file: &[u8], kind: Kind) -> Result<(Vec<Row>, Vec<Text>), SheetError> {
     // The reader indexes by what a file claims, so a damaged one can make it panic.
-    let sheets = catch_unwind(|| sheets(file, kind)).unwrap_or(Err(SheetError::NotASheet))?;
+    let mut sheets = catch_unwind(|| sheets(file, kind)).unwrap_or(Err(SheetError::NotASheet))?;
     let is_list = |rows: &[Row]| table::missing_columns(rows).is_empty() && rows.len() > 1;
     let lists: Vec<_> =
         sheets.iter().filter(|(_, rows)| is_list(rows)).map(|(name, _)| name.clone()).collect();
     if lists.len() > 1 {
         return Err(SheetError::SeveralLists { sheets: lists });
     }
-    let best = sheets
-        .into_iter()
-        .map(|(_, rows)| rows)
-        .min_by_key(|rows| (!is_list(rows), table::missing_columns(rows).len()));
-    Ok(best.unwrap_or_default())
+    sheets.retain(|(_, rows)| !rows.is_empty());
+    sheets.sort_by_cached_key(|(_, rows)| (!is_list(rows), table::missing_columns(rows).len()));
+    let mut sheets = sheets.into_iter();
+    let ((_, rows), others): (_, Vec<_>) =
+        (sheets.next().unwrap_or_default(), sheets.map(|(name, _)| name).collect());
+    Ok((
+        rows,
+        (!others.is_empty())
+            .then(|| text!("These sheets are left out: {sheets}.", sheets = others))
+            .into_iter()
+            .collect(),
+    ))
 }
 
 fn sheets(bytes: &[u8], kind: Kind) -> Result<Sheets, SheetError> {
