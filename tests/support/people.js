@@ -10,7 +10,7 @@ export const PASSWORD = "olive tree 42";
 /** An English template, in the language of the page that `scope` is on. */
 export function say(scope, template, values = {}) {
   const { language } = scope.page?.() ?? scope;
-  const words = ["page", "app", "rest"].map((part) => translations(part, language)[template]).find(Boolean) ?? template;
+  const words = ["page", "app", "desk", "rest"].map((part) => translations(part, language)[template]).find(Boolean) ?? template;
   return words.replace(/\{(\w+)\}/g, (gap, name) => values[name] ?? gap);
 }
 

@@ -56,7 +56,7 @@ export async function startServer({ command = "serve", path = "", publicUrl, fla
 
 export function run(program, ...args) {
   return new Promise((resolve) => {
-    execFile(program, args, (error, stdout, stderr) => resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }));
+    execFile(program, args, { maxBuffer: Infinity }, (error, stdout, stderr) => resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }));
   });
 }
 

@@ -2,6 +2,7 @@
 
 import { test as base, expect } from "@playwright/test";
 import { startMock, startNetwork } from "./mock.js";
+import { mailServer, startBucket, startGateway } from "./peers.js";
 import { startPostgres } from "./postgres.js";
 import { startServer } from "./server.js";
 
@@ -9,8 +10,16 @@ export { expect };
 export const PHONE = { width: 360, height: 740 };
 export const DESK = { width: 1280, height: 800 };
 
+/** A fixture for something that is started for one test, and removed after it. */
+// eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern.
+const throwaway = (start) => async ({}, use) => {
+  const thing = await start();
+  await use(thing);
+  await thing.remove();
+};
+
 export const test = base.extend({
-  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's needs from this pattern.
+  // eslint-disable-next-line no-empty-pattern -- As above.
   serve: async ({}, use) => {
     const servers = [];
     await use(async (options) => servers[servers.push(await startServer(options)) - 1]);
@@ -19,13 +28,10 @@ export const test = base.extend({
 
   server: async ({ serve }, use) => use(await serve()),
 
-  /** A PostgreSQL of the test's own. */
-  // eslint-disable-next-line no-empty-pattern -- As above.
-  postgres: async ({}, use) => {
-    const postgres = await startPostgres();
-    await use(postgres);
-    await postgres.remove();
-  },
+  postgres: throwaway(startPostgres),
+  mail: throwaway(mailServer),
+  gateway: throwaway(startGateway),
+  bucket: throwaway(startBucket),
 
   /** A server behind a network that the test can cut, as its `network`. */
   remote: async ({ serve }, use) => {
