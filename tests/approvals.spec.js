@@ -39,6 +39,7 @@ async function buildChain(admin) {
   }
   await step(3).getByRole("button", { name: "Move this step up" }).click();
   await step(2).getByLabel("Download").uncheck();
+  await step(1).getByLabel("Upload").uncheck();
   await press(admin, "Save the chain");
   await sees(admin, "“Dairy” takes documents, so somebody must be able to upload them.");
   await step(1).getByLabel("Upload").check();

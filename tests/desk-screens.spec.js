@@ -68,7 +68,7 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await keepRecoveryCode(farmer);
     await follow(farmer, LICENCES);
     await press(farmer, "Apply for a licence");
-    await fill(farmer, { Step: "Milk delivered", "Wallet address (DID)": (await newKey()).did });
+    await fill(farmer, { Step: `${say(farmer, "Halloumi")} · ${say(farmer, "Milk delivered")}`, "Wallet address (DID)": (await newKey()).did });
     await inspect(farmer, "apply");
     await press(farmer, "Sign the application");
     await heading(farmer, "Add a document");

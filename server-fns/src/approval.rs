@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use sealmark_verifier::{
     approval::{Application, Chain},
-    name::Label,
+    digest::Digest,
+    name::{Key, Label, ProductName},
     text::Text,
     time::Timestamp,
 };
@@ -70,8 +71,12 @@ pub struct ThreadSummary {
 pub struct ChainView {
     /// Its definition.
     pub chain: Chain,
+    /// Changes with each edit.
+    pub version: Digest,
     /// Its people.
     pub names: Names,
+    /// The ids of those who cannot sign in, and so can do nothing.
+    pub absent: Vec<String>,
     /// Those that await the reader, and then the newest.
     pub threads: Vec<ThreadSummary>,
     /// The cursor for older ones, if there are any.
@@ -128,4 +133,15 @@ pub struct BlockedFile {
     pub time: Timestamp,
     /// Where it is, and who found it so.
     pub alert: Text,
+}
+
+/// A licence that can be applied for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Licensable {
+    /// The product.
+    pub product: ProductName,
+    /// The event.
+    pub event: Key,
+    /// Both, for people.
+    pub label: Text,
 }

@@ -13,6 +13,7 @@ use crate::{
     language::{locale, say},
     licence,
     portal::Staff,
+    product::Catalogue,
     site::site,
     ui::{Button, Confirm, Copyable, Job, Notice, Tone},
 };
@@ -80,7 +81,7 @@ fn ready(ReadyApplication { thread, application, approvers }: ReadyApplication) 
     view! {
         <section class="card" hidden=move || dismissed.get()>
             <div class="stack" hidden=move || issued.read().is_some()>
-                {move || apply::facts(&application)}
+                {move || apply::facts(&application, Catalogue::get().role(&application.product, &application.event))}
                 <p class="muted">{t!("Approved by {names}", names = approvers)}</p>
                 <Button text=t!("Issue licence") main=true press=grant />
                 {job.view()}

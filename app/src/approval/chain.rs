@@ -52,7 +52,7 @@ pub fn inspect_chain() -> AnyView {
 }
 
 fn screen(
-    ChainView { chain, names, threads, before, .. }: ChainView,
+    ChainView { chain, names, absent, threads, before, .. }: ChainView,
     back: &'static str,
     action: AnyView,
 ) -> AnyView {
@@ -66,7 +66,7 @@ fn screen(
     let none = threads.is_empty().then(|| view! { <p class="muted">{t!("None yet.")}</p> });
     let (rows, steps) = (
         threads.into_iter().map(|thread| thread_row(thread, back == HOME)).collect_view(),
-        steps(&chain, &names),
+        steps(&chain, &names, &absent),
     );
     view! {
         <Screen title=chain.name.to_string() lead=t!("Led by {name}", name = name_of(&names, &chain.leader)) back=back>
@@ -120,19 +120,24 @@ pub(super) fn wanted(Category { name, required, least, most, .. }: &Category) ->
 
 fn rights(member: &Member) -> String {
     let validator = member.validator.map(|validator| match validator {
-        Validator::Required => t!("required validator"),
-        Validator::Optional => t!("validator"),
+        Validator::Required => t!("must approve"),
+        Validator::Optional => t!("may approve"),
     });
-    [member.reads.then(|| t!("reads")), member.writes.then(|| t!("uploads")), validator]
+    [member.reads.then(|| t!("downloads")), member.writes.then(|| t!("uploads")), validator]
         .into_iter()
         .flatten()
         .collect::<Vec<_>>()
         .join(", ")
 }
 
-fn steps(chain: &Chain, names: &Names) -> AnyView {
+fn steps(chain: &Chain, names: &Names, absent: &[String]) -> AnyView {
     let step = |step: &Step| {
-        let person = |member: &Member| view! { <p>{name_of(names, &member.person)} <span class="muted">{format!(" · {}", rights(member))}</span></p> };
+        let person = |member: &Member| {
+            let absent = absent
+                .contains(&member.person)
+                .then(|| view! { <Badge tone=Tone::Warn text=t!("Cannot sign in") /> });
+            view! { <p>{name_of(names, &member.person)} <span class="muted">{format!(" · {} ", rights(member))}</span> {absent}</p> }
+        };
         let categories = step
             .categories
             .iter()

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use sealmark::{Space, approval::Names, calls, random};
-use sealmark_verifier::{approval::Chain, name::Label};
+use sealmark_verifier::{approval::Chain, digest::Digest, name::Label};
 
 use super::{CHAINS, name_of, step_form::StepForm};
 use crate::{
@@ -15,13 +15,13 @@ use crate::{
 
 pub fn editor() -> AnyView {
     let staff = Staff::get();
-    let Some(id) = Navigation::get().param("id") else { return form(None, &Names::new()) };
+    let Some(id) = Navigation::get().param("id") else { return form(None, None, &Names::new()) };
     // Untracked, or a renewed session would throw away what has been typed.
     Remote::new(move || untrack(|| staff.call(calls::InspectChain { id: id.clone(), before: None })))
-        .view(|page| form(Some(page.chain), &page.names))
+        .view(|page| form(Some(page.chain), Some(page.version), &page.names))
 }
 
-fn form(old: Option<Chain>, names: &Names) -> AnyView {
+fn form(old: Option<Chain>, version: Option<Digest>, names: &Names) -> AnyView {
     let (staff, navigation, job, is_new) = (Staff::get(), Navigation::get(), Job::new(), old.is_none());
     let id = old.as_ref().map_or_else(|| random::token().unwrap_or_default(), |chain| chain.id.clone());
     let page = route("/portal/chain", &[("id", &id)]);
@@ -53,24 +53,29 @@ fn form(old: Option<Chain>, names: &Names) -> AnyView {
             Chain { id: id.clone(), name, leader, for_licences: purpose.text() == "licences", steps },
             page.clone(),
         );
-        job.run(
-            async move { staff.call(calls::SaveChain { chain }).await.map(|()| navigation.replace(&page)) },
-        );
+        job.run(async move {
+            staff.call(calls::SaveChain { chain, version }).await.map(|()| navigation.replace(&page))
+        });
     };
     let purposes = vec![
         ("documents".to_owned(), t!("Documents")),
         ("licences".to_owned(), t!("Applications for licences")),
     ];
-    let hint = t!(
-        "Anybody in the list of people can apply. Each sees only their own application, and inspectors review it."
-    );
+    let hint = Signal::derive(move || match purpose.value.get().as_str() {
+        "licences" => t!(
+            "Anybody in the list of people can apply. Each sees only their own application, and inspectors review it."
+        ),
+        _ => String::new(),
+    });
     let purpose_field = (is_new && site().has(Space::Batches))
         .then(|| view! { <Choice label=t!("It is for") input=purpose options=purposes hint=hint /> });
     let warning = (!is_new).then(|| {
-        view! { <Notice tone=Tone::Plain text=t!("Steps that a thread has passed stay as they were. Whoever you remove loses access to the files at once, but copies that they have downloaded cannot be taken back.") /> }
+        view! { <Notice tone=Tone::Plain text=t!("Open threads follow an edit at once: if you remove the steps or validators that one waits for, it moves on, and may be approved to the end. Steps that it has passed stay as they were. Whoever you remove loses access to the files at once, but copies that they have downloaded cannot be taken back.") /> }
     });
     let led_by = move || {
-        leader.get().map(|(_, name)| view! { <p class="role">{t!("Led by {name}", name = name)}</p> })
+        leader
+            .get()
+            .map(|(_, name)| view! { <Notice tone=Tone::Good text=t!("Led by {name}", name = name) /> })
     };
     view! {
         <Screen title=if is_new { t!("New chain") } else { t!("Edit the chain") } back=back>

@@ -8,7 +8,7 @@ use sealmark_verifier::approval::{Act, Document, ThreadRefusal};
 
 use super::{
     open::{Open, addressed},
-    thread::{remark, state_badge},
+    thread::{refresh, remark, state_badge},
 };
 use crate::{
     failure::Result,
@@ -30,13 +30,14 @@ struct Review {
 pub fn review(wallet: Contents) -> AnyView {
     let navigation = Navigation::get();
     let file = navigation.param("file").unwrap_or_default();
-    addressed(wallet).view(move |open| {
+    let remote = addressed(wallet);
+    remote.view(move |open| {
         let Some(document) = open.thread().document(&file).cloned() else {
             return view! { <Screen title=open.title() back=open.path("thread")><Notice tone=Tone::Bad text=say(&ThreadRefusal::UnknownDocument) /></Screen> }.into_any();
         };
         let (title, lead, back) = (open.name_of(&document), open.title(), open.path("thread"));
         let review = Review { open, document, navigation };
-        view! { <Screen title=title lead=lead back=back>{review.content()} {review.decline()} {review.facts()} {review.erase()}</Screen> }.into_any()
+        view! { <Screen title=title lead=lead back=back>{review.content()} {review.decline()} {refresh(remote)} {review.facts()} {review.erase()}</Screen> }.into_any()
     })
 }
 
@@ -111,8 +112,9 @@ impl Review {
     /// Only what has been checked can be approved.
     fn opened(self, file: Arc<Opened>) -> AnyView {
         let (job, name, Self { open, document, .. }) = (Job::new(), self.open.name_of(&self.document), &self);
-        let preview = sealed::preview(&file, &name);
-        let download = open.thread().may_download(&open.chain, document, &open.me.id).then(|| {
+        let may_download = open.thread().may_download(&open.chain, document, &open.me.id);
+        let preview = sealed::preview(&file, &name, may_download);
+        let download = may_download.then(|| {
             view! {
                 <Button text=t!("Download") icon=Icon::Download press=move || file.content.save(&name) />
                 <p class="muted">{t!("Access can be withdrawn later, but a copy that has been downloaded cannot be taken back.")}</p>
@@ -141,7 +143,7 @@ impl Review {
             None => {}
         };
         let question = t!(
-            "Declining cancels this document, and lets a writer replace it. If the thread has enough documents without it, it does not wait for that."
+            "Declining cancels this document, and lets another be uploaded in its place. If the thread has enough documents without it, it does not wait for that."
         );
         Some(
             view! {
@@ -182,7 +184,7 @@ impl Review {
     fn erase(&self) -> Option<AnyView> {
         let (job, review) = (Job::new(), self.clone());
         let question = t!(
-            "Erase this file for everybody? The log keeps its hash. Copies that have been downloaded cannot be taken back."
+            "Erase this file for everybody? If it is under review, that withdraws it. To prove its approval later, export the log first. Copies that have been downloaded cannot be taken back."
         );
         let confirmed = move || review.sign(job, Ok(Act::Erased { file: review.id() }));
         let may_erase = self.open.thread().may_erase(&self.document, &self.open.me.id);

@@ -8,7 +8,7 @@ use sealmark_verifier::{
     text,
 };
 
-use super::name_of;
+use super::{name_of, usual_categories};
 use crate::{
     person,
     ui::{Checks, Choice, Input, Repeated, Select, TextField},
@@ -28,10 +28,8 @@ impl StepForm {
     }
 
     pub fn first() -> Self {
-        Self::with([
-            CategoryForm::new(&t!("Certificates"), true, 1, 3),
-            CategoryForm::new(&t!("Photos"), false, 1, 5),
-        ])
+        let [certificates, photos] = usual_categories().map(|name| name.to_string());
+        Self::with([CategoryForm::new(&certificates, true, 1, 3), CategoryForm::new(&photos, false, 1, 5)])
     }
 
     fn with<const N: usize>(categories: [CategoryForm; N]) -> Self {
@@ -74,12 +72,15 @@ impl StepForm {
     }
 
     pub fn view(self) -> AnyView {
-        let members = self.members;
+        let (members, categories) = (self.members, self.categories);
+        // A newcomer is given what the step lacks: a writer first, and then a validator.
         let add = move |person: String, name: String| {
-            if untrack(|| members.get()).iter().all(|member| member.person != person) {
-                members.push(|| {
-                    MemberForm::of(&Member { person, reads: true, writes: false, validator: None }, name)
-                });
+            let others: Vec<Member> = untrack(|| members.get()).iter().map(MemberForm::read).collect();
+            let writes = !untrack(|| categories.get()).is_empty() && others.iter().all(|other| !other.writes);
+            let validator = (!writes && others.iter().all(|other| other.validator.is_none()))
+                .then_some(Validator::Required);
+            if others.iter().all(|other| other.person != person) {
+                members.push(|| MemberForm::of(&Member { person, reads: true, writes, validator }, name));
             }
         };
         view! {

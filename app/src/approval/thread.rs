@@ -40,13 +40,18 @@ pub fn thread(wallet: Contents) -> AnyView {
             <ul class="rows">{documents}</ul>
             {upload::view(&open, remote)}
             <section class="card"><h2>{t!("Progress")}</h2> <ol class="timeline">{steps}</ol></section>
-            <Link to=open.path("log") text=t!("Log and export") />
+            <div class="actions"><Link to=open.path("log") text=t!("Log and export") /> {refresh(remote)}</div>
             {thread.may_close(&open.me.id).then(|| close(&open, remote))}
         }
         .into_any();
         let (lead, back) = (t!("Started {date}", date = locale().day(thread.opened)), route("/desk/chain", &[("id", &open.chain.id)]));
         view! { <Screen title=open.title() lead=lead back=back>{contents}</Screen> }.into_any()
     })
+}
+
+/// Reloading the page would lock the keys.
+pub(super) fn refresh(remote: Remote<Arc<Open>>) -> AnyView {
+    view! { <Button text=t!("Look again") press=move || remote.start_over() /> }.into_any()
 }
 
 fn close(open: &Arc<Open>, remote: Remote<Arc<Open>>) -> AnyView {
@@ -105,7 +110,7 @@ pub(super) fn remark(open: &Open, document: &Document) -> Option<String> {
             Some(match holders.is_empty() {
                 true => t!("Nobody who could share this file still has its key."),
                 false => t!(
-                    "Waiting for one of these to open the thread, which shares this file with you: {names}.",
+                    "Waiting for one of these to open the thread, which shares this file with you: {names}. If you have a new key, read them the fingerprint in your profile.",
                     names = holders
                 ),
             })

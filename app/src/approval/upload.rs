@@ -48,7 +48,7 @@ pub(super) fn view(open: &Arc<Open>, remote: Remote<Arc<Open>>) -> Option<AnyVie
         view! {
             <section class="card">
                 <h2>{t!("Add a document")}</h2>
-                <p class="muted">{t!("Up to 200 MB. It is encrypted on this device, so the server cannot read it or its name.")}</p>
+                <p class="muted">{t!("Up to 200 MB. It is encrypted on this device, so the server cannot read it or its name. This is also how a declined document is replaced.")}</p>
                 <div class="stack" hidden=move || job.is_busy()>{slots}</div>
                 {progress.view(t!("Encrypting and sending"))}
                 {job.view()}

@@ -124,7 +124,7 @@ impl Actions {
         let (job, question) = (
             Job::new(),
             t!(
-                "Deactivate {name}? They are signed out, and their roles are revoked until you reactivate them.",
+                "Deactivate {name}? They are signed out, and their roles are revoked until you reactivate them. A chain that needs their approval waits until you edit it.",
                 name = name
             ),
         );

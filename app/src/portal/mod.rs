@@ -56,9 +56,15 @@ fn menu(admin: bool) -> Vec<MenuItem> {
         Some(MenuItem::new("/portal/products", Icon::Box, t!("Products"))),
     ];
     let chains = MenuItem::new("/portal/chains", Icon::Licence, t!("Approval chains"));
+    let people = MenuItem::new("/portal/people", Icon::People, t!("People"));
+    let (chains, people) = if site().has(Space::Batches) {
+        (chains, people)
+    } else {
+        (chains.tab(t!("Chains")), people.tab(t!("People")))
+    };
     let others = [
         for_admins(chains).filter(|_| site().has(Space::Approvals)),
-        for_admins(MenuItem::new("/portal/people", Icon::People, t!("People"))),
+        for_admins(people),
         for_admins(MenuItem::new("/portal/accounts", Icon::Key, t!("Portal accounts"))),
         Some(MenuItem::new("/portal/me", Icon::Person, t!("My account"))),
         Some(MenuItem::new("/portal/language", Icon::Globe, t!("Language"))),
@@ -68,15 +74,29 @@ fn menu(admin: bool) -> Vec<MenuItem> {
 }
 
 fn screen(path: &str, admin: bool) -> AnyView {
-    let for_admins = |screen: fn() -> AnyView| {
-        if admin {
-            screen()
-        } else {
-            view! { <Screen title=t!("For admins")><Notice tone=Tone::Plain text=t!("Only an admin may do this.") /></Screen> }.into_any()
-        }
-    };
+    let for_admins = |screen| only_if(admin, screen);
     match path.trim_start_matches("/portal") {
         "" => home::home(),
+        "/chains" => for_admins(|| person::with_second_factor(approval::all_chains)),
+        "/chain" => for_admins(|| person::with_second_factor(approval::inspect_chain)),
+        "/edit-chain" => for_admins(|| person::with_second_factor(approval::editor)),
+        "/people" => for_admins(|| person::with_second_factor(person::list)),
+        "/person" => for_admins(|| person::with_second_factor(person::page)),
+        "/edit-person" => for_admins(|| person::with_second_factor(person::edit)),
+        "/import-people" => for_admins(|| person::with_second_factor(person::import)),
+        "/accounts" => for_admins(account::accounts),
+        "/account" => for_admins(account::edit),
+        "/me" => account::mine(),
+        "/language" => language::screen(),
+        "/more" => view! { <MoreMenu menu=menu(admin) /> }.into_any(),
+        path if site().has(Space::Batches) => batch_screen(path, admin),
+        _ => not_found("/portal"),
+    }
+}
+
+fn batch_screen(path: &str, admin: bool) -> AnyView {
+    let for_admins = |screen| only_if(admin, screen);
+    match path {
         "/issue" => for_admins(licence::issue),
         "/check" => licence::check(),
         "/revoke" => licence::revoke(),
@@ -93,19 +113,15 @@ fn screen(path: &str, admin: bool) -> AnyView {
         "/new-product" => for_admins(product::new_product),
         "/event-details" => for_admins(product::event_details),
         "/rules" => for_admins(product::rules),
-        "/chains" => for_admins(|| person::with_second_factor(approval::all_chains)),
-        "/chain" => for_admins(|| person::with_second_factor(approval::inspect_chain)),
-        "/edit-chain" => for_admins(|| person::with_second_factor(approval::editor)),
-        "/people" => for_admins(|| person::with_second_factor(person::list)),
-        "/person" => for_admins(|| person::with_second_factor(person::page)),
-        "/edit-person" => for_admins(|| person::with_second_factor(person::edit)),
-        "/import-people" => for_admins(|| person::with_second_factor(person::import)),
-        "/accounts" => for_admins(account::accounts),
-        "/account" => for_admins(account::edit),
-        "/me" => account::mine(),
-        "/language" => language::screen(),
-        "/more" => view! { <MoreMenu menu=menu(admin) /> }.into_any(),
         _ => not_found("/portal"),
+    }
+}
+
+fn only_if(admin: bool, screen: fn() -> AnyView) -> AnyView {
+    if admin {
+        screen()
+    } else {
+        view! { <Screen title=t!("For admins")><Notice tone=Tone::Plain text=t!("Only an admin may do this.") /></Screen> }.into_any()
     }
 }
 

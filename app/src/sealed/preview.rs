@@ -4,9 +4,10 @@ use leptos::prelude::*;
 
 use super::Opened;
 
-pub fn preview(file: &Opened, name: &str) -> AnyView {
+pub fn preview(file: &Opened, name: &str, may_download: bool) -> AnyView {
     let (address, name) = (file.content.address().to_owned(), name.to_owned());
     match file.harmless {
+        None if may_download => view! { <p class="muted">{t!("Only PDFs and pictures can be shown here. Download this file to read it.")}</p> }.into_any(),
         None => view! { <p class="muted">{t!("Only PDFs and pictures can be shown here. Reading any other file needs permission to download it.")}</p> }.into_any(),
         Some("application/pdf") => {
  // Without its toolbar, whose button would offer everybody a download.

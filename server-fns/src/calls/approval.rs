@@ -5,10 +5,10 @@ use server_fn::codec::Json;
 use server_fn_macro_default::server;
 
 #[cfg(feature = "server")]
-use crate::server::approval::{self, files, lists, sharing, threads};
+use crate::server::approval::{self, applications, files, lists, sharing, threads};
 use crate::{
     Problem,
-    approval::{ChainSummary, ChainView, ThreadView},
+    approval::{ChainSummary, ChainView, Licensable, ThreadView},
 };
 
 /// The caller's chains, those that await them first.
@@ -84,4 +84,11 @@ pub async fn report_damage(file: String) -> Result<(), Problem> {
 pub async fn drop_key(file: String) -> Result<(), Problem> {
     let (server, member) = approval::member().await?;
     Ok(sharing::drop_key(&server, &member, &file).await?)
+}
+
+/// Every licence that can be applied for.
+#[server(prefix = "/app", endpoint = "licences_on_offer", input = Json)]
+pub async fn licences_on_offer() -> Result<Vec<Licensable>, Problem> {
+    let (server, _) = approval::member().await?;
+    Ok(applications::on_offer(&server).await?)
 }

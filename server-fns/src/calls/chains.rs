@@ -1,6 +1,6 @@
 //! An admin looks after chains, and acts on what comes of them.
 
-use sealmark_verifier::approval::Chain;
+use sealmark_verifier::{approval::Chain, digest::Digest};
 use server_fn::codec::Json;
 use server_fn_macro_default::server;
 
@@ -30,11 +30,11 @@ pub async fn inspect_chain(id: String, before: Option<u64>) -> Result<ChainView,
     Ok(lists::inspect(&server, &id, before).await?)
 }
 
-/// Adds a chain with its first thread, or edits one.
+/// Adds a chain with its first thread, or edits the one that has this `version`.
 #[server(prefix = "/app", endpoint = "save_chain", input = Json)]
-pub async fn save_chain(chain: Chain) -> Result<(), Problem> {
+pub async fn save_chain(chain: Chain, version: Option<Digest>) -> Result<(), Problem> {
     let (server, manager) = approval::manager().await?;
-    Ok(chains::save(&server, &manager, chain).await?)
+    Ok(chains::save(&server, &manager, chain, version).await?)
 }
 
 /// Applications that have passed their chain, and have not been dealt with.

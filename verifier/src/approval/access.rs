@@ -2,7 +2,7 @@
 //!
 //! Reading takes the chain as it is today, so that an edit withdraws access to finished threads too.
 
-use super::{Category, Chain, Document, Member, Step, Thread};
+use super::{Category, Chain, Document, Member, Step, Thread, Validator};
 
 /// Without a limit, one writer could swell the bundle until no browser could check it.
 const MAX_DOCUMENTS: usize = 400;
@@ -94,7 +94,9 @@ impl Thread {
         let reviews = self
             .under_review()
             .any(|document| !self.accepts(step, document) && self.may_review(document, person));
-        self.must_apply(person) || uploads || reviews
+        let is_required = |member: &Member| member.validator == Some(Validator::Required);
+        let is_needed = step.member(person).is_some_and(is_required) || !step.validators().any(is_required);
+        self.must_apply(person) || uploads || reviews && is_needed
     }
 }
 

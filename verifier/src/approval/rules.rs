@@ -56,10 +56,11 @@ impl Record for Thread {
                 Self::open(&order.record.id, json::read(&order.body)?, at, last)?,
                 text!("The thread was started."),
             ),
-            (Some(thread), AMENDED) => (
-                Self { last, ..thread.amend(json::read(&order.body)?)? },
-                text!("An admin edited the chain."),
-            ),
+            (Some(thread), AMENDED) => {
+                let thread = Self { last, ..thread.amend(json::read(&order.body)?)? };
+                let steps: Vec<_> = thread.steps().map(|step| step.name.clone()).collect();
+                (thread, text!("An admin edited the chain. This thread's steps: {steps}.", steps = steps))
+            }
             _ => return Err(ThreadRefusal::Misfiled),
         };
         thread.chain.check().map_err(|cause| ThreadRefusal::BadChain { cause })?;

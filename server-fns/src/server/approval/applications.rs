@@ -1,6 +1,12 @@
 //! Applications that have passed their chain, and wait for an admin to issue the licence.
 
-use sealmark_verifier::{approval::Thread, errors, text, text::Text};
+use sealmark_verifier::{
+    approval::Thread,
+    errors,
+    product::{EventDefinition, Product},
+    text,
+    text::Text,
+};
 
 use super::{
     notice,
@@ -8,7 +14,7 @@ use super::{
     threads, title,
 };
 use crate::{
-    approval::ReadyApplication,
+    approval::{Licensable, ReadyApplication},
     licence::{Issue, Issued},
     server::{
         Server,
@@ -17,6 +23,7 @@ use crate::{
         licence,
         log::Writer,
         notice::Notice,
+        product,
     },
 };
 
@@ -30,6 +37,19 @@ errors! {
 
 fn not_ready() -> Error {
     Error::new(StatusCode::CONFLICT, &ApplicationError::NotReady)
+}
+
+pub(crate) async fn on_offer(server: &Server) -> Result<Vec<Licensable>> {
+    let of = |product: &Product, event: &EventDefinition| Licensable {
+        product: product.name().clone(),
+        event: event.name.clone(),
+        label: text!("{product} · {event}", product = product.label().text(), event = event.label.text()),
+    };
+    let products = product::all(server).await?;
+    Ok(products
+        .iter()
+        .flat_map(|product| product.events().iter().map(move |event| of(product, event)))
+        .collect())
 }
 
 pub(crate) async fn ready(server: &Server) -> Result<Vec<ReadyApplication>> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use sealmark_verifier::{
     approval::{AMENDED, Chain, Thread, ThreadRefusal},
-    digest::from_base64url,
+    digest::{Digest, from_base64url},
     errors, json,
     person::Role,
     text,
@@ -30,6 +30,7 @@ const KEY: &str = "chains 1";
 errors! {
     enum ChainsError {
         UnknownChain => "There is no such chain, or you take no part in it.",
+        ChainChanged => "This chain has been edited since you opened it, so nothing was saved. Open it again.",
         MissingPerson => "Somebody in this chain has been deleted. Remove them from it.",
         NotAnInspector { name: String } => "{name} is no inspector or admin, and so cannot review applications for licences.",
         NoLicencesHere => "This server issues no licences.",
@@ -88,9 +89,23 @@ async fn check(server: &Server, db: &mut Connection, chain: &Chain, old: Option<
     }
 }
 
+pub(super) fn version(chain: &Chain) -> Result<Digest> {
+    Ok(json::digest(&json::write(chain))?)
+}
+
 /// The app chooses a new chain's id, so that sending it twice makes one.
-pub(crate) async fn save(server: &Server, manager: &Manager, chain: Chain) -> Result<()> {
+pub(crate) async fn save(
+    server: &Server,
+    manager: &Manager,
+    chain: Chain,
+    edited: Option<Digest>,
+) -> Result<()> {
     let mut write = manager.begin_write(server).await?;
+    // An editor that was opened before somebody was removed would bring them back.
+    let other = find(server, write.db(), &chain.id).await?.filter(|old| *old != chain);
+    if other.as_ref().map(version).transpose()?.is_some_and(|version| Some(version) != edited) {
+        return Err(Error::new(StatusCode::CONFLICT, &ChainsError::ChainChanged));
+    }
     define(server, &mut write, &chain).await?;
     write.commit().await
 }

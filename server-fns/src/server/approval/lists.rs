@@ -131,6 +131,8 @@ async fn view(
 
     let people = person::directory(server, db, &chain.people().collect::<Vec<_>>()).await?;
     Ok(ChainView {
+        version: chains::version(&chain)?,
+        absent: people.iter().filter(|(_, known)| known.keys.is_none()).map(|(id, _)| id.clone()).collect(),
         names: people.into_iter().map(|(id, known)| (id, known.details.name())).collect(),
         threads: first.iter().chain(&page).map(|thread| thread_summary(thread, person)).collect(),
         before: next,

@@ -63,7 +63,8 @@ async fn import(Import { file, deployment, dry_run, country_code }: Import) -> a
         File::open(&file).and_then(|file| file.take(MAX_SHEET_BYTES as u64 + 1).read_to_end(&mut bytes));
     read.with_context(|| format!("cannot read {}", file.display()))?;
     let list = sheet::read(&bytes, country_code.as_ref()).with_context(|| file.display().to_string())?;
-    let report = if deployment.exists() || !dry_run && list.faults.is_empty() {
+    let is_new = !deployment.exists();
+    let report = if !is_new || !dry_run && list.faults.is_empty() {
         let server = deployment.open().await?;
         let report = match dry_run {
             true => exchange::preview(&server, &list).await?,
@@ -76,6 +77,9 @@ async fn import(Import { file, deployment, dry_run, country_code }: Import) -> a
     };
     report.notes.iter().chain(&report.faults).for_each(|line| eprintln!("{line}"));
     ensure!(report.faults.is_empty(), "nobody was imported: mend those rows of {}", file.display());
+    let place = if is_new { "a new deployment" } else { "the list" };
+    let verb = if dry_run { "Would add" } else { "Added" };
+    eprintln!("{verb} {} to {place}. There already: {}.", report.new, report.known);
     for (_, details) in &list.people {
         say(serde_json::to_string(details)?);
     }

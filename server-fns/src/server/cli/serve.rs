@@ -116,18 +116,23 @@ pub(super) async fn demo(flags: Flags) -> anyhow::Result<()> {
     let password = chosen_password()
         .unwrap_or_else(|| server.keys.secret.mac(&["demo admin"]).chars().take(16).collect());
     manage::set_first_admin(&server, &password).await?;
-    let notes = [
-        format!("Admin password  {password}  (user {FIRST_ADMIN})"),
+    let mut notes = vec![format!("Admin password  {password}  (user {FIRST_ADMIN})")];
+    let of_batches = [
         format!("Finished batch  {}", link(showcase.finished)),
         format!("Made from curd  {}", link(showcase.with_input)),
         format!("Recalled batch  {}", link(showcase.recalled)),
-        "Ready people    on the desk's first screen, with a certificate waiting for approval".to_owned(),
         format!(
             "Ready wallets   on the wallet's first screen, and in {} (password: {})",
             demo::folder(&server.config.data).display(),
             crate::demo::PASSWORD
         ),
     ];
+    notes.extend(of_batches.into_iter().filter(|_| server.site.has(Space::Batches)));
+    if !demo::people::ready(&server).is_empty() {
+        notes.push(
+            "Ready people    on the desk's first screen, with a certificate waiting for approval".to_owned(),
+        );
+    }
     run(&server, listener, &notes).await
 }
 
@@ -146,13 +151,13 @@ async fn run(server: &Server, listener: TcpListener, notes: &[String]) -> anyhow
         );
     }
     let places = [
-        format!("Wallet          {}", server.url("/")),
         format!("Portal          {}", server.url("/portal")),
         format!("People's desk   {}", server.url("/desk")),
         format!("Operator DID    {}", server.site.operator.did),
     ];
     let stop = stop_signal()?;
-    places.iter().chain(notes).for_each(say);
+    let wallet = server.site.has(Space::Batches).then(|| format!("Wallet          {}", server.url("/")));
+    wallet.iter().chain(&places).chain(notes).for_each(say);
     say(format_args!("Listening on {address}. Stop with Ctrl-C."));
     let chores = background::start(server);
     http::listen(server, listener, stop).await;

@@ -15,6 +15,7 @@ use totp_rs::Totp;
 
 use super::{certificate, folder};
 use crate::{
+    Space,
     demo::{DemoPerson, PASSWORD},
     person::{Code, Keys, Method},
     random,
@@ -65,7 +66,9 @@ fn app_file(server: &Server, email: &str) -> std::path::PathBuf {
 }
 
 pub(crate) fn ready(server: &Server) -> Vec<DemoPerson> {
-    let parts = PARTS.iter().filter(|part| server.site.demo && app_file(server, &part.email()).exists());
+    let parts = PARTS.iter().filter(|part| {
+        server.site.demo && server.site.has(Space::Approvals) && app_file(server, &part.email()).exists()
+    });
     parts.map(|part| DemoPerson { role: (part.title)(), email: part.email() }).collect()
 }
 
@@ -175,7 +178,7 @@ pub(super) async fn play(server: &Server) -> anyhow::Result<()> {
         (chains_of(players.each_ref().map(|player| player.member.id()))?, &players);
     let mut write = Writer::begin(server).await?;
     chains::define(server, &mut write, &export).await?;
-    if server.site.has(crate::Space::Batches) {
+    if server.site.has(Space::Batches) {
         chains::define(server, &mut write, &licences).await?;
     }
     write.commit().await?;

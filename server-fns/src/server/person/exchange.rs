@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use axum::{body::Body, extract::State, response::Response};
-use sealmark_verifier::text;
+use sealmark_verifier::{text, text::Text};
 
 use super::{
     Person,
@@ -30,9 +30,14 @@ pub(crate) fn preview_alone(list: &List) -> ImportReport {
         new: list.people.len(),
         known: 0,
         first: list.people.iter().take(PREVIEWED).map(|(_, details)| details.clone()).collect(),
-        faults: list.faults.clone(),
+        faults: in_order(list.faults.clone()),
         notes: list.notes.clone(),
     }
+}
+
+fn in_order(mut faults: Vec<(usize, Text)>) -> Vec<Text> {
+    faults.sort_by_key(|(row, _)| *row);
+    faults.into_iter().map(|(_, fault)| fault).collect()
 }
 
 /// The report, and the rows that are new.
@@ -41,7 +46,7 @@ async fn compare<'a>(
     db: &mut Connection,
     list: &'a List,
 ) -> Result<(ImportReport, Vec<&'a (usize, Details)>)> {
-    let (mut report, mut new) = (preview_alone(list), Vec::new());
+    let (mut report, mut new, mut faults) = (preview_alone(list), Vec::new(), list.faults.clone());
     for rows in list.people.chunks(AT_ONCE) {
         let emails = rows.iter().map(|(_, details)| Param::from(&details.email));
         let stored =
@@ -53,15 +58,15 @@ async fn compare<'a>(
             match stored.get(&details.email) {
                 None => new.push(row),
                 Some(same) if *same == details => report.known += 1,
-                Some(_) => report.faults.push(text!(
+                Some(_) => faults.push((*number, text!(
                     "Row {row}: {email} is in the list already, with other details. Edit them there, or remove this row.",
                     row = number,
                     email = details.email
-                )),
+                ))),
             }
         }
     }
-    Ok((ImportReport { new: new.len(), ..report }, new))
+    Ok((ImportReport { new: new.len(), faults: in_order(faults), ..report }, new))
 }
 
 pub(crate) async fn preview(server: &Server, list: &List) -> Result<ImportReport> {

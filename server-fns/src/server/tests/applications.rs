@@ -62,7 +62,7 @@ async fn the_last_approval_readies_the_licence_and_an_admin_issues_it_once() {
     run.manage("edit_person", json!({"id": farmer.id, "typed": typed("farmer", "inspector")})).await.ok();
     let mut joined = run.chain.clone();
     joined["steps"][0]["members"] = json!([member(&inspector, "V"), member(&farmer, "V")]);
-    run.manage("save_chain", json!({"chain": joined})).await.ok();
+    run.save_chain(&joined).await.ok();
     run.approve(&farmer, &papers).await.refused(403, "NotYoursToReview", "");
     run.manage("edit_person", json!({"id": inspector.id, "typed": typed("inspector", "")})).await.ok();
     run.approve(&inspector, &papers).await.refused(403, "NotAnInspector", "");

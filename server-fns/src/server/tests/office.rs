@@ -77,6 +77,13 @@ impl Office {
         self.call(function, &self.manager, arguments).await
     }
 
+    /// Adds a chain, or edits it as it stands.
+    pub async fn save_chain(&self, chain: &Value) -> Answer {
+        let version =
+            self.manage("inspect_chain", json!({"id": chain["id"]})).await.json()["version"].clone();
+        self.manage("save_chain", json!({"chain": chain, "version": version})).await
+    }
+
     /// Gives the new person's id and invitation.
     pub async fn add(&self, name: &str, roles: &str) -> (String, Value) {
         let added =

@@ -77,7 +77,7 @@ impl Run {
 
     pub async fn edit(&mut self, change: impl FnOnce(&mut Value)) -> Answer {
         change(&mut self.chain);
-        self.manage("save_chain", json!({"chain": self.chain})).await
+        self.save_chain(&self.chain).await
     }
 
     pub async fn open(&self, who: &Somebody) -> Answer {

@@ -58,6 +58,8 @@ async fn a_step_waits_for_its_counts_and_its_required_validators_or_else_for_any
     ];
     let run = Run::new(office, chain(&writer, &steps)).await;
     let one = run.upload(&writer, "1", b"1").await;
+    let thread = run.checked(&a).await.record;
+    assert_eq!((thread.awaits(&a.id), thread.awaits(&optional.id)), (true, false));
     for who in [&a, &b] {
         run.approve(who, &one).await.ok();
     }
@@ -125,7 +127,7 @@ async fn a_chain_that_could_never_be_run_is_refused() {
     for (pointer, value, words) in cases {
         let mut chain = run.chain.clone();
         *chain.pointer_mut(pointer).unwrap() = value;
-        let answer = run.manage("save_chain", json!({"chain": chain})).await;
+        let answer = run.save_chain(&chain).await;
         assert!(answer.status == 400 && answer.text.contains(words), "{pointer}: {}", answer.text);
     }
 }
@@ -236,5 +238,20 @@ async fn a_closed_thread_approves_nothing_and_a_new_leader_takes_over_those_that
     assert_eq!(
         (checked.verdict(), checked.record.completed, checked.record.live().count()),
         (Verdict::Caution, None, 0)
+    );
+}
+
+#[tokio::test]
+async fn an_editor_that_was_opened_before_another_edit_saves_nothing() {
+    let (mut run, [_, first, second, ..]) = Run::three_steps().await;
+    let opened = run.manage("inspect_chain", json!({"id": run.chain["id"]})).await.ok();
+    run.edit(|chain| chain["steps"][1]["members"] = json!([member(&first, "V")])).await.ok();
+    run.manage("save_chain", opened).await.refused(409, "ChainChanged", "Open it again");
+    run.open(&second).await.refused(404, "UnknownThread", "");
+
+    run.manage("set_active", json!({"id": first.id, "active": false})).await.ok();
+    assert_eq!(
+        run.manage("inspect_chain", json!({"id": run.chain["id"]})).await.ok()["absent"],
+        json!([first.id])
     );
 }

@@ -47,7 +47,8 @@ impl SheetError {
 pub(crate) struct List {
     /// Its good rows, each with its number.
     pub people: Vec<(usize, Details)>,
-    pub faults: Vec<Text>,
+    /// What is wrong with the others, likewise.
+    pub faults: Vec<(usize, Text)>,
     pub notes: Vec<Text>,
 }
 

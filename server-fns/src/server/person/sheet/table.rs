@@ -150,14 +150,17 @@ pub(super) fn read(rows: &[Row], country: Option<&CountryCode>) -> Result<List, 
     // Lists that were pasted together repeat their header.
     for row in rows.iter().filter(|row| row.cells != header.row.cells && !header.leaves_out(row)) {
         match header.person(row, country) {
-            Err(faults) => list.faults.extend(faults),
+            Err(faults) => list.faults.extend(faults.into_iter().map(|fault| (row.number, fault))),
             Ok(details) => match *seen.entry(details.email.clone()).or_insert(row.number) {
                 first if first == row.number => list.people.push((row.number, details)),
-                first => list.faults.push(text!(
-                    "Row {row}: {email} is also in row {first}.",
-                    row = row.number,
-                    email = details.email,
-                    first = first
+                first => list.faults.push((
+                    row.number,
+                    text!(
+                        "Row {row}: {email} is also in row {first}.",
+                        row = row.number,
+                        email = details.email,
+                        first = first
+                    ),
                 )),
             },
         }

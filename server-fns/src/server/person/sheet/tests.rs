@@ -17,7 +17,7 @@ fn people(file: &[u8]) -> Vec<Details> {
 }
 
 fn faults(file: &str) -> Vec<String> {
-    read(file.as_bytes(), None).unwrap().faults.iter().map(Text::to_string).collect()
+    read(file.as_bytes(), None).unwrap().faults.iter().map(|(_, fault)| fault.to_string()).collect()
 }
 
 fn refusal(file: &[u8]) -> SheetError {
@@ -95,7 +95,7 @@ fn a_phone_that_became_a_number_is_restored_unless_digits_are_lost() {
     // A Danish number that lost its +, and a German one that lost its 0.
     for (phone, code) in [("4520123456", "357"), ("15112345678", "49")] {
         let list = read(row(phone).as_bytes(), CountryCode::parse(code).ok().as_ref()).unwrap();
-        assert!(list.faults[0].to_string().contains("may or may not be"), "{phone}");
+        assert!(list.faults[0].1.to_string().contains("may or may not be"), "{phone}");
     }
 }
 
