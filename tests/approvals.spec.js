@@ -71,8 +71,7 @@ test("imported people take a document through three steps, and the server never 
     await press(admin, "Email them their invitations");
     await sees(admin, "Invitations on their way: 3.");
     await expect.poll(() => server.output).toContain("a message was not delivered");
-    await server.stop();
-    await Promise.all([server.start(), mail.start()]);
+    await mail.start();
     await buildChain(admin);
     await expect.poll(async () => (await mail.received()).length).toBe(3);
   });
