@@ -3,15 +3,19 @@
 RUST := scripts/with rust
 TESTS := scripts/with rust,tests,postgres
 ALL_TOOLS := scripts/with rust,tests,postgres,peers,go
-NATIVE := --workspace --exclude sealmark-app --exclude sealmark-bundler --exclude sealmark-fuzz
 VECTORS := $(wildcard $(or $(SEALMARK_VECTORS),../shared/vectors))
-WEB_SOURCES := Cargo.toml Cargo.lock $(shell find app public style verifier server-fns/Cargo.toml server-fns/src \
-	-type f -not -path 'server-fns/src/server/*' -not -path '*/tests/*' -not -path 'public/words/*')
+WEB_SOURCES := Cargo.toml Cargo.lock $(shell find app public style verifier server-fns/client \
+	-type f -not -path '*/tests/*' -not -path 'public/words/*')
+
+# Every native command below names the same packages, since others would compile most dependencies again.
+NATIVE := --locked --workspace --exclude sealmark-app
+# Clippy is the compiler of our own crates, with warnings denied. `cargo clippy` would go through every dependency a second time.
+CARGO := env RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwarnings cargo
 
 # Cargo would otherwise look for a job server that it has not been given.
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo build package web debug test lint lint-native lint-wasm test-build test-rust test-browser bench fuzz
+.PHONY: demo build package web debug check test lint lint-native lint-wasm lint-js test-rust test-build test-browser semver bench fuzz
 
 demo: debug
 	@target/debug/sealmark demo $(FLAGS)
@@ -24,50 +28,60 @@ package: build
 
 web: dist/.small
 
-dist/.small: $(WEB_SOURCES)
-	scripts/with rust,web cargo run --locked -p sealmark-bundler small dist
+dist/.small: $(WEB_SOURCES) | target/debug/sealmark-bundler
+	scripts/with rust,web target/debug/sealmark-bundler small dist
+
+target/debug/sealmark-bundler: $(wildcard app/bundler/src/*) Cargo.lock
+	$(RUST) $(CARGO) build $(NATIVE) --bin sealmark-bundler
 
 dist/.quick: $(WEB_SOURCES)
-	$(RUST) cargo run --locked -p sealmark-bundler quick dist
+	$(RUST) cargo run --locked -p sealmark-bundler --no-default-features quick dist
 
 debug: dist/.quick
 	$(RUST) cargo build --locked -p sealmark
 
-# Building the web files often keeps only one core busy, so the native checks run beside it.
-# The first line installs what both need, since two installers at once would collide, and builds
-# the bundler, which would otherwise wait for clippy to leave the target folder.
+check:
+	$(RUST) cargo fmt --all --check
+	$(RUST) $(CARGO) test $(NATIVE) --no-run
+	$(RUST) $(CARGO) test $(NATIVE) --lib --bins --quiet
+
+# Building the web files often keeps only one core busy, so the native code is built beside it.
 test:
-	scripts/with rust,tests cargo build --locked -p sealmark-bundler
-	$(MAKE) --jobs=2 web lint-native
+	scripts/with rust,tests true
+	$(MAKE) target/debug/sealmark-bundler
+	$(MAKE) --jobs=3 web lint-js lint-native
 	$(MAKE) --jobs=2 lint-wasm test-build
 	$(MAKE) test-rust test-browser
 
-lint: lint-native lint-wasm
+lint: lint-native lint-wasm lint-js
 
-# It also installs the browser tests' tools, so that `test` waits for those downloads while the web files build.
 lint-native:
 	$(RUST) cargo fmt --all --check
-	$(ALL_TOOLS) cargo clippy --locked --workspace --exclude sealmark-app --all-targets -- -D warnings
-	$(TESTS) eslint --config tests/eslint.config.js --max-warnings 0 public tests
+	$(RUST) $(CARGO) build $(NATIVE) --all-targets
+
+lint-wasm:
+	$(RUST) cargo clippy --locked --profile web --target wasm32-unknown-unknown --all-targets --no-default-features \
+		--features sealmark-app/split $(addprefix -p ,sealmark sealmark-app sealmark-client sealmark-page sealmark-verifier) -- -D warnings
+
+lint-js:
+	$(ALL_TOOLS) eslint --config tests/eslint.config.js --max-warnings 0 public tests
 	$(TESTS) tsc --project public
 	$(TESTS) tsc --project public/tsconfig.worker.json
 
-lint-wasm:
-	$(RUST) cargo clippy --locked --profile web --target wasm32-unknown-unknown --workspace --exclude sealmark-bundler --exclude sealmark-fuzz --no-default-features --all-targets -- -D warnings
-
 # A test that needs the public vectors or PostgreSQL is reported as ignored, but for the run that has them.
-test-rust: web
-	$(RUST) cargo test --locked -p sealmark-bundler $(ONLY)
-	$(TESTS) cargo test --locked $(NATIVE) $(ONLY)
-	$(if $(VECTORS),$(TESTS) cargo test --locked $(NATIVE) --tests in_public_vectors -- --ignored)
-	$(TESTS) scripts/postgres for cargo test --locked $(NATIVE) --lib $(or $(ONLY),server::) -- --include-ignored --skip in_public_vectors
-
-# It builds as `test-rust` does, since other flags would compile most dependencies again.
-test-build: web
-	$(RUST) cargo build --locked $(NATIVE) --all-targets
+test-rust:
+	$(TESTS) $(CARGO) test $(NATIVE) $(ONLY)
+	$(if $(VECTORS),$(TESTS) $(CARGO) test $(NATIVE) --tests in_public_vectors -- --ignored)
+	$(TESTS) scripts/postgres for $(CARGO) test $(NATIVE) --test api $(ONLY) -- --include-ignored --skip in_public_vectors
 
 test-browser: test-build
 	$(ALL_TOOLS) playwright test --config tests $(ONLY)
+
+test-build: web
+	$(RUST) $(CARGO) build $(NATIVE) --all-targets
+
+semver:
+	scripts/with rust,semver scripts/semver
 
 bench: web
 	$(RUST) cargo build --locked --release -p sealmark --bins --examples

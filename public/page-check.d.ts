@@ -1,6 +1,6 @@
 // What wasm-bindgen makes of `app/src/bin/page-check.rs`.
 export default function init(): Promise<unknown>;
-export class Reader {
+export class Shopper {
   constructor(language: string, words: string);
   check(bundle: Uint8Array | undefined, bundleUrl: string, pageUrl: string, operator: string, demo: boolean): string[];
 }

@@ -50,7 +50,7 @@ async function check() {
     await started;
     if (!(await words)) document.documentElement.lang = "en";
     const show = async (translations = "[]") => {
-      const reader = new checker.Reader(document.documentElement.lang, translations);
+      const reader = new checker.Shopper(document.documentElement.lang, translations);
       const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site);
       document.title = title;
       document.body.innerHTML = body;

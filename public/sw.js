@@ -2,7 +2,7 @@
 
 const worker = /** @type {ServiceWorkerGlobalScope} */ (/** @type {unknown} */ (self));
 const home = worker.registration.scope;
-const PATIENCE_MILLISECONDS = 4000;
+const NETWORK_TIMEOUT_MILLISECONDS = 4000;
 
 async function keptPage() {
   for (const cacheName of (await caches.keys()).reverse()) {
@@ -21,7 +21,7 @@ async function walletPage(request) {
   if (!kept) return fetch(request);
   const fresh = fetch(request).then((response) => (response.status >= 500 ? kept : response), () => kept);
   /** @type {Promise<Response>} */
-  const late = new Promise((resolve) => setTimeout(resolve, PATIENCE_MILLISECONDS, kept));
+  const late = new Promise((resolve) => setTimeout(resolve, NETWORK_TIMEOUT_MILLISECONDS, kept));
   return Promise.race([fresh, late]);
 }
 

@@ -84,10 +84,10 @@ test("a locker is requested, reviewed, filled, opened to a stranger, read, relea
   expect(await sealmark("verify", await saved(owner, "Export as a bundle"), "--trust", server.did)).toMatchObject({ code: 3, stdout: expect.stringContaining("This locker has been terminated.") });
 });
 
-test("lockers are fetched when they are opened, also after a failure, and take over the unlocked desk", async ({ serve, profile }) => {
+test("lockers are fetched when they are opened, also after a failure, and nothing of the desk is fetched twice", async ({ serve, profile }) => {
   const server = await serve({ command: "demo", flags: ["--spaces", "lockers,approvals"] });
   const page = await profile();
-  await page.route(/records\.js/, (route) => route.abort());
+  await page.route(/split_records\.wasm/, (route) => route.abort());
   await demoPerson(page, server, "clerk");
   await heading(page, "My chains");
   await open(page, "/desk/lockers");
@@ -95,6 +95,7 @@ test("lockers are fetched when they are opened, also after a failure, and take o
   await page.unrouteAll();
   const fetched = await transferred(page, () => press(page, "Try again").then(() => heading(page, "Lockers")));
   console.log(`lockers and health, on demand: ${total(fetched)} bytes`);
+  expect(total(fetched)).toBeLessThan(250_000);
   await follow(page, "New locker");
   await heading(page, "New locker");
   await expect(page.getByRole("banner")).toHaveCount(1);

@@ -12,7 +12,7 @@ const group = (scope, name) => scope.getByRole("group", { name, exact: true });
 
 /** Curd, with its details by the API and the rest in the portal. */
 async function defineCurd(server, portal) {
-  const { events } = JSON.parse(await readFile(new URL("../server-fns/products/curd.json", import.meta.url)));
+  const { events } = JSON.parse(await readFile(new URL("../server-fns/service/products/curd.json", import.meta.url)));
   await admin(server, "/newProduct", { productName: "Curd", requiredEvents: events.map(({ type }) => type), lastInChainEvent: "curd_made", eventsDetails: events });
   await open(portal, "/portal/products");
   await follow(portal, "Curd");

@@ -38,7 +38,7 @@ test("two admins each add a rule, one of them a fixed limit, and both are kept",
 });
 
 test("a maker is asked about a doubtful number and year, and keeps its batch to itself unless it names others", async ({ server, profile }) => {
-  const { events } = JSON.parse(await readFile(new URL("../server-fns/products/curd.json", import.meta.url)));
+  const { events } = JSON.parse(await readFile(new URL("../server-fns/service/products/curd.json", import.meta.url)));
   await admin(server, "/newProduct", { productName: "Curd", requiredEvents: ["curd_made"], lastInChainEvent: "curd_made", eventsDetails: events.slice(1) });
   await admin(server, "/productRules", { productName: "Curd", rules: [], output: "curd-weight" }, "PUT");
   const [maker, dairy] = [await profile(), await business(server, "Carob Dairy", "halloumi_produced")];

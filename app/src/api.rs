@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::server_fn::ServerFn;
-use sealmark::{Problem, random};
+use sealmark_client::{Problem, random};
 use sealmark_verifier::json;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
@@ -39,7 +39,7 @@ pub struct Client {
     pub token: Option<String>,
     pub memory: Option<Arc<dyn Memory>>,
     /// Gives up sooner, because the caller can do without the answer.
-    pub hasty: bool,
+    pub short_timeout: bool,
     /// The caller keeps a request that got no answer, and sends it again by itself.
     pub queued: bool,
 }
@@ -57,7 +57,7 @@ impl Client {
     }
 
     pub async fn bytes(&self, route: &str) -> Result<Vec<u8>> {
-        Ok(self.exchange(&self.request("GET", route)?, !self.hasty).await?.1)
+        Ok(self.exchange(&self.request("GET", route)?, !self.short_timeout).await?.1)
     }
 
     pub async fn get<T: DeserializeOwned>(&self, route: &str) -> Result<T> {
@@ -103,7 +103,11 @@ impl Client {
         file: &[u8],
         sent: impl Fn(u32) + 'static,
     ) -> Result<T> {
-        read(&self.text_exchange(&self.request("POST", route)?.file(file).progress(sent), !self.hasty).await?)
+        read(
+            &self
+                .text_exchange(&self.request("POST", route)?.file(file).progress(sent), !self.short_timeout)
+                .await?,
+        )
     }
 
     /// Calls a server function. Its generated client would bring a second HTTP stack and a second
@@ -122,9 +126,10 @@ impl Client {
 
     async fn fetch(&self, method: &'static str, route: &str, body: Option<Value>) -> Result<Answer> {
         let saved = self.memory.as_ref().and_then(|memory| memory.recall(route));
-        let hasty = self.hasty || saved.is_some();
-        let request = body.iter().fold(self.request(method, route)?.hasty(hasty), Request::json);
-        let answer = self.text_exchange(&request, !hasty).await;
+        let short_timeout = self.short_timeout || saved.is_some();
+        let request =
+            body.iter().fold(self.request(method, route)?.short_timeout(short_timeout), Request::json);
+        let answer = self.text_exchange(&request, !short_timeout).await;
         match (&self.memory, answer, saved) {
             // A captive portal's page is a success too, but it is no JSON.
             (Some(memory), Ok(answer), _) if read::<Value>(&answer).is_ok() => {
@@ -132,7 +137,7 @@ impl Client {
                 Ok(answer)
             }
             (Some(memory), answer, Some(saved))
-                if answer.as_ref().err().is_none_or(|failure| failure.problem().is_passing()) =>
+                if answer.as_ref().err().is_none_or(|failure| failure.problem().is_transient()) =>
             {
                 memory.fell_back();
                 Ok(saved)

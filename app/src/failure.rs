@@ -1,6 +1,6 @@
 //! Why something that a person asked for did not happen.
 
-use sealmark::{
+use sealmark_client::{
     Problem, openid4vp::RequestError, random::RandomError, sealed::SealError, statement::SignError,
     vault::VaultError,
 };

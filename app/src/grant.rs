@@ -1,7 +1,7 @@
 //! What the screens of lockers and health records share of a grant.
 
 use leptos::prelude::*;
-use sealmark::sealed::{MAX_NOTE_CHARS, SealingKey};
+use sealmark_client::sealed::{MAX_NOTE_CHARS, SealingKey};
 use sealmark_verifier::{
     private::{Grant, Note, Stage},
     time::{Date, Timestamp},
@@ -72,7 +72,7 @@ pub fn read_end(input: Input) -> Option<Timestamp> {
     end
 }
 
-/// The same for a field that may be empty.
+/// The end of a grant, from a field that may be empty.
 pub fn read_optional_end(input: Input) -> Option<Option<Timestamp>> {
     if input.text().is_empty() { Some(None) } else { read_end(input).map(Some) }
 }

@@ -35,16 +35,12 @@ mod site;
 mod ui;
 mod wallet;
 
-use std::cell::Cell;
-
-use leptos::{prelude::*, tachys::view::any_view::AnyViewState};
-use sealmark::vault::{Contents, Kdf};
+use leptos::prelude::*;
+pub use mode::desk::record_screens;
+use sealmark_client::vault::Kdf;
 use session::{Desk, Staff, Wallet};
+pub use ui::{LazyScreens, Screens};
 use wasm_bindgen_futures::spawn_local;
-
-thread_local! {
-    static SHOWN: Cell<Option<UnmountHandle<AnyViewState>>> = Cell::default();
-}
 
 /// Shows the app in wallet mode.
 pub fn start_wallet() {
@@ -56,15 +52,9 @@ pub fn start_portal() {
     spawn_local(start(Staff::provide, mode::portal::mode, "portal"));
 }
 
-/// Shows the app in desk mode.
-pub fn start_desk() {
-    spawn_local(start(|| Desk::provide(None), mode::desk::mode, "desk"));
-}
-
-/// Shows the desk with lockers and health, given any keys that are unlocked.
-pub async fn start_records(keys: Option<&[u8]>) {
-    let wallet = keys.and_then(Contents::from_bytes);
-    start(|| Desk::provide(wallet), mode::desk::mode_with_records, "records").await;
+/// Shows the app in desk mode. `records` are [`record_screens`].
+pub fn start_desk(records: LazyScreens) {
+    spawn_local(start(Desk::provide, move || mode::desk::mode(records), "desk"));
 }
 
 /// Derives a vault's key from its password, given the JSON of its `kdf`.
@@ -74,7 +64,11 @@ pub fn derive_key(kdf: &str, password: &str) -> Option<Vec<u8>> {
 }
 
 /// The session is provided once, and outlasts a change of language.
-async fn start(provide_session: impl FnOnce() + 'static, mode: fn() -> AnyView, words: &'static str) {
+async fn start(
+    provide_session: impl FnOnce() + 'static,
+    mode: impl Fn() -> AnyView + Copy + Send + 'static,
+    words: &'static str,
+) {
     let Some(site) = site::load() else { return };
     let app = move || {
         let changed = Trigger::new();
@@ -94,10 +88,7 @@ async fn start(provide_session: impl FnOnce() + 'static, mode: fn() -> AnyView, 
     if let Some(placeholder) = document().get_element_by_id("loading") {
         placeholder.remove();
     }
-    SHOWN.set(document().body().map(|body| mount_to(body, app)));
-}
-
-/// Leaves the page to another build of the app.
-fn stop() {
-    drop(SHOWN.take());
+    if let Some(body) = document().body() {
+        mount_to(body, app).forget();
+    }
 }

@@ -1,7 +1,7 @@
 //! A person's notifications, and how they hear of them outside the app.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     notice::{NoticeView, Settings},
     person::Profile,

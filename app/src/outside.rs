@@ -1,6 +1,6 @@
 //! Addresses that came in a link or from another server.
 
-use sealmark::{
+use sealmark_client::{
     Problem,
     offer::{OfferError, Outside},
 };

@@ -14,7 +14,7 @@ use crate::failure::{Failure, Result};
 pub type Work = Pin<Box<dyn Future<Output = Result<()>>>>;
 
 thread_local! {
-    /// That of the action that is being polled.
+    /// The attempt of the action that is being polled.
     static CURRENT: RefCell<Option<Rc<Attempt>>> = RefCell::default();
 }
 

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use leptos::prelude::document;
-use sealmark::Site;
+use sealmark_client::Site;
 
 static SITE: OnceLock<Site> = OnceLock::new();
 

@@ -12,8 +12,8 @@ use sealmark_verifier::{
 
 static DETAILS: LazyLock<Vec<Detail>> = LazyLock::new(|| {
     let products = [
-        include_str!("../../server-fns/products/halloumi.json"),
-        include_str!("../../server-fns/products/koumantaria.json"),
+        include_str!("../../server-fns/service/products/halloumi.json"),
+        include_str!("../../server-fns/service/products/koumantaria.json"),
     ];
     let products = products.map(|product| serde_json::from_str::<Product>(product).unwrap());
     let mut details: Vec<Detail> = Vec::new();

@@ -8,7 +8,7 @@ use std::{
     task::{Context, Poll, Waker},
 };
 
-use sealmark::{
+use sealmark_client::{
     licence::PRE_AUTHORISED_GRANT,
     offer::{Offer, OfferError, Outside},
 };

@@ -4,14 +4,14 @@
 
 use std::sync::LazyLock;
 
-use sealmark::vault::{SecretKey, Vault};
+use sealmark_client::vault::{SecretKey, Vault};
 use sealmark_fuzz::edited;
 use sealmark_verifier::json;
 use serde_json::Value;
 
 static SAMPLE: LazyLock<(Value, SecretKey)> = LazyLock::new(|| {
     let mut vault = Vault::parse(include_bytes!("../../server-fns/fixtures/v1/vault.json")).unwrap();
-    let password_key = vault.kdf().derive(sealmark::demo::PASSWORD).unwrap();
+    let password_key = vault.kdf().derive(sealmark_client::demo::PASSWORD).unwrap();
     vault
         .add_passkey(&vault.unlock(&password_key).unwrap(), "id".into(), "salt".into(), &password_key)
         .unwrap();

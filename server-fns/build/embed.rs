@@ -33,10 +33,12 @@ pub fn embed() -> io::Result<()> {
         version.update(Sha256::new().chain_update(name.as_bytes()).chain_update(&bytes).finalize());
         let [plain, brotli, gzip] =
             store(&out, &bytes, is_quick)?.map(|path| format!("include_bytes!({path:?})"));
-        table += &format!("Asset {{ name: {name:?}, plain: {plain}, brotli: {brotli}, gzip: {gzip} }},\n");
+        table += &format!(
+            "sealmark_server::Asset {{ name: {name:?}, plain: {plain}, brotli: {brotli}, gzip: {gzip} }},\n"
+        );
     }
     let version: String = format!("{:x}", version.finalize()).chars().take(12).collect();
-    let source = format!("const VERSION: &str = {version:?};\nstatic ASSETS: &[Asset] = &[\n{table}];\n");
+    let source = format!("Assets {{ version: {version:?}, files: &[\n{table}] }}\n");
     fs::write(out.join("assets.rs"), source)
 }
 

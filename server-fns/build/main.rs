@@ -8,7 +8,7 @@ mod web;
 mod words;
 
 fn main() {
-    println!("cargo::rerun-if-changed=migrations");
+    println!("cargo::rerun-if-changed=build");
     #[cfg(feature = "server")]
     if let Err(cause) = embed::embed() {
         cause.to_string().lines().for_each(|line| println!("cargo::error={line}"));

@@ -12,24 +12,33 @@ const TARGET: &str = "wasm32-unknown-unknown";
 
 /// Leaves them in a folder inside `out`, and gives that folder.
 pub fn build(out: &Path) -> io::Result<PathBuf> {
-    let missing = missing_tools();
-    if !missing.is_empty() {
-        return Err(io::Error::other(format!(
-            "Sealmark's web files cannot be built:\n{}",
-            missing.join("\n")
-        )));
-    }
     let dist = out.join("dist");
-    run(command("cargo")
-        .args(["run", "--locked", "--package", "sealmark-bundler", "small"])
+    let kind = if has_wasm_opt() { "small" } else { "plain" };
+    run(cargo()?
+        .args(["run", "--locked", "--package", "sealmark-bundler", kind])
         .arg(&dist)
         .env("CARGO_TARGET_DIR", out.join("web")))?;
     Ok(dist)
 }
 
-fn missing_tools() -> Vec<String> {
-    let wasm_opt: Option<u32> = output(command("wasm-opt").arg("--version"))
-        .and_then(|version| version.split_whitespace().nth(2)?.parse().ok());
+/// A Cargo whose compiler has the wasm target. One that lacks it is given it, as `make` would.
+fn cargo() -> io::Result<Command> {
+    if has_wasm_target()
+        || run(command("rustup").args(["target", "add", TARGET])).is_ok() && has_wasm_target()
+    {
+        return Ok(command("cargo"));
+    }
+    if run(command("bash").args(["scripts/with", "rust", "true"])).is_err() {
+        return Err(io::Error::other(format!(
+            "Sealmark's web files cannot be built, because Rust's wasm target is missing. Run: rustup target add {TARGET}"
+        )));
+    }
+    let mut cargo = command("bash");
+    cargo.args(["scripts/with", "rust", "cargo"]).env_remove("RUSTC").env_remove("RUSTDOC");
+    Ok(cargo)
+}
+
+fn has_wasm_target() -> bool {
     let flags = env::var("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS").unwrap_or_default();
     let library = output(command("rustc").args(flags.split_whitespace()).args([
         "--print",
@@ -37,19 +46,13 @@ fn missing_tools() -> Vec<String> {
         "--target",
         TARGET,
     ]));
-    let needs = [
-        (
-            library.is_some_and(|path| Path::new(path.trim()).is_dir()),
-            "Rust's wasm target",
-            format!("rustup target add {TARGET}"),
-        ),
-        (wasm_opt >= Some(120), "wasm-opt 120 or later", "npm install --global binaryen".to_owned()),
-    ];
-    needs
-        .into_iter()
-        .filter(|(found, ..)| !found)
-        .map(|(_, tool, fix)| format!("{tool} is missing. Run: {fix}"))
-        .collect()
+    library.is_some_and(|path| Path::new(path.trim()).is_dir())
+}
+
+/// Earlier versions cannot read what rustc emits.
+fn has_wasm_opt() -> bool {
+    let version = output(command("wasm-opt").arg("--version"));
+    version.and_then(|version| version.split_whitespace().nth(2)?.parse::<u32>().ok()) >= Some(120)
 }
 
 /// A command in the workspace's root, without what Cargo set for the native build.

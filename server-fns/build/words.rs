@@ -4,13 +4,13 @@ use std::{fs, io};
 
 const FOLDER: &str = "../public/words";
 
-/// `all` is for a consumer page that has to say why its check failed.
+/// `records` is added to the desk's, and `all` is for a consumer page that has to say why its check failed.
 const MODES: [(&str, &[&str]); 6] = [
     ("page", &["page"]),
     ("wallet", &["page", "app", "trade", "wallet"]),
     ("portal", &["page", "app", "trade", "people", "rest"]),
     ("desk", &["page", "app", "people", "desk"]),
-    ("records", &["page", "app", "people", "desk", "records"]),
+    ("records", &["records"]),
     ("all", &["page", "app", "trade", "wallet", "people", "desk", "records", "rest"]),
 ];
 

@@ -1,36 +1,14 @@
-//! What Sealmark stores and serves.
+//! Sealmark's command, and the types that its clients share.
 //!
-//! The public modules are the half that the browser app shares: the types on the wire, the server
-//! functions that only the app calls, and the wallet's vault. The server itself is private, behind
-//! the `server` feature.
+//! The public modules are what a device needs: the types on the wire, the calls that only the app makes, and the
+//! wallet's vault. The server and the tools are private, behind the `server` feature.
 
-pub mod account;
-pub mod approval;
-pub mod batch;
-pub mod calls;
-pub mod demo;
-pub mod device;
-pub mod fhir;
-pub mod health;
-pub mod ledger;
-pub mod licence;
-pub mod locker;
-pub mod notice;
-pub mod offer;
-pub mod openid4vp;
-pub mod person;
-mod problem;
-pub mod product;
-pub mod qr;
-pub mod random;
-pub mod sealed;
 #[cfg(feature = "server")]
-mod server;
-mod site;
-pub mod statement;
-pub mod vault;
+mod cli;
 
-pub use problem::Problem;
 #[cfg(feature = "server")]
-pub use server::cli::run;
-pub use site::{Site, Space};
+pub use cli::run;
+pub use sealmark_client::{
+    Problem, Site, Space, account, approval, batch, calls, demo, device, fhir, health, ledger, licence,
+    locker, notice, offer, openid4vp, person, product, qr, random, sealed, statement, vault,
+};

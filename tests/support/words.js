@@ -9,34 +9,38 @@ const files = (folder) => readdirSync(new URL(folder, root), { recursive: true }
 const known = {};
 export const translations = (part, language) => (known[`${part}.${language}`] ??= language === "en" ? {} : JSON.parse(read(`public/words/${part}.${language}.json`)));
 
-const SOURCES = ["verifier/src", "verifier/page/src", "app/src", "server-fns/src"].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
+const SERVER = ["client", "system", "store", "service", "server", "tools"].map((crate) => `server-fns/${crate}/src`);
+const SOURCES = ["verifier/src", "verifier/page/src", "app/src", ...SERVER].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
 const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(rules|link)|bundle\/check|licence\/mod|product\/detail))/;
 const PORTAL = new RegExp([
-  "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|browser/records|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(by_product|details|list|new|rule)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
-  "^server-fns/src/(person|sealed|fhir|health)",
-  "^server-fns/src/server/(account|alert|http/idempotency|outbox/mod|person|approval|health|locker|sealed|notice|demo/people|witness|product|licence|batch/(spreadsheet|trace))",
+  "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|ui/lazy|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(by_product|details|list|new|rule)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
+  "^server-fns/client/src/(person|sealed|fhir|health)",
+  "^server-fns/service/src/(identity|sheet|alert|outbox/mod|approval|health|locker|sealed|workflow/files|notice|announce|witness|product|licence/|batch/(spreadsheet|trace))",
+  "^server-fns/server/src/(web/idempotency|cast/people)",
   "^verifier/page/src/(labels|served)",
   "^verifier/src/(approval|health|locker|private|person|product/(rule|mod)|bundle/verdict|log|licence/status_list)",
 ].join("|"));
 const DESK = new RegExp([
-  "^app/src/(browser/records|mode/desk|session/(desk|sign_out)|notice|sealed|account/mine|approval/(?!attention|editor|step_form)|person/(?!edit|import|link|list|page|picker))",
-  "^server-fns/src/(person|sealed|server/(approval|sealed|demo/people|person/(challenge|invite|own|pins|session|sign_in)))",
+  "^app/src/(ui/lazy|mode/desk|session/(desk|sign_out)|notice|sealed|account/mine|approval/(?!attention|editor|step_form)|person/(?!edit|import|link|list|page|picker))",
+  "^server-fns/(client/src/(person|sealed)|server/src/cast/people)",
+  "^server-fns/service/src/(approval|sealed|workflow/files|identity/person/(challenge|invite|profile|pins|session|sign_in))",
   "^verifier/src/(approval|person|bundle/verdict|log|licence/status_list)",
 ].join("|"));
-const RECORDS = /^(app\/src\/(grant|locker|health\/(?!audit))|server-fns\/src\/(fhir|health|server\/(health|locker))|verifier\/src\/(health|locker|private))/;
+const RECORDS = /^(app\/src\/(grant|locker|health\/(?!audit))|server-fns\/(client|service)\/src\/(fhir|health|locker)|verifier\/src\/(health|locker|private))/;
 /** The portal's audit shows these too. */
-const TRAIL = /^(app\/src\/(health\/history|ui\/older)|server-fns\/src\/server\/health\/(damage|trail)|verifier\/src\/health\/statement)/;
+const TRAIL = /^(app\/src\/(health\/history|ui\/older)|server-fns\/service\/src\/health\/(damage|trail)|verifier\/src\/health\/statement)/;
 
 /** What the desk never shows. */
-const TRADE = /^(app\/src\/(batch|ledger|licence|product|(mode\/|session\/)?wallet)|server-fns\/src\/(offer|openid4vp|server\/(batch|check|issuance))|verifier\/src\/(batch|product\/judge))/;
+const TRADE = /^(app\/src\/(batch|ledger|licence|product|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|licence_check)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
 
 /** What the portal never shows. */
 const NOT_PORTAL = new RegExp([
-  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|outside|notice|sealed|browser/(passkey|records)|ledger/watch)",
+  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|outside|notice|sealed|browser/passkey|ui/lazy|ledger/watch)",
   "^app/src/batch/(actors|attachments|code|correct|details|inputs|lists|manage|new_batch|news|outbox|task|unsent)",
   "^app/src/licence/(mine|present|redeem|request|scan)",
   "^app/src/(approval/(apply|holds|open|review|thread|upload)|person/(code|demo|join|profile|recovery|security|sign_in))",
-  "^server-fns/src/(offer|openid4vp|sealed|vault|server/(demo|issuance|batch/news|person/(challenge|own|pins|session|sign_in)))",
+  "^server-fns/(client/src/(offer|openid4vp|sealed|vault)|server/src/(cast|demo|routes/issuance))",
+  "^server-fns/service/src/(batch/news|identity/person/(challenge|profile|pins|session|sign_in))",
 ].join("|"));
 
 export const PARTS = ["page", "app", "trade", "wallet", "people", "desk", "records", "rest"];
@@ -59,7 +63,7 @@ function builtInLabels() {
     if (key === "options") labels.push(...value.map((option) => option[0].toUpperCase() + option.slice(1)));
     return value;
   };
-  files("server-fns/products").forEach((path) => JSON.parse(read(path), collect));
+  files("server-fns/service/products").forEach((path) => JSON.parse(read(path), collect));
   return labels;
 }
 

@@ -43,7 +43,7 @@ impl Digest {
         bytes.and_then(|bytes| bytes.try_into().ok()).map(Self).ok_or(DigestError::NotADigest)
     }
 
-    /// That of all that `hasher` was given.
+    /// The digest of all that `hasher` was given.
     pub fn finish(hasher: Sha256) -> Self {
         Self(hasher.finalize().into())
     }

@@ -1,13 +1,15 @@
 //! Builds the web files that `public/index.html` names. Run from the workspace's root:
 //!
 //! ```text
-//! sealmark-bundler small|quick FOLDER
+//! sealmark-bundler small|plain|quick FOLDER
 //! ```
 //!
-//! `small` is for users. `quick` optimises nothing, and is for the demo and for development.
-//! An empty file in the folder, `.small` or `.quick`, says which it holds.
+//! `small` is for users. `plain` is the same but for `wasm-opt`, for a machine that has only Rust. `quick` optimises
+//! nothing, and is for the demo and for development. An empty file in the folder, such as `.small`, says which it holds.
 
 mod page;
+#[cfg(feature = "split")]
+mod split;
 
 use std::{
     env, fs,
@@ -23,56 +25,83 @@ use wasm_bindgen_cli_support::Bindgen;
 
 const TARGET: &str = "wasm32-unknown-unknown";
 
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Small,
+    Plain,
+    Quick,
+}
+
+impl Kind {
+    fn splits(self) -> bool {
+        cfg!(feature = "split") && self != Self::Quick
+    }
+}
+
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
-    let (kind, dist) = match arguments.as_slice() {
-        [kind, dist] if kind == "small" || kind == "quick" => (kind, Path::new(dist)),
-        _ => bail!("Usage: sealmark-bundler small|quick FOLDER"),
+    let (name, kind, dist) = match arguments.as_slice() {
+        [name, dist] if name == "small" => (name, Kind::Small, Path::new(dist)),
+        [name, dist] if name == "plain" => (name, Kind::Plain, Path::new(dist)),
+        [name, dist] if name == "quick" => (name, Kind::Quick, Path::new(dist)),
+        _ => bail!("Usage: sealmark-bundler small|plain|quick FOLDER"),
     };
     ensure!(dist.ends_with("dist"), "The folder is emptied first, so it must be named “dist”");
-    let is_small = kind == "small";
     let page = Page::parse(&fs::read_to_string("public/index.html").context("public/index.html")?)?;
-    let compiled = compile(is_small)?;
+    let compiled = compile(kind)?;
 
     if dist.exists() {
         fs::remove_dir_all(dist)?;
     }
     fs::create_dir_all(dist)?;
-    on_every_core(&page.programs, |program| bind(program, &compiled, dist, is_small))?;
+    on_every_core(&page.programs, |program| bind(program, &compiled, dist, kind))?;
     for path in &page.copies {
         fs::copy(Path::new("public").join(path), dist.join(file_name(path))).context(path.clone())?;
     }
     fs::write(dist.join("index.html"), page.html)?;
     // Last, so that what a stopped build leaves is not taken for whole.
-    Ok(fs::write(dist.join(format!(".{kind}")), "")?)
+    Ok(fs::write(dist.join(format!(".{name}")), "")?)
 }
 
 /// Compiles the app's binaries, and gives the folder that they are in.
-fn compile(is_small: bool) -> Result<PathBuf> {
-    let (profile, folder) = if is_small { ("web", "web") } else { ("dev", "debug") };
+fn compile(kind: Kind) -> Result<PathBuf> {
+    let (profile, folder) = if kind == Kind::Quick { ("dev", "debug") } else { ("web", "web") };
     let target_dir = PathBuf::from(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()));
     run(Command::new("cargo")
         .args(["build", "--locked", "--package", "sealmark-app", "--bins", "--target", TARGET])
+        .args(kind.splits().then_some("--features=split"))
         .args(["--profile", profile, "--target-dir"])
         .arg(&target_dir))?;
     Ok(target_dir.join(TARGET).join(folder))
 }
 
-/// Writes a program's `.js` and `_bg.wasm`.
-fn bind(program: &Program, compiled: &Path, out: &Path, is_small: bool) -> Result<()> {
-    let wasm_opt = program.wasm_opt.as_ref().filter(|_| is_small);
+/// Writes a program's `.js` and `_bg.wasm`, and any parts that it downloads later.
+fn bind(program: &Program, compiled: &Path, out: &Path, kind: Kind) -> Result<()> {
+    let Program { name, wasm_opt, is_split } = program;
+    let (wasm_opt, is_split) =
+        (wasm_opt.as_ref().filter(|_| kind == Kind::Small), *is_split && kind.splits());
+    let whole = compiled.join(format!("{name}.wasm"));
+    let main = if is_split { whole.with_extension("main.wasm") } else { whole.clone() };
+    let parts: Vec<PathBuf> = match is_split {
+        #[cfg(feature = "split")]
+        true => split::split(name, &whole, &main, out)?,
+        _ => Vec::new(),
+    };
     Bindgen::new()
-        .input_path(compiled.join(format!("{}.wasm", program.name)))
-        .out_name(&program.name)
+        .input_path(main)
+        .out_name(name)
         .web(true)?
         .omit_default_module_path(false)
+        // The parts share the main file's table and globals.
+        .keep_lld_exports(is_split)
         // wasm-opt sorts the functions by their names, and then drops the names itself.
         .remove_name_section(wasm_opt.is_none())
         .demangle(wasm_opt.is_some())
         .generate(out)?;
     let Some(arguments) = wasm_opt else { return Ok(()) };
-    let wasm = out.join(format!("{}_bg.wasm", program.name));
-    run(Command::new("wasm-opt").args(arguments).arg(&wasm).arg("--output").arg(&wasm))
+    let optimise =
+        |wasm: PathBuf| run(Command::new("wasm-opt").args(arguments).arg(&wasm).arg("--output").arg(&wasm));
+    parts.into_iter().chain([out.join(format!("{name}_bg.wasm"))]).try_for_each(optimise)
 }
 
 fn on_every_core<T: Sync>(items: &[T], work: impl Fn(&T) -> Result<()> + Sync) -> Result<()> {

@@ -20,6 +20,8 @@ pub struct Program {
     pub name: String,
     /// The arguments of `wasm-opt`, unless it is not to be run.
     pub wasm_opt: Option<Vec<String>>,
+    /// Whether it has screens that are downloaded later. Trunk ignores this, and leaves them in.
+    pub is_split: bool,
 }
 
 impl Page {
@@ -44,7 +46,8 @@ impl Page {
                 let others = attribute(link, "data-wasm-opt-params").unwrap_or_default();
                 let arguments = format!("-O{level} {others}").split_whitespace().map(String::from).collect();
                 let wasm_opt = (level != "0").then_some(arguments);
-                self.programs.push(Program { name: needed("data-bin")?.to_owned(), wasm_opt });
+                let is_split = attribute(link, "data-split").is_some();
+                self.programs.push(Program { name: needed("data-bin")?.to_owned(), wasm_opt, is_split });
                 return Ok(());
             }
             "copy-file" => None,
@@ -79,15 +82,18 @@ mod tests {
             r#"<head>
             <link data-trunk rel="css" href="../style/a.css" />
             <link data-trunk rel="copy-file" href="b.js" />
-            <link data-trunk rel="rust" data-bin="c" data-wasm-opt="z" data-wasm-opt-params="-x -y" />
+            <link data-trunk rel="rust" data-bin="c" data-split="yes" data-wasm-opt="z" data-wasm-opt-params="-x -y" />
             <link data-trunk rel="rust" data-bin="d" data-wasm-opt="0" /></head>"#,
         )
         .unwrap();
         assert_eq!(page.html, "<head>\n    <link rel=\"stylesheet\" href=\"/__ASSETS__/a.css\" /></head>");
         assert_eq!(page.copies, ["../style/a.css", "b.js"]);
-        let optimised =
-            Program { name: "c".into(), wasm_opt: Some(["-Oz", "-x", "-y"].map(String::from).into()) };
-        assert_eq!(page.programs, [optimised, Program { name: "d".into(), wasm_opt: None }]);
+        let optimised = Program {
+            name: "c".into(),
+            wasm_opt: Some(["-Oz", "-x", "-y"].map(String::from).into()),
+            is_split: true,
+        };
+        assert_eq!(page.programs, [optimised, Program { name: "d".into(), wasm_opt: None, is_split: false }]);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! An admin adds, resets and removes accounts.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     account::{AccountView, Role},
     calls,
 };

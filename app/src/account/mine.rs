@@ -1,7 +1,7 @@
 //! One's own password and authenticator app.
 
 use leptos::prelude::*;
-use sealmark::{account::Enrolment, calls};
+use sealmark_client::{account::Enrolment, calls};
 
 use super::role_name;
 use crate::{

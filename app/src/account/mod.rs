@@ -5,7 +5,7 @@ mod mine;
 
 pub use manage::{accounts, edit};
 pub use mine::{code_field, enrol, mine, new_app};
-use sealmark::account::Role;
+use sealmark_client::account::Role;
 
 fn role_name(role: Role) -> String {
     match role {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::{approval::Licensable, calls};
+use sealmark_client::{approval::Licensable, calls};
 use sealmark_verifier::{
     approval::{Act, Application},
     identity::Did,

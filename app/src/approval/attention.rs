@@ -1,7 +1,7 @@
 //! What chains leave for an admin on the portal's home page.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     Space,
     approval::{ApplicationCard, ReadyApplication},
     calls,

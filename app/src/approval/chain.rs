@@ -1,7 +1,7 @@
 //! One chain: its threads, and its steps.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     approval::{ChainPage, ChainView, ThreadSummary},
     calls,
     sealed::Names,

@@ -1,7 +1,7 @@
 //! An admin builds a chain, or edits the one that the address names.
 
 use leptos::{ev::KeyboardEvent, prelude::*};
-use sealmark::{Space, calls, random, sealed::Names};
+use sealmark_client::{Space, calls, random, sealed::Names};
 use sealmark_verifier::{approval::Chain, digest::Digest, name::Label, text::Text};
 use wasm_bindgen::JsCast;
 use web_sys::HtmlInputElement;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::calls;
+use sealmark_client::calls;
 use sealmark_verifier::approval::{Cue, Document};
 
 use super::{

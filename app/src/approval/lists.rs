@@ -1,7 +1,7 @@
 //! Lists of chains: a person's own, and for an admin all.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     approval::{ChainSummary, ListedChain},
     calls,
 };

@@ -1,7 +1,7 @@
 //! Who did what in a thread, and when, from its bundle alone.
 
 use leptos::prelude::*;
-use sealmark::vault::Contents;
+use sealmark_client::vault::Contents;
 use sealmark_verifier::private::Happening;
 
 use super::open::screen;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::AnyView;
-use sealmark::{
+use sealmark_client::{
     approval::{STATEMENTS, ThreadView},
     batch::Logged,
     calls,

@@ -3,7 +3,7 @@
 use std::{future::ready, sync::Arc};
 
 use leptos::prelude::*;
-use sealmark::{sealed::FileKey, vault::Contents};
+use sealmark_client::{sealed::FileKey, vault::Contents};
 use sealmark_verifier::approval::{Act, Document, ThreadRefusal};
 
 use super::{

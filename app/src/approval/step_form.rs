@@ -1,7 +1,7 @@
 //! The fields for one step of a chain.
 
 use leptos::prelude::*;
-use sealmark::{random, sealed::Names};
+use sealmark_client::{random, sealed::Names};
 use sealmark_verifier::{
     approval::{Category, Member, Step, Validator},
     name::Label,

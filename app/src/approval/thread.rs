@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::vault::Contents;
+use sealmark_client::vault::Contents;
 use sealmark_verifier::approval::{Act, Document, Ending, Step};
 
 use super::{

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::sealed::check_size;
+use sealmark_client::sealed::check_size;
 use sealmark_verifier::approval::{Act, Category, Cue, Step, ThreadRefusal};
 use web_sys::File;
 

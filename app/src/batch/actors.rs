@@ -1,6 +1,6 @@
 //! The businesses that a producer can ask for a step.
 
-use sealmark::licence::ActiveActor;
+use sealmark_client::licence::ActiveActor;
 use sealmark_verifier::{
     name::{Key, ProductName},
     order::sorted_by_key,

@@ -1,7 +1,7 @@
 //! An event's public files. Each is sent when it is chosen, and the event then signs its hash.
 
 use leptos::prelude::*;
-use sealmark::batch::{MAX_ATTACHMENT_BYTES, attachment_statement};
+use sealmark_client::batch::{MAX_ATTACHMENT_BYTES, attachment_statement};
 use sealmark_verifier::{
     batch::{Attachment, MAX_ATTACHMENTS},
     digest::Digest,

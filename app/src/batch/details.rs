@@ -3,7 +3,7 @@
 mod users;
 
 use leptos::prelude::*;
-use sealmark::batch::BatchView;
+use sealmark_client::batch::BatchView;
 use sealmark_verifier::{
     batch::USABLE_BY,
     identity::Did,
@@ -38,7 +38,7 @@ pub async fn to_sign(
 ) -> Result<Map<String, Value>> {
     if let Err(broken) = judge(readings, signer, batch, rules) {
         // Somebody may have corrected their step since this screen was opened, or a limit may have changed.
-        let client = Client { hasty: true, ..Client::default() };
+        let client = Client { short_timeout: true, ..Client::default() };
         let batch: BatchView =
             client.get(&super::document(batch.document_id.as_str())).await.map_err(|_| broken)?;
         judge(

@@ -1,7 +1,7 @@
 //! A wallet's three lists: what awaits it, what it has signed, and what is ready for a QR code.
 
 use leptos::prelude::*;
-use sealmark::batch::BatchView;
+use sealmark_client::batch::BatchView;
 use sealmark_verifier::licence::VerifiedLicence;
 
 use super::{Outbox, news, own_list, progress::progress_badge, task::is_ready, title, unsent};

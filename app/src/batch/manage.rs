@@ -1,7 +1,7 @@
 //! The producer gives an open task to another business, or cancels the batch.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     batch::{BatchView, TaskView},
     licence::ActiveActor,
 };

@@ -26,7 +26,7 @@ pub use new_batch::new_batch;
 pub use outbox::Outbox;
 pub use overview::{Stage, batches, staff_progress, staff_row};
 pub use progress::own_progress;
-use sealmark::batch::BatchView;
+use sealmark_client::batch::BatchView;
 use sealmark_verifier::{batch::DocumentId, licence::VerifiedLicence};
 pub use task::task;
 pub use trace::trace;

@@ -1,7 +1,7 @@
 //! The producer opens a batch, naming an actor for each other event.
 
 use leptos::prelude::*;
-use sealmark::{batch::BatchView, calls, licence::ActiveActor};
+use sealmark_client::{batch::BatchView, calls, licence::ActiveActor};
 use sealmark_verifier::{
     batch::{self, Assignment, Gtin, Opening},
     identity::Did,

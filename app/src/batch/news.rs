@@ -1,7 +1,7 @@
 //! What has befallen a wallet's licences and batches, said on its first screen.
 
 use leptos::prelude::*;
-use sealmark::calls;
+use sealmark_client::calls;
 use sealmark_verifier::{digest::Digest, json};
 
 use crate::{
@@ -16,7 +16,8 @@ const READ: &str = "news read";
 
 pub(super) fn view(refresh: Trigger) -> AnyView {
     let wallet = Wallet::get();
-    let saved = wallet.shelf().ok().and_then(|shelf| json::read(&shelf.get(Kind::Draft, READ)?).ok());
+    let saved =
+        wallet.side_store().ok().and_then(|side_store| json::read(&side_store.get(Kind::Draft, READ)?).ok());
     let read = RwSignal::new(saved.unwrap_or(0_u64));
     let Some(actor) = wallet.did() else { return ().into_any() };
     let licences: Vec<Digest> = wallet.licences().iter().map(|licence| Digest::of(licence.token())).collect();
@@ -39,7 +40,11 @@ pub(super) fn view(refresh: Trigger) -> AnyView {
         });
         let latest = news.latest;
         let dismiss = move || {
-            drop(wallet.shelf().and_then(|shelf| shelf.set(Kind::Draft, READ, &json::write(&latest))));
+            drop(
+                wallet
+                    .side_store()
+                    .and_then(|side_store| side_store.set(Kind::Draft, READ, &json::write(&latest))),
+            );
             read.set(latest);
         };
         let batches = (latest > read.get() && !news.batches.is_empty()).then(|| {

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use leptos::{ev, prelude::*, task::spawn_local};
-use sealmark::batch::{BatchView, Updated};
+use sealmark_client::batch::{BatchView, Updated};
 use sealmark_verifier::{
     batch::{DocumentId, EventStatement},
     errors, json,
@@ -89,9 +89,9 @@ impl Outbox {
         let items = Memo::new(move |_| {
             wallet.shelved.track();
             wallet
-                .shelf()
+                .side_store()
                 .iter()
-                .flat_map(|shelf| shelf.all(Kind::Unsent))
+                .flat_map(|side_store| side_store.all(Kind::Unsent))
                 .filter_map(|item| json::read(&item).ok())
                 .collect()
         });
@@ -114,12 +114,12 @@ impl Outbox {
     }
 
     fn put(self, unsent: &Unsent) -> Result<()> {
-        self.wallet.shelf()?.set(Kind::Unsent, &unsent.name(), &json::write(unsent))
+        self.wallet.side_store()?.set(Kind::Unsent, &unsent.name(), &json::write(unsent))
     }
 
     pub(super) fn remove(self, unsent: &Unsent) {
-        if let Ok(shelf) = self.wallet.shelf() {
-            shelf.remove(Kind::Unsent, &unsent.name());
+        if let Ok(side_store) = self.wallet.side_store() {
+            side_store.remove(Kind::Unsent, &unsent.name());
         }
         self.wallet.shelved.notify();
     }
@@ -139,7 +139,7 @@ impl Outbox {
         // Stored first, so that closing the page while it is on its way loses nothing.
         let stored = self.put(&unsent);
         match self.deliver(&mut unsent).await {
-            Err(failure) if failure.problem().is_passing() => {
+            Err(failure) if failure.problem().is_transient() => {
                 self.wallet.shelved.notify();
                 stored.map(|()| Outcome::Queued)
             }
@@ -161,13 +161,13 @@ impl Outbox {
             // Another tab may have dealt with it meanwhile.
             let stored = self
                 .wallet
-                .shelf()
+                .side_store()
                 .ok()
-                .and_then(|shelf| json::read::<Unsent>(&shelf.get(Kind::Unsent, &name)?).ok());
+                .and_then(|side_store| json::read::<Unsent>(&side_store.get(Kind::Unsent, &name)?).ok());
             let Some(mut unsent) = stored.filter(Unsent::is_ready) else { continue };
             match self.deliver(&mut unsent).await {
                 Ok(_) => self.sent.update(|sent| sent.push(unsent)),
-                Err(failure) if failure.problem().is_passing() => {}
+                Err(failure) if failure.problem().is_transient() => {}
                 Err(refusal) => drop(self.put(&Unsent { refusal: Some(refusal.to_text()), ..unsent })),
             }
             self.wallet.shelved.notify();

@@ -1,7 +1,7 @@
 //! The portal's view of batches.
 
 use leptos::prelude::*;
-use sealmark::batch::BatchView;
+use sealmark_client::batch::BatchView;
 
 use sealmark_verifier::batch::Recall;
 use serde_json::Value;

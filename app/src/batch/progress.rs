@@ -1,7 +1,7 @@
 //! A batch as a timeline of what is signed and what is awaited.
 
 use leptos::prelude::*;
-use sealmark::batch::{BatchView, EventView, TaskView};
+use sealmark_client::batch::{BatchView, EventView, TaskView};
 
 use sealmark_verifier::{batch::Closure, licence::VerifiedLicence};
 

@@ -1,7 +1,7 @@
 //! An actor fills in its event and signs it.
 
 use leptos::prelude::*;
-use sealmark::batch::BatchView;
+use sealmark_client::batch::BatchView;
 use sealmark_verifier::{
     batch::EventStatement,
     licence::VerifiedLicence,
@@ -39,9 +39,9 @@ async fn find(wallet: Wallet, licence: VerifiedLicence, id: String) -> Result<Ba
     let listed: Vec<BatchView> =
         wallet.client().recall(&own_list("/pendingBatches", &licence)).unwrap_or_default();
     let saved = listed.into_iter().find(|batch| batch.document_id.as_str() == id);
-    let client = Client { hasty: saved.is_some(), ..Client::default() };
+    let client = Client { short_timeout: saved.is_some(), ..Client::default() };
     let batch: BatchView = match (client.get(&document(&id)).await, saved) {
-        (Err(failure), Some(saved)) if failure.problem().is_passing() => return Ok(saved),
+        (Err(failure), Some(saved)) if failure.problem().is_transient() => return Ok(saved),
         (fetched, _) => fetched?,
     };
     let subject = licence.subject();

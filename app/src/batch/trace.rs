@@ -1,7 +1,7 @@
 //! From a business and some days to every batch affected, to recall together or to export.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     batch::{Reach, Suspect},
     calls,
 };

@@ -7,7 +7,7 @@ fn main() {}
 /// Shows the desk. `public/app.js` calls this.
 #[wasm_bindgen]
 pub fn start() {
-    sealmark_app::start_desk();
+    sealmark_app::start_desk(sealmark_app::lazy_screens!(records, sealmark_app::record_screens));
 }
 
 /// Derives a vault's key from its password. `public/kdf-worker.js` calls this.

@@ -16,10 +16,10 @@ fn main() {}
 
 /// The person who is looking.
 #[wasm_bindgen]
-pub struct Reader(Locale);
+pub struct Shopper(Locale);
 
 #[wasm_bindgen]
-impl Reader {
+impl Shopper {
     /// `words` is a JSON array of translations into `language`.
     #[wasm_bindgen(constructor)]
     pub fn new(language: &str, words: &str) -> Self {

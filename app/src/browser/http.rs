@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sealmark::Problem;
+use sealmark_client::Problem;
 use serde_json::Value;
 use wasm_bindgen::prelude::*;
 
@@ -43,7 +43,7 @@ pub struct Request {
     /// A name and a value on each line.
     headers: String,
     body: JsValue,
-    hasty: bool,
+    short_timeout: bool,
     sent: Option<Rc<Progress>>,
 }
 
@@ -67,7 +67,7 @@ impl Request {
             url: url.to_owned(),
             headers: String::new(),
             body: JsValue::UNDEFINED,
-            hasty: false,
+            short_timeout: false,
             sent: None,
         }
     }
@@ -100,8 +100,8 @@ impl Request {
         }
     }
 
-    pub fn hasty(self, hasty: bool) -> Self {
-        Self { hasty, ..self }
+    pub fn short_timeout(self, short_timeout: bool) -> Self {
+        Self { short_timeout, ..self }
     }
 
     /// `sent` is told what percentage of the body has left.
@@ -117,7 +117,7 @@ impl Request {
 
     /// The answer, with its body apart, since that need not be text.
     pub async fn bytes(&self) -> Result<(Answer, Vec<u8>)> {
-        let silence = if self.hasty { SHORT_SILENCE_MILLISECONDS } else { SILENCE_MILLISECONDS };
+        let silence = if self.short_timeout { SHORT_SILENCE_MILLISECONDS } else { SILENCE_MILLISECONDS };
         let sent = self.sent.as_deref().map_or(JsValue::UNDEFINED, |sent| sent.as_ref().clone());
         let done = exchange(self.method, &self.url, &self.headers, &self.body, silence, &sent).await;
         let done: Exchange = done.map_err(|_| Problem::unreachable())?.unchecked_into();

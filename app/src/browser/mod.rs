@@ -5,13 +5,12 @@ pub mod clock;
 pub mod http;
 pub mod offline;
 pub mod passkey;
-pub mod records;
 pub mod storage;
 pub mod tabs;
 pub mod zone;
 
 pub use clock::{day_of, end_of, now, today};
-use sealmark::vault::{Kdf, SecretKey};
+use sealmark_client::vault::{Kdf, SecretKey};
 use sealmark_verifier::{errors, json};
 use wasm_bindgen::prelude::*;
 

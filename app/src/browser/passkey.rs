@@ -1,7 +1,7 @@
 //! Keys from a passkey.
 
 use js_sys::{Array, Uint8Array};
-use sealmark::vault::{Passkey, SecretKey};
+use sealmark_client::vault::{Passkey, SecretKey};
 use sealmark_verifier::{digest::from_base64url, errors};
 use wasm_bindgen::prelude::*;
 

@@ -1,5 +1,6 @@
 //! Local and session storage, either of which a browser may block or find full.
 
+use gloo_storage::{LocalStorage, SessionStorage, Storage as _};
 use leptos::prelude::window;
 use sealmark_verifier::errors;
 
@@ -13,15 +14,39 @@ errors! {
 }
 failures!(StorageError);
 
-pub struct Storage(web_sys::Storage);
+/// One of the two, once it is known not to be blocked: `gloo-storage` would throw.
+///
+/// Values are kept as the text that they are given, and not as JSON, so that a damaged vault can still be read and saved.
+#[derive(Clone, Copy)]
+pub enum Storage {
+    Local,
+    Session,
+}
 
 impl Storage {
     pub fn local() -> Result<Self> {
-        Ok(Self(window().local_storage().ok().flatten().ok_or(StorageError::StorageBlocked)?))
+        Ok(window()
+            .local_storage()
+            .ok()
+            .flatten()
+            .map(|_| Self::Local)
+            .ok_or(StorageError::StorageBlocked)?)
     }
 
     pub fn session() -> Result<Self> {
-        Ok(Self(window().session_storage().ok().flatten().ok_or(StorageError::StorageBlocked)?))
+        Ok(window()
+            .session_storage()
+            .ok()
+            .flatten()
+            .map(|_| Self::Session)
+            .ok_or(StorageError::StorageBlocked)?)
+    }
+
+    fn items(self) -> web_sys::Storage {
+        match self {
+            Self::Local => LocalStorage::raw(),
+            Self::Session => SessionStorage::raw(),
+        }
     }
 
     /// Forgets the portal's session and the desk's, since one may be the other.
@@ -36,21 +61,26 @@ impl Storage {
     }
 
     pub fn keys(&self) -> Vec<String> {
-        (0..self.0.length().unwrap_or_default())
-            .filter_map(|index| self.0.key(index).ok().flatten())
-            .collect()
+        let length = match self {
+            Self::Local => LocalStorage::length(),
+            Self::Session => SessionStorage::length(),
+        };
+        (0..length).filter_map(|index| self.items().key(index).ok().flatten()).collect()
     }
 
     pub fn get(&self, key: &str) -> Option<String> {
-        self.0.get_item(key).ok().flatten()
+        self.items().get_item(key).ok().flatten()
     }
 
     /// A write that fails leaves the old value as it was.
     pub fn set(&self, key: &str, value: &str) -> Result<()> {
-        Ok(self.0.set_item(key, value).map_err(|_| StorageError::StorageFull)?)
+        Ok(self.items().set_item(key, value).map_err(|_| StorageError::StorageFull)?)
     }
 
     pub fn remove(&self, key: &str) {
-        drop(self.0.remove_item(key));
+        match self {
+            Self::Local => LocalStorage::delete(key),
+            Self::Session => SessionStorage::delete(key),
+        }
     }
 }

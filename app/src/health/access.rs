@@ -1,7 +1,7 @@
 //! What a patient decides: who has access, and whether there is a record at all. Neither screen reads the record.
 
 use leptos::prelude::*;
-use sealmark::{health::Chart, vault::Contents};
+use sealmark_client::{health::Chart, vault::Contents};
 use sealmark_verifier::{
     digest::Digest,
     health::Act,

@@ -1,7 +1,7 @@
 //! A record's files: listing, adding and reading them.
 
 use leptos::prelude::*;
-use sealmark::{health::Attachment, vault::Contents};
+use sealmark_client::{health::Attachment, vault::Contents};
 use sealmark_verifier::private::{SealedFile, Signing};
 use web_sys::File;
 

@@ -1,7 +1,7 @@
 //! What an admin sees of health records: alerts and the trail, never the content.
 
 use leptos::prelude::*;
-use sealmark::{calls, health::Alert};
+use sealmark_client::{calls, health::Alert};
 
 use super::history::listed;
 use crate::{

@@ -1,7 +1,7 @@
 //! What qualifies an entry: its statuses, its flags, and what cannot be shown of it.
 
 use leptos::prelude::*;
-use sealmark::fhir::{Flag, Measured, Outline};
+use sealmark_client::fhir::{Flag, Measured, Outline};
 
 use super::{when, words};
 use crate::ui::{Badge, Tone};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     fhir::{CLINICAL_STATUS, Resource, set},
     health::Version,
     vault::Contents,

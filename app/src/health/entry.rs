@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::{health::Version, vault::Contents};
+use sealmark_client::{health::Version, vault::Contents};
 
 use super::{
     badges, condition, facts,

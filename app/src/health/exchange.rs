@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::health::{Import, Scope};
+use sealmark_client::health::{Import, Scope};
 use sealmark_verifier::errors;
 use web_sys::File;
 

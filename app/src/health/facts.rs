@@ -1,7 +1,7 @@
 //! All that an entry says, and the names of what a screen cannot show.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     fhir::{self, Detail},
     health::{Listed, Version},
 };

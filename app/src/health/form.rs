@@ -1,7 +1,7 @@
 //! What the forms of observations and conditions share.
 
 use leptos::prelude::*;
-use sealmark::fhir::{Resource, set};
+use sealmark_client::fhir::{Resource, set};
 use sealmark_verifier::json::excerpt;
 use serde_json::{Value, json};
 

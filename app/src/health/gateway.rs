@@ -1,7 +1,7 @@
 //! A doctor saves their wallet for `sealmark fhir`.
 
 use leptos::prelude::*;
-use sealmark::vault::{Kdf, Vault};
+use sealmark_client::vault::{Kdf, Vault};
 
 use super::PATIENTS;
 use crate::{

@@ -1,7 +1,7 @@
 //! A measure over time, with its reference range. The list below it has the same numbers for screen readers.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     fhir::{self, Measured},
     health::Listed,
 };

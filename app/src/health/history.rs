@@ -1,7 +1,7 @@
 //! Each creation, access and update, with its time, person and hash.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     health::{Access, HistoryView},
 };

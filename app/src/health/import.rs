@@ -3,7 +3,7 @@
 use std::{cell::Cell, sync::Arc};
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     Problem,
     fhir::{self, Person, Remark},
     health::{Plan, Scope, Step, Verdict, Written},

@@ -1,7 +1,7 @@
 //! The measures that the form offers, and the fields for a measure's numbers.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     fhir::{LOINC, Measured, set, typed},
     health::Shelf,
 };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     fhir::{LOINC, Measured, set},
     health::Version,
     vault::Contents,
@@ -87,7 +87,7 @@ fn add(open: Open, wanted: &str) -> AnyView {
 struct Stored {
     /// The JSON pointer of the observation or the component.
     result: String,
-    /// That of the number, below it.
+    /// The JSON pointer of the number, below `result`.
     element: &'static str,
     value: Measured,
     measure: Measure,

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     Problem,
     fhir::{self, Resource},
     health::{Chart, Scope, Shelf, Version},

@@ -1,7 +1,7 @@
 //! A doctor's requests and grants.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     health::{self, Asked},
     person::Details,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
-use sealmark::{calls, health::HistoryView};
+use sealmark_client::{calls, health::HistoryView};
 use sealmark_verifier::{json, private::Export};
 
 use crate::{

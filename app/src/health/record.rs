@@ -1,7 +1,7 @@
 //! A record's first screen, which comes from its summaries alone.
 
 use leptos::prelude::*;
-use sealmark::{health::Shelf, vault::Contents};
+use sealmark_client::{health::Shelf, vault::Contents};
 use sealmark_verifier::{health::Act, private::Stage};
 
 use super::{

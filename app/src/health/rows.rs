@@ -1,7 +1,7 @@
 //! Entries in lists.
 
 use leptos::prelude::*;
-use sealmark::{fhir::Outline, health::Listed};
+use sealmark_client::{fhir::Outline, health::Listed};
 
 use super::{badges, open::Open, words};
 use crate::{

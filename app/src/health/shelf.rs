@@ -1,7 +1,7 @@
 //! One measure with its chart, or all the resources of one type.
 
 use leptos::prelude::*;
-use sealmark::{health::Listed, vault::Contents};
+use sealmark_client::{health::Listed, vault::Contents};
 
 use super::{
     graph,

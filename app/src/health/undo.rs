@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     health::{Import, Scope, Undo, Version},
     vault::Contents,
 };

@@ -1,7 +1,7 @@
 //! When something happened, as a form asks for it: on the reader's own calendar and clock.
 
 use leptos::prelude::*;
-use sealmark::fhir::{self, typed};
+use sealmark_client::fhir::{self, typed};
 use sealmark_verifier::time::{DAY, Date, MINUTE, Timestamp, Zone};
 
 use super::form::Doubt;

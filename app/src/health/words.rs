@@ -1,6 +1,6 @@
 //! A resource's facts, in the reader's language and conventions.
 
-use sealmark::fhir::{Brief, Measured};
+use sealmark_client::fhir::{Brief, Measured};
 use sealmark_verifier::time::{Date, Timestamp};
 
 use super::measure;

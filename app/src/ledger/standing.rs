@@ -1,7 +1,7 @@
 //! The portal's view of its witnesses and its mirror.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     ledger::{Ledgers, MirrorStanding, WitnessStanding},
 };

@@ -1,7 +1,7 @@
 //! A wallet holds the log to its receipts, and to the last checkpoint that it saw.
 
 use leptos::{prelude::*, task::spawn_local};
-use sealmark::ledger::Consistency;
+use sealmark_client::ledger::Consistency;
 use sealmark_verifier::{
     json,
     log::{Checkpoint, Tree},
@@ -20,7 +20,7 @@ use crate::{
 /// While the server cannot be asked there is no verdict.
 async fn check(wallet: Wallet) -> Option<(String, Value)> {
     let (key, receipts) = (&site().operator.log_key, wallet.receipts());
-    let kept = wallet.shelf().ok()?.get(Kind::Log, key.origin()).unwrap_or_default();
+    let kept = wallet.side_store().ok()?.get(Kind::Log, key.origin()).unwrap_or_default();
     let member = |name: &str| kept.get(name).and_then(Value::as_str);
     // Those from the newest that was checked before are covered by the checkpoint.
     let unchecked = receipts.iter().map(String::as_str).take_while(|note| Some(*note) != member("receipt"));
@@ -46,7 +46,11 @@ async fn check(wallet: Wallet) -> Option<(String, Value)> {
 }
 
 fn keep(wallet: Wallet, seen: &Value) {
-    drop(wallet.shelf().and_then(|shelf| shelf.set(Kind::Log, site().operator.log_key.origin(), seen)));
+    drop(
+        wallet
+            .side_store()
+            .and_then(|side_store| side_store.set(Kind::Log, site().operator.log_key.origin(), seen)),
+    );
 }
 
 pub fn warning() -> AnyView {

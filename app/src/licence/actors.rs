@@ -1,7 +1,7 @@
 //! The portal lists who holds a product's licences.
 
 use leptos::prelude::*;
-use sealmark::licence::{LicenceRecord, LicenceView};
+use sealmark_client::licence::{LicenceRecord, LicenceView};
 use sealmark_verifier::licence::Status;
 
 use super::{business, revocation, status_badge};

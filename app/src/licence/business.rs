@@ -1,7 +1,7 @@
 //! One wallet's licences, with a fresh PIN or a renewal for each.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     licence::{Issue, Issued, LicenceRecord},
 };

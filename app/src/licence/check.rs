@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use leptos::{prelude::*, task::spawn_local};
-use sealmark::{
+use sealmark_client::{
     calls,
     licence::{Check, LicenceView},
 };

@@ -1,7 +1,7 @@
 //! An admin issues a licence, and is shown the PIN to pass on.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     licence::{Issue, Issued},
 };

@@ -1,7 +1,7 @@
 //! The licence in use, and its status now.
 
 use leptos::prelude::*;
-use sealmark::{calls, licence::Standing};
+use sealmark_client::{calls, licence::Standing};
 use sealmark_verifier::{
     digest::Digest,
     licence::{RENEWAL_NOTICE, Status, VerifiedLicence},

@@ -24,7 +24,7 @@ use request::accept;
 pub use request::request;
 pub use revoke::revoke;
 pub use scan::{open, scan};
-use sealmark::licence::Withdrawal;
+use sealmark_client::licence::Withdrawal;
 use sealmark_verifier::licence::Status;
 
 use crate::ui::{Badge, Tone};

@@ -1,7 +1,7 @@
 //! The wallet shows a licence to a verifier, if its owner agrees.
 
 use leptos::prelude::*;
-use sealmark::openid4vp::{Request, RequestError, Signer};
+use sealmark_client::openid4vp::{Request, RequestError, Signer};
 use sealmark_verifier::{identity::Jwt, licence::VerifiedLicence};
 use serde_json::Value;
 

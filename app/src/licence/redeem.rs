@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use sealmark::{
+use sealmark_client::{
     Problem,
     offer::{self, Offer},
 };

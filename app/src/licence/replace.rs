@@ -1,7 +1,7 @@
 //! An admin moves a business from a lost wallet to a new one.
 
 use leptos::prelude::*;
-use sealmark::calls;
+use sealmark_client::calls;
 use sealmark_verifier::identity::Did;
 
 use super::{business, issue::pin_to_pass_on};

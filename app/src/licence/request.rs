@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use leptos::prelude::*;
-use sealmark::offer::Offer;
+use sealmark_client::offer::Offer;
 
 use super::redeem::Redemption;
 use crate::{

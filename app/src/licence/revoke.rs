@@ -1,7 +1,7 @@
 //! The portal revokes a business's licences, with a reason and a confirmation.
 
 use leptos::prelude::*;
-use sealmark::{calls, licence::LicenceRecord};
+use sealmark_client::{calls, licence::LicenceRecord};
 use sealmark_verifier::{identity::Did, licence::Status};
 
 use super::business;

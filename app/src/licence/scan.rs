@@ -1,7 +1,7 @@
 //! A code or a link from outside: an offer of a licence, or a request to see one.
 
 use leptos::prelude::*;
-use sealmark::offer::Offer;
+use sealmark_client::offer::Offer;
 
 use crate::{
     api,

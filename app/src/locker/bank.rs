@@ -1,7 +1,7 @@
 //! What a bank agent does: review, reject, and put the documents in.
 
 use leptos::prelude::*;
-use sealmark::sealed::check_size;
+use sealmark_client::sealed::check_size;
 use sealmark_verifier::{
     errors,
     locker::{Act, Action, Locker},

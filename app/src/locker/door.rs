@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::{device::Device, locker::Door};
+use sealmark_client::{device::Device, locker::Door};
 use sealmark_verifier::{locker::Act, private::Stage};
 
 use super::{

@@ -1,7 +1,7 @@
 //! A person's lockers, and asking a bank for a new one.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     locker::{LockerSummary, Standing, new_id},
     vault::Contents,

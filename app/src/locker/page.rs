@@ -3,7 +3,7 @@
 use std::future::ready;
 
 use leptos::prelude::*;
-use sealmark::{calls, vault::Contents};
+use sealmark_client::{calls, vault::Contents};
 use sealmark_verifier::{
     locker::{Act, Action, Locker, State},
     private::SealedFile,

@@ -1,7 +1,7 @@
 //! A locker's third party: sharing, answering a request, revoking and releasing.
 
 use leptos::prelude::*;
-use sealmark::{calls, person::Details};
+use sealmark_client::{calls, person::Details};
 use sealmark_verifier::{
     locker::{Act, Action},
     time::Timestamp,

@@ -3,7 +3,7 @@
 use std::{pin::Pin, rc::Rc};
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Challenge, Code, Method},
 };

@@ -1,7 +1,7 @@
 //! The demo's ready people. They sign in as anybody does, with the server standing in for their app.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     demo::{DemoPerson, PASSWORD},
     person::{Code, Method},

@@ -1,7 +1,7 @@
 //! Adding a person, or editing the one that the address names.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Column, Details, Invited, Typed, role_key},
 };

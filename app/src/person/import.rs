@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::person::{Details, ImportReport};
+use sealmark_client::person::{Details, ImportReport};
 use sealmark_verifier::text::Text;
 use web_sys::File;
 

@@ -1,7 +1,7 @@
 //! Where a link from an admin leads.
 
 use leptos::{ev, prelude::*};
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Invitation, Purpose},
     vault::Contents,

@@ -1,7 +1,7 @@
 //! A person's one-time link as the admin gets it, and what becomes of messages.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Invited, Undelivered},
 };

@@ -1,7 +1,7 @@
 //! The list of people.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Details, Overview, PersonView, Standing},
 };

@@ -24,7 +24,7 @@ pub use page::page;
 pub use picker::picker;
 pub use profile::profile;
 pub use recovery::{recover, show_recovery_code};
-use sealmark::person::{Column, Details};
+use sealmark_client::person::{Column, Details};
 use sealmark_verifier::person::Role;
 pub use security::{new_factor, new_password, new_recovery_code};
 pub use sign_in::{ask_for_help, sign_in};
@@ -48,7 +48,7 @@ pub fn with_second_factor(screen: fn() -> AnyView) -> AnyView {
     (move || if enrolled.get() { untrack(screen) } else { untrack(enrol) }).into_any()
 }
 
-/// That of the emails and text messages which this device causes.
+/// The language of the emails and text messages which this device causes.
 pub fn language() -> String {
     locale().language().tag().to_owned()
 }

@@ -1,8 +1,8 @@
 //! One person, and what an admin can do for them.
 
 use leptos::prelude::*;
-use sealmark::Space;
-use sealmark::{
+use sealmark_client::Space;
+use sealmark_client::{
     calls,
     person::{Invited, PersonView, Purpose, Standing, Undelivered},
 };

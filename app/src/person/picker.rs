@@ -1,7 +1,7 @@
 //! Finding one person among thousands.
 
 use leptos::prelude::*;
-use sealmark::person::PersonView;
+use sealmark_client::person::PersonView;
 
 use crate::{
     api::route,

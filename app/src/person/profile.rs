@@ -1,7 +1,7 @@
 //! A person's own details, key and credential.
 
 use leptos::prelude::*;
-use sealmark::person::{Method, Profile};
+use sealmark_client::person::{Method, Profile};
 
 use super::facts;
 use crate::{

@@ -3,7 +3,7 @@
 use std::{cell::OnceCell, rc::Rc};
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Details, RecoveryCode, SignedIn, Unlocker},
     vault::Contents,

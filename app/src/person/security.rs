@@ -1,7 +1,7 @@
 //! A person changes their password, their recovery code, or how they get codes. Each asks for the password.
 
 use leptos::prelude::*;
-use sealmark::calls;
+use sealmark_client::calls;
 
 use super::{code::Steps, sign_in::finish};
 use crate::{

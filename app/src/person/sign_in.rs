@@ -1,7 +1,7 @@
 //! Signing in at the desk, and writing to the admin when that fails.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Code, Details, Unlocker},
 };

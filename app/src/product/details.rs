@@ -1,7 +1,7 @@
 //! An admin says what must be stated at each step.
 
 use leptos::prelude::*;
-use sealmark::product::{DetailsChange, EventChange};
+use sealmark_client::product::{DetailsChange, EventChange};
 use sealmark_verifier::{
     json,
     name::{Key, Label, NameError},

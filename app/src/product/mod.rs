@@ -16,7 +16,7 @@ pub use list::{product, products};
 pub use new::new_product;
 pub use quantity::{for_form, quantity};
 pub use rules::rules;
-use sealmark::calls;
+use sealmark_client::calls;
 use sealmark_verifier::{
     name::{Key, Label, ProductName},
     product::Product,

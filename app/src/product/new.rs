@@ -1,7 +1,7 @@
 //! An admin names a product and its steps. Their details come next.
 
 use leptos::prelude::*;
-use sealmark::product::{EventChange, NewProduct};
+use sealmark_client::product::{EventChange, NewProduct};
 use sealmark_verifier::name::{Key, Label, ProductName};
 use serde_json::Value;
 

@@ -1,7 +1,7 @@
 //! An admin edits a product's rules.
 
 use leptos::prelude::*;
-use sealmark::product::RulesChange;
+use sealmark_client::product::RulesChange;
 use sealmark_verifier::{
     json,
     name::Key,

@@ -2,7 +2,7 @@
 //!
 //! A pin is kept on this device, where the operator cannot remove it, and on the server for a second device.
 
-use sealmark::{calls, device::Device, vault::SideKey};
+use sealmark_client::{calls, device::Device, vault::SideKey};
 use sealmark_verifier::{digest::Digest, identity::Did, json, person::Subject};
 
 use crate::{browser::storage::Storage, failure::Result, session::Desk};

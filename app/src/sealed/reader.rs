@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sealmark::sealed::{FileKey, FileLabel};
+use sealmark_client::sealed::{FileKey, FileLabel};
 use sealmark_verifier::private::SealedFile;
 
 use super::{Opened, Progress, transfer::fetch};

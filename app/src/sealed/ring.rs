@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     device::Device,
     sealed::{FileKey, FileLabel, FileView, Names, Sharing, VerifiedRecipient},

@@ -1,7 +1,7 @@
 //! A file on its way up or down, one part in memory at a time.
 
 use leptos::{prelude::*, server_fn::ServerFn};
-use sealmark::{
+use sealmark_client::{
     calls,
     device::Device,
     sealed::{self, Comparison, FileKey, FileLabel, Opener, SealError, Sealer, part_route},
@@ -74,7 +74,7 @@ impl Progress {
 async fn patiently<T>(desk: Desk, attempt: impl AsyncFn(Client) -> Result<T>) -> Result<T> {
     for _ in 1..TRIES {
         match attempt(Client { queued: true, ..desk.client() }).await {
-            Err(failure) if failure.problem().is_passing() => {}
+            Err(failure) if failure.problem().is_transient() => {}
             outcome => return desk.watch(outcome),
         }
     }

@@ -1,7 +1,7 @@
 //! The portal session. It is kept in session storage, and so ends with the tab.
 
 use leptos::{prelude::*, server_fn::ServerFn};
-use sealmark::account::{Role, Session};
+use sealmark_client::account::{Role, Session};
 use sealmark_verifier::json;
 use serde::{Serialize, de::DeserializeOwned};
 

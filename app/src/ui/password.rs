@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use sealmark::account::LEAST_PASSWORD_CHARS;
+use sealmark_client::account::LEAST_PASSWORD_CHARS;
 
 use super::{Input, TextField};
 

@@ -1,7 +1,7 @@
 //! QR codes, black on white in either theme, since that is what scanners read.
 
 use leptos::prelude::*;
-use sealmark::qr::Code;
+use sealmark_client::qr::Code;
 
 use super::{Notice, Tone};
 

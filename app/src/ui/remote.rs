@@ -57,7 +57,7 @@ impl<T: Clone + Send + Sync + 'static> Remote<T> {
         self.state.result.read().is_some()
     }
 
-    /// The same as [`Self::view`] for a whole screen, which is headed `title` if it fails.
+    /// Shows `ready` as a whole screen once it has come. A failure is headed `title`.
     pub fn screen(
         self,
         title: String,

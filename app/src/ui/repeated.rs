@@ -37,7 +37,7 @@ impl<T: Clone + Send + Sync + 'static> Repeated<T> {
         self.rows.get().into_iter().map(|(_, row)| row).collect()
     }
 
-    /// The same, with rows that can change places.
+    /// Lets the rows change places.
     pub fn movable(self) -> Self {
         Self { movable: true, ..self }
     }

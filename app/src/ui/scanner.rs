@@ -43,7 +43,7 @@ pub fn Scanner(
     };
     let read = move |file: File| {
         job.run(async move {
-            let seen = scan_picture(file).await.map_err(|_| sealmark::Problem::unreachable())?;
+            let seen = scan_picture(file).await.map_err(|_| sealmark_client::Problem::unreachable())?;
             let cause = if seen.is_null() { ScanError::NotAPicture } else { ScanError::NoCode };
             found.try_run((seen.as_string().ok_or(cause)?,));
             Ok(())

@@ -3,7 +3,7 @@
 pub(super) mod risk;
 
 use leptos::prelude::*;
-use sealmark::vault::Vault;
+use sealmark_client::vault::Vault;
 
 use crate::{
     browser,

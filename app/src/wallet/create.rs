@@ -1,7 +1,7 @@
 //! Putting a wallet in this browser: a new one, or one from a backup.
 
 use leptos::prelude::*;
-use sealmark::vault::Vault;
+use sealmark_client::vault::Vault;
 use sealmark_verifier::errors;
 use web_sys::File;
 

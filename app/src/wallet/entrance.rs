@@ -4,7 +4,7 @@ pub(super) mod chooser;
 pub(super) mod removal;
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     calls,
     demo::{self, DemoWallet},
     vault::Vault,

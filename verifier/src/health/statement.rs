@@ -83,7 +83,7 @@ pub struct Content {
 }
 
 impl Content {
-    /// That of its summary, and then those of its pages.
+    /// The digest of its summary, and then those of its pages.
     pub fn digests(&self) -> impl Iterator<Item = &Digest> {
         [&self.summary].into_iter().chain(&self.pages)
     }

@@ -107,7 +107,7 @@ impl Jwt {
         Self::sign_with(key, json!({"kid": key.did().key_id(), "typ": typ}), claims)
     }
 
-    /// The same under a `header` of the caller's, to which the algorithm is added.
+    /// Signs `claims` under a `header` of the caller's, to which the algorithm is added.
     pub fn sign_with(key: &SigningKey, mut header: Value, claims: &Value) -> String {
         header
             .as_object_mut()
@@ -173,8 +173,8 @@ impl Jwt {
         self.verify(&issuer)
     }
 
-    /// The same, but a `did:ebsi` may pin its key as the header's `jwk`. Offline nothing shows whose that key is, so the
-    /// signer is then the key's own `did:key`.
+    /// Checks the signature of its `iss`, which as a `did:ebsi` may pin its key as the header's `jwk`. Offline nothing
+    /// shows whose that key is, so the signer is then the key's own `did:key`.
     pub fn verify_pinned_issuer(self) -> Result<VerifiedJwt, JwtError> {
         let is_ebsi = self.claims.text("iss")?.starts_with("did:ebsi:");
         let Some(jwk) = self.header.get("jwk").filter(|_| is_ebsi) else { return self.verify_issuer() };

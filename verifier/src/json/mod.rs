@@ -155,7 +155,7 @@ pub fn digest(value: &Value) -> Result<Digest, JsonError> {
 
 /// Reads `value` as a `T`. An error names the field at fault.
 pub fn read<T: DeserializeOwned>(value: &Value) -> Result<T, JsonError> {
-    T::deserialize(typed::Reader(value)).map_err(|error| {
+    T::deserialize(typed::ValueDeserializer(value)).map_err(|error| {
         let cause: String = error.to_string().chars().take(300).collect();
         JsonError::WrongShape { cause: cause.trim_end_matches('.').to_owned() }
     })

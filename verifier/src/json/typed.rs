@@ -57,7 +57,7 @@ impl de::Error for Mismatch {
 type Result<T> = std::result::Result<T, Mismatch>;
 
 #[derive(Clone, Copy)]
-pub(super) struct Reader<'de>(pub &'de Value);
+pub(super) struct ValueDeserializer<'de>(pub &'de Value);
 
 /// `5.0` has the same canonical form as `5`, and so the same signature, so it must read the same.
 fn whole_number(value: &Value) -> Option<u64> {
@@ -76,7 +76,7 @@ macro_rules! only {
     )*};
 }
 
-impl<'de> Deserializer<'de> for Reader<'de> {
+impl<'de> Deserializer<'de> for ValueDeserializer<'de> {
     type Error = Mismatch;
 
     only! {
@@ -119,9 +119,9 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         visitor: V,
     ) -> Result<V::Value> {
         let variant = match self.0 {
-            Value::String(name) => Some(Variant(name, Reader(&Value::Null))),
+            Value::String(name) => Some(Variant(name, ValueDeserializer(&Value::Null))),
             Value::Object(members) if members.len() == 1 => {
-                members.iter().next().map(|(name, value)| Variant(name, Reader(value)))
+                members.iter().next().map(|(name, value)| Variant(name, ValueDeserializer(value)))
             }
             _ => None,
         };
@@ -150,7 +150,9 @@ impl<'de> SeqAccess<'de> for Items<'de> {
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         self.0
             .next()
-            .map(|(place, item)| seed.deserialize(Reader(item)).map_err(|cause| cause.within(&place)))
+            .map(|(place, item)| {
+                seed.deserialize(ValueDeserializer(item)).map_err(|cause| cause.within(&place))
+            })
             .transpose()
     }
 }
@@ -162,7 +164,7 @@ struct Members<'de> {
 
 impl<'de> Members<'de> {
     fn of(members: &'de serde_json::Map<String, Value>) -> Self {
-        Self { rest: members.iter(), current: Variant("", Reader(&Value::Null)) }
+        Self { rest: members.iter(), current: Variant("", ValueDeserializer(&Value::Null)) }
     }
 }
 
@@ -171,7 +173,7 @@ impl<'de> MapAccess<'de> for Members<'de> {
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let Some((name, value)) = self.rest.next() else { return Ok(None) };
-        self.current = Variant(name, Reader(value));
+        self.current = Variant(name, ValueDeserializer(value));
         seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some)
     }
 
@@ -182,7 +184,7 @@ impl<'de> MapAccess<'de> for Members<'de> {
 
 /// A name, and the value under it.
 #[derive(Clone, Copy)]
-struct Variant<'de>(&'de str, Reader<'de>);
+struct Variant<'de>(&'de str, ValueDeserializer<'de>);
 
 impl<'de> EnumAccess<'de> for Variant<'de> {
     type Error = Mismatch;

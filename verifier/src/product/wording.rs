@@ -6,7 +6,7 @@
 use super::{DetailType, DetailValue, EventDefinition, Reading, Rule};
 use crate::name::{Label, ProductName, Wording};
 
-/// A paragraph for each product in `server-fns/products/`: its name, and then its labels.
+/// A paragraph for each product in `server-fns/service/products/`: its name, and then its labels.
 const TRANSLATED: &str = include_str!("translated-labels.txt");
 
 /// Something that holds labels of a product.

@@ -1,7 +1,7 @@
 //! The maker of an intermediate says which other producers may make batches from it.
 
 use leptos::prelude::*;
-use sealmark::licence::ActiveActor;
+use sealmark_client::licence::ActiveActor;
 use sealmark_verifier::identity::Did;
 use serde_json::Value;
 

@@ -1,7 +1,7 @@
 //! What each person has in their menu: by the spaces that are on, and by their roles.
 
 use leptos::prelude::*;
-use sealmark::{Space, calls};
+use sealmark_client::{Space, calls};
 use sealmark_verifier::person::Role;
 
 use crate::{

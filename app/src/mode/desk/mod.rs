@@ -6,7 +6,8 @@ mod unlock;
 
 use leptos::prelude::*;
 use menu::menu;
-use sealmark::{Space, calls};
+pub use records::record_screens;
+use sealmark_client::{Space, calls};
 use unlock::with_keys;
 
 use crate::{
@@ -16,21 +17,10 @@ use crate::{
         desk::{HOME, start},
     },
     site::site,
-    ui::{Entry, Frame, Icon, MoreMenu, Navigation, Remote, language_screen, not_found},
+    ui::{Entry, Frame, Icon, LazyScreens, MoreMenu, Navigation, Remote, language_screen, not_found},
 };
 
-/// What is shown at a path that is not the desk's own, or an approval chain's.
-type Others = fn(&str) -> Option<AnyView>;
-
-pub fn mode() -> AnyView {
-    mode_with(records::fetch)
-}
-
-pub fn mode_with_records() -> AnyView {
-    mode_with(records::screen)
-}
-
-fn mode_with(others: Others) -> AnyView {
+pub fn mode(records: LazyScreens) -> AnyView {
     let (desk, navigation) = (Desk::get(), Navigation::get());
     let signed_in = Memo::new(move |_| desk.is_signed_in());
     menu::watch_record(desk, signed_in);
@@ -45,7 +35,7 @@ fn mode_with(others: Others) -> AnyView {
             _ if !signed_in => untrack(person::sign_in),
             _ if locked.get() => untrack(|| alone(desk, unlock::form(desk))),
             _ if reminded.get() => untrack(|| alone(desk, with_keys(person::show_recovery_code))),
-            path => untrack(|| frame(desk, path, others)),
+            path => untrack(|| frame(desk, path, records)),
         }
     };
     screen.into_any()
@@ -74,7 +64,7 @@ fn of_approvals(path: &str) -> Option<AnyView> {
     site().has(Space::Approvals).then(screen)
 }
 
-fn frame(desk: Desk, path: &str, others: Others) -> AnyView {
+fn frame(desk: Desk, path: &str, records: LazyScreens) -> AnyView {
     let start = start(desk);
     if path.is_empty() && start != HOME {
         Navigation::get().rename(start);
@@ -89,7 +79,12 @@ fn frame(desk: Desk, path: &str, others: Others) -> AnyView {
         "/recovery-code" => person::new_recovery_code(),
         "/language" => language_screen(),
         "/more" => view! { <MoreMenu menu=menu(desk, 0) /> }.into_any(),
-        path => of_approvals(path).or_else(|| others(path)).unwrap_or_else(|| not_found(HOME)),
+        path => of_approvals(path).unwrap_or_else(|| {
+            match site().has(Space::Lockers) || site().has(Space::Health) {
+                true => records.screen(path, t!("My desk"), HOME),
+                false => not_found(HOME),
+            }
+        }),
     };
     let is_reading = path == "/notifications";
     let unseen = Remote::new(move || async move {

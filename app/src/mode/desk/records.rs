@@ -1,20 +1,13 @@
-//! The screens of lockers and health. They would take the desk past its size limit, so they are only in a second
-//! build of it, `bin/records.rs`. The first fetches that when it is needed, and hands it the page and the keys.
+//! The screens of lockers and health, which the desk downloads when one is first opened.
 
-use leptos::{prelude::*, task::spawn_local};
-use sealmark::Space;
+use leptos::prelude::*;
+use sealmark_client::Space;
 
 use super::with_keys;
-use crate::{
-    browser::records,
-    health, locker,
-    session::{Desk, desk::HOME},
-    site::site,
-    ui::Remote,
-};
+use crate::{health, locker, site::site};
 
-/// In the second build: the screen at `path`.
-pub(super) fn screen(path: &str) -> Option<AnyView> {
+/// The screen at `path`, if it is a locker's or a health record's.
+pub fn record_screens(path: &str) -> Option<AnyView> {
     let (space, screen): (Space, fn() -> AnyView) = match path {
         "/lockers" => (Space::Lockers, locker::list),
         "/new-locker" => (Space::Lockers, || with_keys(locker::new_locker)),
@@ -36,19 +29,4 @@ pub(super) fn screen(path: &str) -> Option<AnyView> {
         _ => return None,
     };
     site().has(space).then(screen)
-}
-
-/// In the first: what is shown until the second has taken over.
-pub(super) fn fetch(_path: &str) -> Option<AnyView> {
-    let desk = Desk::get();
-    let hand_over = move |()| {
-        let keys = desk.wallet().map(|wallet| wallet.to_bytes());
-        spawn_local(async move {
-            records::start(keys.as_ref().map(|keys| keys.as_slice())).await;
-            crate::stop();
-        });
-        ().into_any()
-    };
-    (site().has(Space::Lockers) || site().has(Space::Health))
-        .then(|| Remote::new(records::fetch).screen(t!("My desk"), HOME, hand_over))
 }

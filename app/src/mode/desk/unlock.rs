@@ -1,7 +1,7 @@
 //! After a reload, or when the desk was left alone, the session is still there, but the keys need the password again.
 
 use leptos::prelude::*;
-use sealmark::vault::Contents;
+use sealmark_client::vault::Contents;
 
 use crate::{
     session::{Desk, desk::unlocker},

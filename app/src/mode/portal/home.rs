@@ -1,7 +1,7 @@
 //! What needs the ministry's attention.
 
 use leptos::prelude::*;
-use sealmark::{
+use sealmark_client::{
     Space,
     calls::{self, Concerns},
 };

@@ -4,7 +4,7 @@ mod home;
 mod sign_in;
 
 use leptos::prelude::*;
-use sealmark::Space;
+use sealmark_client::Space;
 
 use crate::{
     account,

@@ -1,7 +1,7 @@
 //! Signing in to the portal.
 
 use leptos::prelude::*;
-use sealmark::account::Login;
+use sealmark_client::account::Login;
 
 use crate::{
     account,

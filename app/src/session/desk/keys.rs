@@ -1,6 +1,6 @@
 //! From a password to the secrets that stand for it. The password itself is never sent.
 
-use sealmark::{
+use sealmark_client::{
     calls,
     person::{Keys, Unlocker},
     vault::{Contents, Kdf},

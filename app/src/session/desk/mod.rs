@@ -5,7 +5,7 @@ mod start;
 
 pub use keys::{new_keys, unlocker};
 use leptos::{prelude::*, server_fn::ServerFn, task::spawn_local};
-use sealmark::{
+use sealmark_client::{
     Problem, calls,
     device::{Device, Wire},
     person::{Profile, SignedIn},
@@ -48,10 +48,10 @@ pub struct Desk {
 }
 
 impl Desk {
-    pub fn provide(unlocked: Option<Contents>) {
+    pub fn provide() {
         let stored = Storage::session().ok().and_then(|storage| api::decode(&storage.get(KEY)?).ok());
         let desk = Self {
-            wallet: RwSignal::new(unlocked.filter(|_| stored.is_some())),
+            wallet: RwSignal::new(None),
             session: RwSignal::new(stored),
             lapsed: RwSignal::new(false),
             locked: RwSignal::new(Storage::session().is_ok_and(|storage| storage.get(LOCKED).is_some())),

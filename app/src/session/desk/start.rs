@@ -1,6 +1,6 @@
 //! Where a person starts, by their roles and by the spaces that are on.
 
-use sealmark::Space;
+use sealmark_client::Space;
 use sealmark_verifier::person::Role;
 
 use super::Desk;

@@ -1,6 +1,6 @@
 //! The ways into a vault: its password, and a passkey.
 
-use sealmark::{
+use sealmark_client::{
     random,
     vault::{Contents, Kdf, Vault, VaultError},
 };

@@ -22,14 +22,16 @@ fn edition(session: &Session) -> Value {
 
 impl Wallet {
     pub fn note_backup(self) {
-        drop(self.current().and_then(|session| self.shelf()?.set(Kind::Backup, NAME, &edition(&session))));
+        drop(
+            self.current().and_then(|session| self.side_store()?.set(Kind::Backup, NAME, &edition(&session))),
+        );
         self.shelved.notify();
     }
 
     /// `None` while it is locked, or where storage is blocked.
     pub fn last_backup(self) -> Option<LastBackup> {
         let now = self.read(edition)?;
-        Some(match self.shelf().ok()?.get(Kind::Backup, NAME) {
+        Some(match self.side_store().ok()?.get(Kind::Backup, NAME) {
             None => LastBackup::Never,
             Some(then) if then == now => LastBackup::Current,
             Some(_) => LastBackup::Outdated,

@@ -1,7 +1,7 @@
 //! Getting back the licences that a wallet has collected but lacks: an answer was lost, or its backup was older.
 
 use leptos::task::spawn_local;
-use sealmark::offer;
+use sealmark_client::offer;
 use sealmark_verifier::licence::VerifiedLicence;
 use serde_json::json;
 

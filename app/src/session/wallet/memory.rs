@@ -34,7 +34,7 @@ fn with_marks_swapped(typed: &str) -> String {
 
 impl Memory for Wallet {
     fn recall(&self, route: &str) -> Option<Answer> {
-        json::read(&self.shelf().ok()?.get(Kind::Answer, route)?).ok()
+        json::read(&self.side_store().ok()?.get(Kind::Answer, route)?).ok()
     }
 
     fn remember(&self, route: &str, answer: &Answer) {
@@ -62,10 +62,10 @@ impl Wallet {
     }
 
     fn save_answer(self, route: &str, answer: &Answer) {
-        let Ok(shelf) = self.shelf() else { return };
+        let Ok(side_store) = self.side_store() else { return };
         // An older answer must not stand in for one that there is no room for.
-        if shelf.set(Kind::Answer, route, &json::write(answer)).is_err() {
-            shelf.remove(Kind::Answer, route);
+        if side_store.set(Kind::Answer, route, &json::write(answer)).is_err() {
+            side_store.remove(Kind::Answer, route);
         }
     }
 
@@ -74,8 +74,9 @@ impl Wallet {
     /// What the app filled in, such as today's date, is not kept until the person changes it, or the
     /// returned callback says that they have signed it.
     pub fn keep_draft(self, name: String, inputs: Vec<(String, Input)>) -> UnsyncCallback<()> {
-        let shelf = self.shelf().ok();
-        let saved = shelf.as_ref().and_then(|shelf| shelf.get(Kind::Draft, &name)).unwrap_or_default();
+        let side_store = self.side_store().ok();
+        let saved =
+            side_store.as_ref().and_then(|side_store| side_store.get(Kind::Draft, &name)).unwrap_or_default();
         let mark = locale().decimal_mark().to_string();
         let mut fields = Vec::new();
         for (field, input) in inputs {
@@ -96,16 +97,18 @@ impl Wallet {
             });
             json::object(own.chain([(MARK, mark.clone())]))
         };
-        let save =
-            move |typed: &Value| shelf.iter().for_each(|shelf| drop(shelf.set(Kind::Draft, &name, typed)));
+        let save = move |typed: &Value| {
+            side_store.iter().for_each(|side_store| drop(side_store.set(Kind::Draft, &name, typed)))
+        };
         Effect::watch(typed, move |typed, _, _| save(typed), false);
         UnsyncCallback::new(move |()| is_signed.set(true))
     }
 
     /// Goes back to the licence that was last in use, so that a reload shows the same screen.
     pub fn keep_choice_of_licence(self) {
-        let Ok(shelf) = self.shelf() else { return };
-        let saved = shelf.get(Kind::Draft, LICENCE_IN_USE).and_then(|index| json::read::<u32>(&index).ok());
+        let Ok(side_store) = self.side_store() else { return };
+        let saved =
+            side_store.get(Kind::Draft, LICENCE_IN_USE).and_then(|index| json::read::<u32>(&index).ok());
         self.chosen.set(
             saved
                 .map(|index| index as usize)
@@ -114,14 +117,14 @@ impl Wallet {
         );
         Effect::watch(
             move || self.chosen.get().into(),
-            move |index, _, _| drop(shelf.set(Kind::Draft, LICENCE_IN_USE, index)),
+            move |index, _, _| drop(side_store.set(Kind::Draft, LICENCE_IN_USE, index)),
             false,
         );
     }
 
     pub fn forget_draft(self, name: &str) {
-        if let Ok(shelf) = self.shelf() {
-            shelf.remove(Kind::Draft, name);
+        if let Ok(side_store) = self.side_store() {
+            side_store.remove(Kind::Draft, name);
         }
     }
 }

@@ -4,13 +4,13 @@ mod access;
 mod backup;
 mod licences;
 mod memory;
-mod shelf;
+mod side_store;
 pub mod store;
 
 pub use backup::LastBackup;
 use leptos::{ev, prelude::*, task::spawn_local};
 pub use memory::NUMBER;
-use sealmark::{
+use sealmark_client::{
     batch::Logged,
     statement,
     vault::{Contents, SecretKey, Vault},
@@ -24,7 +24,7 @@ use sealmark_verifier::{
 };
 use serde::Serialize;
 use serde_json::Value;
-pub use shelf::{Kind, Shelf};
+pub use side_store::{Kind, SideStore};
 use wasm_bindgen::closure::Closure;
 
 use crate::{
@@ -172,17 +172,17 @@ impl Wallet {
         Ok(self.current()?.contents.key().clone())
     }
 
-    pub fn shelf(self) -> Result<Shelf> {
-        Ok(untrack(|| self.read(|session| Shelf::of(&session.contents))).ok_or(SessionError::Locked)?)
+    pub fn side_store(self) -> Result<SideStore> {
+        Ok(untrack(|| self.read(|session| SideStore::of(&session.contents))).ok_or(SessionError::Locked)?)
     }
 
     /// Checks that the vault can be written, and could grow by a licence.
     pub async fn check_room(self) -> Result<()> {
         self.update(|_| ()).await?;
-        let shelf = self.shelf()?;
-        shelf
+        let side_store = self.side_store()?;
+        side_store
             .set(Kind::Draft, "room", &" ".repeat(8 * 1024).into())
-            .map(|()| shelf.remove(Kind::Draft, "room"))
+            .map(|()| side_store.remove(Kind::Draft, "room"))
     }
 
     /// Changes what is in the vault.
@@ -208,8 +208,9 @@ impl Wallet {
     ///
     /// One that got no answer before may have been logged, so it is first sent again as it was.
     pub async fn submit(self, route: &str, statement: Value, licence: &VerifiedLicence) -> Result<Value> {
-        let (client, shelf, name) = (Client::default(), self.shelf()?, format!("signed {statement}"));
-        let repeated = match shelf.get(Kind::Draft, &name) {
+        let (client, side_store, name) =
+            (Client::default(), self.side_store()?, format!("signed {statement}"));
+        let repeated = match side_store.get(Kind::Draft, &name) {
             Some(body) => Some(client.send("POST", route, &body).await)
                 .filter(|answer| !answer.as_ref().is_err_and(Failure::is_stale)),
             None => None,
@@ -218,12 +219,12 @@ impl Wallet {
             Some(answer) => answer,
             None => {
                 let body = self.sign(&statement, licence)?;
-                drop(shelf.set(Kind::Draft, &name, &body));
+                drop(side_store.set(Kind::Draft, &name, &body));
                 client.send("POST", route, &body).await
             }
         };
-        if !answer.as_ref().is_err_and(|failure| failure.problem().is_passing()) {
-            shelf.remove(Kind::Draft, &name);
+        if !answer.as_ref().is_err_and(|failure| failure.problem().is_transient()) {
+            side_store.remove(Kind::Draft, &name);
         }
         let answer = answer?;
         let Logged { receipt } = json::read(&answer)?;

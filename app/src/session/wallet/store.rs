@@ -1,9 +1,9 @@
 //! The vaults in local storage, one under each DID. None is replaced or removed unless its owner says so.
 
-use sealmark::vault::{Vault, VaultError};
+use sealmark_client::vault::{Vault, VaultError};
 use sealmark_verifier::{errors, identity::Did, order::sorted_by_key};
 
-use super::shelf::{self, set_making_room};
+use super::side_store::{self, set_making_room};
 use crate::{
     browser::storage::Storage,
     failure::{Result, failures},
@@ -85,7 +85,7 @@ pub fn remove(did: &Did) -> Result<()> {
         |key: &&String| key.starts_with("sealmark.") && key.split('.').any(|part| part == did.as_str());
     storage.keys().iter().filter(is_its_own).for_each(|key| storage.remove(key));
     if !storage.keys().iter().any(|key| key.starts_with(PREFIX)) {
-        shelf::remove_where(|_| true);
+        side_store::remove_where(|_| true);
     }
     Ok(())
 }

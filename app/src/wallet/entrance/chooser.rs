@@ -1,7 +1,7 @@
 //! Telling the wallets on one device apart, while their contents are encrypted.
 
 use leptos::{prelude::*, task::spawn_local};
-use sealmark::{calls, vault::Vault};
+use sealmark_client::{calls, vault::Vault};
 use sealmark_verifier::identity::Did;
 
 use crate::{

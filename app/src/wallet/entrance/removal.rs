@@ -1,7 +1,7 @@
 //! Taking a wallet off this device. It needs no password, since a forgotten one is the usual reason.
 
 use leptos::prelude::*;
-use sealmark::vault::Vault;
+use sealmark_client::vault::Vault;
 
 use crate::{
     session::{
@@ -19,8 +19,8 @@ pub fn removal(vault: Vault, removed: Callback<()>) -> AnyView {
         "Remove the wallet {wallet} from this device? Only a backup and its password can bring it back.",
         wallet = store::name(&did).unwrap_or_else(|| shorten(did.as_str()))
     );
-    let has_unsent = match wallet.shelf() {
-        Ok(shelf) => !shelf.all(Kind::Unsent).is_empty(),
+    let has_unsent = match wallet.side_store() {
+        Ok(side_store) => !side_store.all(Kind::Unsent).is_empty(),
         Err(_) => !Kind::Unsent.places().is_empty(),
     };
     // What is stored now, which is newer than `vault` if a licence has come since the screen was drawn.
@@ -29,8 +29,8 @@ pub fn removal(vault: Vault, removed: Callback<()>) -> AnyView {
         let did = did.clone();
         job.run(async move {
             store::remove(&did)?;
-            if let Ok(shelf) = wallet.shelf() {
-                shelf.clear();
+            if let Ok(side_store) = wallet.side_store() {
+                side_store.clear();
             }
             wallet.lock();
             removed.try_run(());

@@ -1,0 +1,57 @@
+//! Portal accounts, and what the portal shows of the deployment.
+
+use std::sync::Arc;
+
+use sealmark_client::{
+    calls::{
+        Accounts as ListAccounts, Attention, ChangePassword, Enrol, LedgerStandings, OfferEnrolment,
+        RemoveAccount, RemoveAuthenticator, ResetAccount, SaveAccount,
+    },
+    ledger::Ledgers,
+};
+use sealmark_service::{
+    identity::{
+        AccountHolder, Admin, Staff,
+        account::{Accounts, manage, second_factor},
+    },
+    mirror::{self, Mirror},
+    workflow,
+};
+use sealmark_store::log::{self, Log, cosignatures};
+
+use super::table::Calls;
+
+pub(super) fn add(calls: &mut Calls) {
+    calls.on(async |log: Arc<Log>, _: Admin, ListAccounts {}| manage::list(&log).await);
+    calls.on(async |log: Arc<Log>, admin: Admin, SaveAccount { name, role, password, reset }| match reset {
+        true => manage::reset(&log, &admin, &name, Some(role), &password).await,
+        false => manage::add(&log, &admin, &name, role, &password).await,
+    });
+    calls.on(async |log: Arc<Log>, admin: Admin, ResetAccount { name, role, password }| {
+        manage::reset(&log, &admin, &name, role, &password).await
+    });
+    calls.on(async |log: Arc<Log>, admin: Admin, RemoveAccount { name }| {
+        manage::remove(&log, &admin, &name).await
+    });
+    calls.on(async |accounts: Arc<Accounts>, staff: Staff, ChangePassword { old, new }| {
+        manage::change_password(&accounts, &staff.own_account()?, &old, &new).await
+    });
+    calls.on(async |log: Arc<Log>, holder: AccountHolder, OfferEnrolment {}| {
+        second_factor::offer(&log, &holder)
+    });
+    calls.on(async |accounts: Arc<Accounts>, holder: AccountHolder, Enrol { ticket, code }| {
+        second_factor::enrol(&accounts, &holder, ticket, &code).await
+    });
+    calls.on(async |accounts: Arc<Accounts>, staff: Staff, RemoveAuthenticator { password }| {
+        second_factor::remove(&accounts, &staff.own_account()?, &password).await
+    });
+    calls.on(async |log: Arc<Log>, staff: Staff, Attention {}| workflow::concerns(&log, &staff).await);
+    calls.on(async |(log, mirror): (Arc<Log>, Option<Arc<Mirror>>), _: Staff, LedgerStandings {}| {
+        let witnesses = cosignatures::standings(&log).await?;
+        let mirror = match mirror {
+            Some(mirror) => Some(mirror::standing(&mirror).await?),
+            None => None,
+        };
+        Ok(Ledgers { size: log::latest(&log).await?.size, witnesses, mirror })
+    });
+}

@@ -1,0 +1,32 @@
+//! Products, inputs, GTINs, news, and tracing.
+
+use std::sync::Arc;
+
+use sealmark_client::calls::{ActorNews, AssignGtin, Catalogue, DemoWallets, RecallTraced, Stock, Trace};
+use sealmark_service::{
+    batch::{Batches, links, news, sources, trace},
+    identity::{Admin, Staff},
+    product,
+};
+use sealmark_store::log::Log;
+
+use super::table::{Anybody, Calls};
+use crate::cast::Cast;
+
+pub(super) fn add(calls: &mut Calls) {
+    calls.on(async |log: Arc<Log>, Anybody, Catalogue {}| product::all(&log).await);
+    calls.on(async |cast: Arc<Cast>, Anybody, DemoWallets {}| cast.wallets());
+    calls.on(async |log: Arc<Log>, Anybody, Stock {}| sources::stock(&log, None).await);
+    calls.on(async |log: Arc<Log>, Anybody, ActorNews { actor, licences, after }| {
+        news::of(&log, &actor, &licences, after).await
+    });
+    calls.on(async |log: Arc<Log>, _: Admin, AssignGtin { gtin, producer }| {
+        links::assign_gtin(&log, &gtin, &producer).await
+    });
+    calls.on(async |batches: Arc<Batches>, _: Staff, Trace { suspect }| {
+        trace::reach(&batches, &suspect).await
+    });
+    calls.on(async |batches: Arc<Batches>, _: Staff, RecallTraced { suspect, expected, reason }| {
+        trace::recall_reach(&batches, &suspect, expected, &reason).await
+    });
+}

@@ -1,0 +1,59 @@
+//! A deployment's settings.
+
+use std::{path::PathBuf, time::Duration};
+
+use clap::ValueEnum;
+use sealmark_client::Space;
+use sealmark_service::{
+    mirror::Ebsi,
+    outbox::{Mailer, SmsGateway},
+    time_zone::TimeZone,
+};
+use sealmark_system::{address::PublicUrl, witness::Witness};
+use sealmark_verifier::name::Label;
+
+use crate::Assets;
+
+/// What the flags of `sealmark serve` say. `docs/running.md` describes each.
+#[derive(Clone)]
+#[expect(missing_docs, reason = "each is the flag of the same name")]
+pub struct Config {
+    pub data: PathBuf,
+    pub database: Option<String>,
+    pub files: Option<String>,
+    pub spaces: Vec<Space>,
+    pub public_url: PublicUrl,
+    pub name: Label,
+    pub time_zone: TimeZone,
+    pub require_signed_details: bool,
+    pub require_second_factor: bool,
+    pub timeout: Duration,
+    pub mail: Option<Mailer>,
+    pub sms: Option<SmsGateway>,
+    pub witnesses: Vec<Witness>,
+    pub ebsi: Option<Ebsi>,
+    pub assets: Assets,
+}
+
+impl Config {
+    /// For a command that works on the data, and that nobody reaches.
+    pub fn for_cli(data: PathBuf, database: Option<String>) -> anyhow::Result<Self> {
+        Ok(Self {
+            data,
+            database,
+            files: None,
+            spaces: Space::value_variants().to_vec(),
+            public_url: PublicUrl::parse("http://localhost").map_err(anyhow::Error::msg)?,
+            name: Label::parse("Sealmark")?,
+            time_zone: TimeZone::utc(),
+            require_signed_details: false,
+            require_second_factor: false,
+            timeout: Duration::from_secs(60),
+            mail: None,
+            sms: None,
+            witnesses: Vec::new(),
+            ebsi: None,
+            assets: Assets::NONE,
+        })
+    }
+}

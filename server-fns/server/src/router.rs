@@ -1,0 +1,80 @@
+//! Which routes there are, and what a request passes on its way to one.
+
+use axum::{
+    Router,
+    http::header,
+    middleware::{from_fn_with_state, map_response},
+};
+use sealmark_client::Space;
+use tower_http::{
+    CompressionLevel,
+    compression::{CompressionLayer, DefaultPredicate, Predicate, predicate::NotForContentType},
+    cors::{AllowHeaders, Any, CorsLayer},
+};
+
+use crate::{
+    Server, calls,
+    routes::{
+        Routes, account, assets, batch, issuance, licence, licence_check, log, monitoring, people, private,
+        product,
+    },
+    web::{
+        Error, error_page, headers,
+        idempotency::{self, Answers},
+        limits, openapi,
+        page_cache::{self, PageCache},
+    },
+};
+
+/// Every route of `server`.
+pub fn router(server: &Server) -> Router {
+    // Ciphertext, which is all that has this type, does not shrink.
+    let worthwhile = DefaultPredicate::new().and(NotForContentType::const_new("application/octet-stream"));
+    let compression = CompressionLayer::new().quality(CompressionLevel::Precise(4)).compress_when(worthwhile);
+    // Compressed before they are cached, so that it is done once.
+    let pages = batch::page_routes()
+        .layer(compression.clone())
+        .layer(from_fn_with_state(PageCache::new(server.log.clone()), page_cache::reuse));
+    let of_space = |space, routes: Routes| if server.site.has(space) { routes } else { Routes::new() };
+    let batches = pages
+        .merge(batch::routes())
+        .merge(licence_check::routes())
+        .merge(issuance::routes())
+        .merge(product::routes());
+    let api = Routes::new()
+        .merge(of_space(Space::Batches, batches))
+        .merge(of_space(Space::Approvals, private::thread_routes()))
+        .merge(of_space(Space::Lockers, private::locker_routes()))
+        .merge(of_space(Space::Health, private::health_routes()))
+        .merge(private::file_routes())
+        .merge(account::routes())
+        .merge(licence::routes())
+        .merge(log::routes())
+        .merge(people::routes())
+        .merge(calls::routes())
+        .merge(assets::routes(server.config.assets))
+        .layer(from_fn_with_state(Answers::new(server.log.clone()), idempotency::answer_once))
+        .layer(from_fn_with_state(server.limits.clone(), limits::pass))
+        // A busy server must still be able to say so.
+        .merge(monitoring::routes());
+    let routes = openapi::described(&server.site.public_url, api)
+        .method_not_allowed_fallback(async || Error::wrong_method())
+        .fallback(async || Error::unknown_route())
+        .with_state(server.clone());
+    let routes = match server.site.base.as_str() {
+        "" => routes,
+        base => Router::from(issuance::routes_above(base))
+            .with_state(server.clone())
+            .nest_service(base, routes)
+            .fallback(async || Error::unknown_route()),
+    };
+    let pages = (server.site.clone(), server.time_zone.clone());
+    let routes = routes.layer(from_fn_with_state(pages, error_page::in_words));
+    // No route trusts a cookie, so another origin gains nothing by calling from a browser.
+    let cors = CorsLayer::new()
+        .allow_origin(Any)
+        .allow_methods(Any)
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers([header::DATE, header::LINK, header::RETRY_AFTER]);
+    routes.layer(map_response(headers::add_defaults)).layer(compression).layer(cors)
+}

@@ -1,0 +1,95 @@
+//! The links in codes.
+
+use std::sync::Arc;
+
+use axum::{
+    extract::State,
+    http::{StatusCode, Uri},
+    response::{IntoResponse, Response},
+    routing::get,
+};
+use sealmark_client::{Site, batch::BatchView};
+use sealmark_service::batch::{
+    document::{self as batch, Scanned},
+    links,
+};
+use sealmark_store::log::Log;
+use sealmark_verifier::{
+    batch::{DocumentId, Link},
+    text::Locale,
+};
+use utoipa_axum::routes;
+
+use super::{exports::bundle_of, id_in};
+use crate::{
+    routes::Routes,
+    web::{Json, Params, PreferredLocale, Result, consumer_page, page_cache::Cacheable, page_site},
+};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(document))
+        .route("/b/{*code}", get(linked))
+        .route("/B/{*code}", get(linked))
+        .route("/01/{*gtin_and_lot}", get(linked))
+        .route("/gtin/{*gtin_and_lot}", get(linked))
+}
+
+/// Gives the consumer page, or with `fromCustomer=false` the batch.
+#[utoipa::path(
+    get, path = "/document",
+    params(("id" = String, Query), ("fromCustomer" = Option<bool>, Query), ("lang" = Option<String>, Query)),
+    responses((status = OK, content((String = "text/html"), (BatchView = "application/json"))))
+)]
+async fn document(
+    State(log): State<Arc<Log>>,
+    State(site): State<Arc<Site>>,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+    uri: Uri,
+) -> Result<Response> {
+    if params.get("fromCustomer").is_some_and(|flag| flag.eq_ignore_ascii_case("false")) {
+        return Ok(Json(batch::state(&log, &id_in(&params)?).await?).into_response());
+    }
+    let found = id_in(&params).ok().map(|id| (Link::Long(id.clone()), id));
+    page(&log, &site, &uri.to_string(), found, &locale).await
+}
+
+/// A short link or a GS1 link: the consumer page, or with `bundle=true` the bundle.
+async fn linked(
+    State(log): State<Arc<Log>>,
+    State(site): State<Arc<Site>>,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+    uri: Uri,
+) -> Result<Response> {
+    let url = uri.to_string();
+    let found = links::resolve(&log, &url).await?;
+    if found.is_none() {
+        links::refuse_bare_gtin(&log, &url).await?;
+    }
+    match params.get("bundle") {
+        Some(_) => bundle_of(&log, &found.ok_or_else(batch::unknown)?.1).await,
+        None => page(&log, &site, &url, found, &locale).await,
+    }
+}
+
+async fn page(
+    log: &Log,
+    site: &Site,
+    url: &str,
+    found: Option<(Link, DocumentId)>,
+    locale: &Locale,
+) -> Result<Response> {
+    let site = page_site(site);
+    let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found_at(&site, url, locale));
+    let Some((link, id)) = found else { return Ok(not_found()) };
+    let scanned = batch::scan(log, link, &id).await?;
+    let checked = match &scanned {
+        Scanned::Unknown => return Ok(not_found()),
+        Scanned::Damaged => None,
+        Scanned::Checked(checked) => Some(&**checked),
+    };
+    let page = consumer_page(StatusCode::OK, sealmark_page::served_at(&site, url, &id, checked, locale));
+    Ok((scanned.is_settled().then_some(Cacheable), page).into_response())
+}

@@ -1,0 +1,115 @@
+//! `POST /nonce` and `POST /credential`: the licence, for proof of its holder's key.
+
+use std::sync::Arc;
+
+use axum::{extract::State, http::HeaderMap};
+use sealmark_service::{
+    issuance::{self, Handover},
+    token::Token,
+};
+use sealmark_store::log::Log;
+use sealmark_system::incoming::bearer_token;
+use sealmark_verifier::{identity::Did, licence::TYPE};
+use serde_json::{Value, json};
+
+use super::{
+    EBSI_FORMAT, FORMAT,
+    error::{Cause, OAuthError},
+    proof,
+};
+use crate::web::{Error, Json, JsonValue, Result};
+
+/// Gives a nonce for a proof.
+#[utoipa::path(post, path = "/nonce", responses((status = OK, body = Object), (status = "default", description = "An OAuth error.", body = Object)))]
+pub(super) async fn nonce(State(log): State<Arc<Log>>) -> Result<Json<Value>, OAuthError> {
+    Ok(Json(json!({"c_nonce": Token::ProofNonce.issue(&log, &[])?})))
+}
+
+/// Gives the licence. A wallet whose answer was lost may ask again while its access token lasts.
+#[utoipa::path(post, path = "/credential", request_body = Object, responses((status = OK, body = Object), (status = "default", description = "An OAuth error.", body = Object)), security(("bearer" = [])))]
+pub(super) async fn credential(
+    State(log): State<Arc<Log>>,
+    headers: HeaderMap,
+    body: Result<JsonValue, Error>,
+) -> Result<Json<Value>, OAuthError> {
+    let (holder, index) =
+        granted(&log, &headers).ok_or_else(|| OAuthError::new("invalid_token", &Cause::BadAccessToken))?;
+    let JsonValue(request) = body.map_err(OAuthError::unreadable_credential_request)?;
+    let dialect = Dialect::of(&request)?;
+    let refuse_proof = |cause| dialect.refuse_proof(&log, &cause);
+    let proof = proof::check(&request, &holder, &log.public_url, log.now()).map_err(refuse_proof)?;
+    let nonce = proof.claims().text("nonce").map_err(|_| refuse_proof(Cause::MissingNonce))?;
+    let nonce = Token::ProofNonce.read(&log, nonce).ok_or_else(|| refuse_proof(Cause::StaleNonce))?;
+
+    let licence = match issuance::hand_over(&log, index, &nonce).await? {
+        Handover::Licence(licence) => licence,
+        Handover::StaleNonce => return Err(refuse_proof(Cause::StaleNonce)),
+        Handover::Withdrawn => {
+            return Err(OAuthError::new("credential_request_denied", &Cause::LicenceWithdrawn));
+        }
+    };
+    Ok(Json(match dialect {
+        Dialect::Final => json!({"credentials": [{"credential": licence}]}),
+        Dialect::Draft11 { format } | Dialect::Draft13 { format } => {
+            json!({"format": format, "credential": licence})
+        }
+    }))
+}
+
+/// Whose licence the access token is for, and where that is logged.
+fn granted(log: &Log, headers: &HeaderMap) -> Option<(Did, u64)> {
+    let token = Token::LicenceAccess.read(log, bearer_token(headers)?)?;
+    token.claims().did("sub").ok().zip(token.claims().text("licence").ok()?.parse().ok())
+}
+
+/// The version of the standard that a request is written in, which its members give away.
+#[derive(Clone, Copy)]
+enum Dialect {
+    Final,
+    Draft13 { format: &'static str },
+    Draft11 { format: &'static str },
+}
+
+impl Dialect {
+    fn of(request: &Value) -> Result<Self, OAuthError> {
+        let refuse = |code| OAuthError::new(code, &Cause::UnknownCredential);
+        match request.get("credential_configuration_id") {
+            Some(id) if id == TYPE => return Ok(Self::Final),
+            Some(Value::String(_)) => return Err(refuse("unknown_credential_configuration")),
+            Some(_) => return Err(refuse("invalid_credential_request")),
+            // A token from here names no identifiers.
+            None if request.get("credential_identifier").is_some() => {
+                return Err(refuse("unknown_credential_identifier"));
+            }
+            None => {}
+        }
+        let types = request.get("types");
+        let incomplete = if types.is_some() { "invalid_request" } else { "invalid_credential_request" };
+        let format = request.get("format").ok_or_else(|| refuse(incomplete))?;
+        let format = [FORMAT, EBSI_FORMAT].into_iter().find(|known| format == known);
+        let format = format.ok_or_else(|| refuse("unsupported_credential_format"))?;
+        let has_licence = |types: Option<&Value>| {
+            types.and_then(Value::as_array).is_some_and(|types| types.iter().any(|name| name == TYPE))
+        };
+        if has_licence(types) {
+            Ok(Self::Draft11 { format })
+        } else if has_licence(request.pointer("/credential_definition/type")) {
+            Ok(Self::Draft13 { format })
+        } else {
+            Err(refuse("unsupported_credential_type"))
+        }
+    }
+
+    fn refuse_proof(self, log: &Log, cause: &Cause) -> OAuthError {
+        let code = match (self, cause) {
+            (Self::Final, Cause::StaleNonce) => "invalid_nonce",
+            (Self::Final | Self::Draft13 { .. }, _) => "invalid_proof",
+            (Self::Draft11 { .. }, _) => "invalid_or_missing_proof",
+        };
+        let mut error = OAuthError::new(code, cause);
+        if !matches!(self, Self::Final) {
+            error.nonce = Token::ProofNonce.issue(log, &[]).ok();
+        }
+        error
+    }
+}

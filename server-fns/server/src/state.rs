@@ -1,0 +1,174 @@
+//! Puts a deployment together. A route takes only the parts that it needs, through `FromRef`.
+
+use std::{ops::Deref, path::PathBuf, sync::Arc};
+
+use anyhow::Context;
+use axum::extract::FromRef;
+use sealmark_client::{Site, Space};
+use sealmark_service::{
+    alert::Alerts,
+    approval::Approvals,
+    batch::Batches,
+    health::HealthRecords,
+    identity::{account::Accounts, person::People},
+    licence::Licences,
+    locker::Lockers,
+    mirror::{Mirror, registry},
+    outbox::Outbox,
+    product,
+    time_zone::TimeZone,
+    workflow::files::SealedFiles,
+};
+use sealmark_store::{
+    db::{Database, Location},
+    files::FileStore,
+    keys::Keys,
+    log::{self, Log, Writer},
+    record::Sequencer,
+};
+use sealmark_system::{clock::Clock, disk};
+
+use crate::{
+    Config,
+    cast::{self, Cast},
+    web::Limits,
+};
+
+/// A running deployment. Cloning it is cheap.
+#[derive(Clone)]
+pub struct Server(Arc<Parts>);
+
+macro_rules! parts {
+    ($($name:ident: $type:ty,)*) => {
+        /// What a deployment is made of.
+        pub struct Parts {
+            pub config: Config,
+            $(pub $name: $type,)*
+        }
+
+        $(impl FromRef<Server> for $type {
+            fn from_ref(server: &Server) -> Self {
+                server.$name.clone()
+            }
+        })*
+    };
+}
+
+parts! {
+    site: Arc<Site>,
+    time_zone: TimeZone,
+    limits: Arc<Limits>,
+    log: Arc<Log>,
+    outbox: Arc<Outbox>,
+    accounts: Arc<Accounts>,
+    people: Arc<People>,
+    licences: Arc<Licences>,
+    batches: Arc<Batches>,
+    approvals: Arc<Approvals>,
+    lockers: Arc<Lockers>,
+    health: Arc<HealthRecords>,
+    sealed_files: Arc<SealedFiles>,
+    mirror: Option<Arc<Mirror>>,
+    cast: Arc<Cast>,
+}
+
+impl<A: FromRef<Server>, B: FromRef<Server>> FromRef<Server> for (A, B) {
+    fn from_ref(server: &Server) -> Self {
+        (A::from_ref(server), B::from_ref(server))
+    }
+}
+
+impl Deref for Server {
+    type Target = Parts;
+
+    fn deref(&self) -> &Parts {
+        &self.0
+    }
+}
+
+impl Server {
+    /// Opens the deployment in `config.data`, making its keys and database if it is new.
+    pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Self> {
+        let files = FileStore::new(&config.data, config.files.as_deref())?;
+        let log = open_log(&config, clock).await?;
+        start_log(&log, true).await.context("cannot use the database")?;
+        let key_id = registry::licence_key(&log, config.ebsi.clone()).await;
+        let key_id = key_id.context("cannot issue licences under --ebsi-did")?;
+        Ok(Self(Arc::new(assemble(config, log.into(), files, key_id))))
+    }
+
+    /// Opens only the log, for a command that serves nothing. It logs nothing that would disturb a running deployment.
+    pub async fn open_for_cli(data: PathBuf, database: Option<String>) -> anyhow::Result<Log> {
+        let log = open_log(&Config::for_cli(data, database)?, Clock::default()).await?;
+        start_log(&log, false).await.context("cannot use the database")?;
+        Ok(log)
+    }
+}
+
+async fn open_log(config: &Config, clock: Clock) -> anyhow::Result<Log> {
+    disk::create_private_dir(&config.data)?;
+    let db = Database::open(&Location::new(&config.data, config.database.as_deref())?).await?;
+    let db = db.for_requests(config.timeout);
+    let keys = Keys::open(&config.data, log::is_empty(&db).await?)?;
+    let witnesses = config.witnesses.iter().map(|witness| witness.key.clone()).collect();
+    Ok(Log::new(db, keys, clock, config.name.clone(), config.public_url.to_string(), witnesses))
+}
+
+async fn start_log(log: &Log, serving: bool) -> sealmark_store::Result<()> {
+    let mut write = Writer::begin(log).await?;
+    let before = write.next();
+    if before.index == 0 {
+        product::define_built_in(&mut write).await?;
+    }
+    if serving {
+        log::record_handovers(&mut write, &log.keys.handovers).await?;
+        log::record_public_url(&mut write, &log.public_url).await?;
+        product::upgrade_built_in(&mut write).await?;
+    }
+    // Most starts write nothing, and so succeed on a full disk.
+    if write.next() == before { Ok(()) } else { write.commit().await }
+}
+
+fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<String>) -> Parts {
+    let Config { require_signed_details: signed_only, require_second_factor, timeout, .. } = config;
+    let (log, time_zone) = (|| Arc::clone(&shared), || config.time_zone.clone());
+    let site = Arc::new(Site {
+        operator: shared.operator.clone(),
+        public_url: shared.public_url.clone(),
+        base: config.public_url.path().to_owned(),
+        assets: config.assets.path(config.public_url.path()),
+        demo: cast::is_in(&config.data),
+        spaces: config.spaces.clone(),
+    });
+    let outbox = Arc::new(Outbox::new(log(), config.mail.clone(), config.sms.clone()));
+    let alerts = Arc::new(Alerts { log: log(), are_kept: site.has(Space::Health), time_zone: time_zone() });
+    let (alerts, issues_licences) = (|| Arc::clone(&alerts), site.has(Space::Batches));
+    Parts {
+        accounts: Accounts { log: log(), alerts: alerts(), require_second_factor }.into(),
+        people: People { log: log(), outbox: Arc::clone(&outbox), alerts: alerts(), time_zone: time_zone() }
+            .into(),
+        licences: Licences { log: log(), key_id }.into(),
+        batches: Batches {
+            log: log(),
+            sequencer: Sequencer::new(log(), signed_only),
+            files: files.clone(),
+            time_zone: time_zone(),
+        }
+        .into(),
+        approvals: Approvals { log: log(), sequencer: Sequencer::new(log(), signed_only), issues_licences }
+            .into(),
+        lockers: Lockers { log: log(), sequencer: Sequencer::new(log(), signed_only) }.into(),
+        health: HealthRecords { log: log(), sequencer: Sequencer::new(log(), signed_only), alerts: alerts() }
+            .into(),
+        sealed_files: SealedFiles { log: log(), files, alerts: alerts(), spaces: config.spaces.clone() }
+            .into(),
+        mirror: config.ebsi.clone().map(|ebsi| Mirror { log: log(), ebsi, timeout }.into()),
+        cast: Cast { data: config.data.clone(), site: Arc::clone(&site) }.into(),
+        limits: Limits::new(timeout).into(),
+        time_zone: time_zone(),
+        log: log(),
+        outbox,
+        site,
+        config,
+    }
+}

@@ -1,0 +1,35 @@
+//! Batches: writing to them, listing them, showing them and tracing them.
+
+mod admission;
+pub mod attachments;
+pub mod code;
+pub mod document;
+pub mod epcis;
+pub mod links;
+pub mod lists;
+pub mod news;
+pub mod sources;
+mod spreadsheet;
+mod table;
+pub mod trace;
+mod view;
+pub mod write;
+
+use std::sync::Arc;
+
+use sealmark_store::{files::FileStore, log::Log, record::Sequencer};
+pub use table::BatchTable;
+
+use crate::time_zone::TimeZone;
+
+/// What it takes to add to batches, and to trace them.
+pub struct Batches {
+    /// Where it is all kept.
+    pub log: Arc<Log>,
+    /// Logs their statements.
+    pub sequencer: Sequencer<BatchTable>,
+    /// Holds events' attachments.
+    pub files: FileStore,
+    /// Where the deployment's days begin and end.
+    pub time_zone: TimeZone,
+}

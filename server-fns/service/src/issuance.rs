@@ -1,0 +1,56 @@
+//! What collecting a licence stores. An offer's code and a proof's nonce each work once.
+
+use sealmark_store::{
+    Result,
+    db::{Connection, sql},
+    log::{Log, Writer},
+};
+use sealmark_verifier::{identity::VerifiedJwt, time::Timestamp};
+
+use crate::{licence, token::Token};
+
+/// Whether an offer's code has been used.
+pub async fn is_spent(log: &Log, token: &VerifiedJwt) -> Result<bool> {
+    let query = sql!("SELECT expires_at FROM spent_nonces WHERE nonce = $1", token.fingerprint());
+    Ok(query.optional::<(i64,)>(&mut log.db.read().await?).await?.is_some())
+}
+
+/// Uses an offer's code. False if another request has done so meanwhile.
+pub async fn spend_code(log: &Log, code: &VerifiedJwt) -> Result<bool> {
+    let mut write = Writer::begin(log).await?;
+    if !spend(write.db(), Token::OfferCode, code, log.now()).await? {
+        return Ok(false);
+    }
+    write.commit().await.map(|()| true)
+}
+
+/// What came of asking for a licence.
+pub enum Handover {
+    /// Its JWT.
+    Licence(String),
+    /// The proof's nonce has been used before.
+    StaleNonce,
+    /// It has been revoked, or its wallet reported lost.
+    Withdrawn,
+}
+
+/// Hands over the licence at `index`, for a proof that has `nonce`.
+pub async fn hand_over(log: &Log, index: u64, nonce: &VerifiedJwt) -> Result<Handover> {
+    let mut write = Writer::begin(log).await?;
+    if !spend(write.db(), Token::ProofNonce, nonce, log.now()).await? {
+        return Ok(Handover::StaleNonce);
+    }
+    let Some(licence) = licence::collect(&mut write, index).await? else { return Ok(Handover::Withdrawn) };
+    write.commit().await.map(|()| Handover::Licence(licence))
+}
+
+/// Notes that `token` is used, for as long as one of its `kind` lasts. False if it had been used before.
+async fn spend(db: &mut Connection, kind: Token, token: &VerifiedJwt, now: Timestamp) -> Result<bool> {
+    sql!("DELETE FROM spent_nonces WHERE expires_at < $1", now).run(db).await?;
+    let insert = sql!(
+        "INSERT INTO spent_nonces (nonce, expires_at) VALUES ($1, $2) ON CONFLICT (nonce) DO NOTHING",
+        token.fingerprint(),
+        now.plus(kind.lifetime())
+    );
+    Ok(insert.run(db).await? == 1)
+}

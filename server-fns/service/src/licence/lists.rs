@@ -1,0 +1,177 @@
+//! Who holds which licence.
+
+use std::collections::BTreeMap;
+
+use sealmark_client::{
+    calls::Concerns,
+    licence::{ActiveActor, LicenceRecord, LicenceView},
+};
+use sealmark_store::{
+    Result,
+    db::{Connection, Param, Sql, containing, from_json, searchable, sql},
+    log::Log,
+};
+use sealmark_verifier::{
+    identity::Did,
+    licence::{RENEWAL_NOTICE, Status, Subject},
+    name::{Key, Label, ProductName},
+    time::Timestamp,
+};
+
+use super::records::{self, licences};
+use crate::{
+    identity::Staff,
+    paging::{Page, Paging},
+};
+
+/// Held licences, the newest for each DID and event, of one product or of all. `search` is a part of a name or a DID.
+pub async fn actors(
+    log: &Log,
+    _: &Staff,
+    product: Option<ProductName>,
+    search: Option<&str>,
+    paging: Paging,
+) -> Result<Page<LicenceRecord>> {
+    let (rows, search) = (paging.rows_to_fetch(), containing(search));
+    let query = match product {
+        Some(product) => licences!(
+            current "product = $4 AND log_index < $1 AND collected_at IS NOT NULL AND search LIKE $3 ESCAPE '!' AND NOT EXISTS (
+               SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
+                 AND n.log_index > l.log_index AND n.collected_at IS NOT NULL)
+             ORDER BY log_index DESC LIMIT $2",
+            paging.before, rows, search, product
+        ),
+        None => licences!(
+            current "log_index < $1 AND collected_at IS NOT NULL AND search LIKE $3 ESCAPE '!' AND NOT EXISTS (
+               SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
+                 AND n.log_index > l.log_index AND n.collected_at IS NOT NULL)
+             ORDER BY log_index DESC LIMIT $2",
+            paging.before, rows, search
+        ),
+    };
+    let found = records::find(log, query).await?;
+    Ok(paging.page(found.into_iter().map(|record| (record.index.cast_signed(), record)).collect()))
+}
+
+/// The businesses that a producer can assign.
+pub async fn active_actors(log: &Log, product: &ProductName, paging: Paging) -> Result<Page<ActiveActor>> {
+    let query = licences!(
+        current "product = $1 AND log_index < $2 AND last_in_chain = 0 AND replaced_at IS NULL
+           AND collected_at IS NOT NULL AND revocation_index IS NULL AND expires_at > $4 AND NOT EXISTS (
+           SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
+             AND n.log_index > l.log_index AND n.collected_at IS NOT NULL AND n.revocation_index IS NULL AND n.expires_at > $4)
+         ORDER BY log_index DESC LIMIT $3",
+        product,
+        paging.before,
+        paging.rows_to_fetch(),
+        log.now()
+    );
+    let actor = |record: LicenceRecord| {
+        let LicenceView { actor_did, legal_name, allowed_event, .. } = record.licence;
+        (record.index.cast_signed(), ActiveActor { actor_did, legal_name, allowed_event })
+    };
+    Ok(paging.page(records::find(log, query).await?.into_iter().map(actor).collect()))
+}
+
+/// The producers that a maker can name as users of its batch: a row for each active last-in-chain licence.
+pub async fn producers(log: &Log, paging: Paging) -> Result<Page<ActiveActor>> {
+    let active = sql!(
+        "SELECT log_index, subject FROM licences l WHERE log_index < $1 AND last_in_chain = 1
+           AND collected_at IS NOT NULL AND revocation_index IS NULL AND replaced_at IS NULL AND expires_at > $3
+           AND log_index >= (SELECT p.licences_from FROM products p WHERE p.product = l.product)
+         ORDER BY log_index DESC LIMIT $2",
+        paging.before,
+        paging.rows_to_fetch(),
+        log.now()
+    );
+    let rows: Vec<(i64, String)> = active.all(&mut log.db.read().await?).await?;
+    let producer = |(index, subject): &(i64, String)| {
+        let Subject { id, legal_name, allowed_event, .. } = from_json(subject)?;
+        Ok((*index, ActiveActor { actor_did: id, legal_name, allowed_event }))
+    };
+    Ok(paging.page(rows.iter().map(producer).collect::<Result<_>>()?))
+}
+
+async fn plain(log: &Log, query: Sql) -> Result<Vec<LicenceView>> {
+    Ok(records::find(log, query).await?.into_iter().map(|record| record.licence).collect())
+}
+
+/// Every wallet that was ever licensed, in the order of their names.
+pub async fn businesses(log: &Log) -> Result<Vec<(Did, Label)>> {
+    let records = records::find(log, licences!("ORDER BY holder, log_index DESC")).await?;
+    let mut all: Vec<_> = records
+        .chunk_by(|one, next| one.licence.actor_did == next.licence.actor_did)
+        .filter_map(LicenceRecord::naming)
+        .map(|licence| (licence.actor_did.clone(), licence.legal_name.clone()))
+        .collect();
+    all.sort_by_cached_key(|(_, name)| searchable(name.as_str()));
+    Ok(all)
+}
+
+/// The JWTs that `holder`'s wallet should have: for each event the newest active licence that it has collected.
+pub async fn held(log: &Log, holder: &Did) -> Result<Vec<String>> {
+    let mut records = records::of_holder(log, holder).await?;
+    records.retain(|LicenceRecord { licence, .. }| {
+        licence.collected && !licence.replaced && licence.status == Status::Active
+    });
+    let is_newest = |record: &&LicenceRecord| {
+        !records.iter().any(|other| other.index > record.index && other.licence.has_role_of(&record.licence))
+    };
+    let indexes: Vec<u64> = records.iter().filter(is_newest).map(|record| record.index).collect();
+    Ok(tokens(&mut log.db.read().await?, &indexes).await?.into_values().collect())
+}
+
+pub(crate) async fn uncollected(log: &Log) -> Result<Vec<LicenceView>> {
+    let query = licences!(
+        current "collected_at IS NULL AND revocation_index IS NULL AND issued_at > 0 AND replaced_at IS NULL AND expires_at > $1
+           AND NOT EXISTS (SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
+             AND n.log_index > l.log_index AND n.revocation_index IS NULL)
+         ORDER BY issued_at DESC, log_index DESC LIMIT $2",
+        log.now(), Concerns::LIMIT
+    );
+    plain(log, query).await
+}
+
+/// One that has run out stays on the list for as long again.
+pub(crate) async fn expiring(log: &Log) -> Result<Vec<LicenceView>> {
+    let query = licences!(
+        current "expires_at BETWEEN $1 AND $2 AND collected_at IS NOT NULL AND revocation_index IS NULL AND replaced_at IS NULL
+           AND NOT EXISTS (SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
+             AND n.log_index > l.log_index AND n.revocation_index IS NULL)
+         ORDER BY expires_at, log_index LIMIT $3",
+        log.now().plus(-RENEWAL_NOTICE), log.now().plus(RENEWAL_NOTICE), Concerns::LIMIT
+    );
+    plain(log, query).await
+}
+
+/// The log position of the newest licence that `holder` holds for `event` and that is active.
+pub(crate) async fn newest_active(
+    db: &mut Connection,
+    holder: &Did,
+    product: &ProductName,
+    event: &Key,
+    now: Timestamp,
+) -> Result<Option<u64>> {
+    let query = sql!(
+        "SELECT log_index FROM licences WHERE holder = $1 AND product = $2 AND event = $3
+           AND collected_at IS NOT NULL AND revocation_index IS NULL AND expires_at > $4
+         ORDER BY log_index DESC LIMIT 1",
+        holder,
+        product,
+        event,
+        now
+    );
+    Ok(query.indexes(db).await?.pop())
+}
+
+/// The JWTs of the licences at some log positions.
+pub(crate) async fn tokens(db: &mut Connection, indexes: &[u64]) -> Result<BTreeMap<u64, String>> {
+    let query = sql!("SELECT log_index, token FROM licences WHERE log_index IN (…)")
+        .among(indexes.iter().map(Param::from));
+    Ok(query
+        .all::<(i64, String)>(db)
+        .await?
+        .into_iter()
+        .map(|(index, token)| (index.cast_unsigned(), token))
+        .collect())
+}

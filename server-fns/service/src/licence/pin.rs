@@ -1,0 +1,129 @@
+//! The PIN that picks one of a wallet's waiting licences, and handing that licence over.
+
+use sealmark_client::{licence::Issued, random};
+use sealmark_store::{
+    Error, Result,
+    db::{Connection, sql},
+    log::{Log, Writer},
+};
+use sealmark_verifier::{
+    errors,
+    identity::Did,
+    name::{Key, ProductName},
+};
+
+use crate::throttle::Throttle;
+
+const PINS: u64 = 1_000_000;
+
+errors! {
+    enum PinError {
+        NoActiveLicence => "This licence is no longer active, so it cannot have a PIN. Issue a new one.",
+    }
+}
+
+/// What a PIN leads to.
+pub enum Collection {
+    /// The licence logged at this position.
+    Licence(u64),
+    /// A licence waits, but under another PIN.
+    WrongPin,
+    /// No licence waits for this wallet.
+    NothingWaiting,
+}
+
+fn throttle(log: &Log, holder: &Did) -> Throttle {
+    Throttle::new(log, "pin", holder.as_str())
+}
+
+/// Six digits are few enough to try them all, so only a keyed hash is stored.
+fn mac(log: &Log, holder: &Did, pin: &str) -> String {
+    log.keys.secret.mac(&["pin", holder.as_str(), pin])
+}
+
+async fn waiting(log: &Log, db: &mut Connection, holder: &Did) -> Result<Vec<(i64, String)>> {
+    let query = sql!(
+        "SELECT log_index, pin_mac FROM licences WHERE holder = $1 AND pin_mac IS NOT NULL AND expires_at > $2",
+        holder,
+        log.now()
+    );
+    query.all(db).await
+}
+
+/// Gives a licence a new PIN, unlike that of any other licence waiting for its holder.
+pub(super) async fn set(log: &Log, write: &mut Writer<'_>, index: u64, holder: &Did) -> Result<String> {
+    let taken = waiting(log, write.db(), holder).await?;
+    let (pin, mac) = loop {
+        let pin = format!("{:06}", u64::from_le_bytes(random::bytes()?) % PINS);
+        let mac = mac(log, holder, &pin);
+        if taken.iter().all(|(_, other)| *other != mac) {
+            break (pin, mac);
+        }
+    };
+    sql!("UPDATE licences SET pin_mac = $1 WHERE log_index = $2", mac, index).run(write.db()).await?;
+    throttle(log, holder).clear(write).await?;
+    Ok(pin)
+}
+
+/// A new PIN for the newest active licence. One that has been collected can have it too, for another maker's wallet.
+pub async fn fresh_pin(log: &Log, holder: &Did, product: &ProductName, event: &Key) -> Result<Issued> {
+    let mut write = Writer::begin(log).await?;
+    let newest = sql!(
+        "SELECT log_index FROM licences WHERE holder = $1 AND product = $2 AND event = $3
+           AND revocation_index IS NULL AND replaced_at IS NULL AND expires_at > $4
+         ORDER BY log_index DESC LIMIT 1",
+        holder,
+        product,
+        event,
+        write.next().time
+    );
+    let index = newest.indexes(write.db()).await?.pop();
+    let index = index.ok_or_else(|| Error::bad_field("holder", &PinError::NoActiveLicence))?;
+    let pin = set(log, &mut write, index, holder).await?;
+    write.commit().await?;
+    Ok(Issued { pin })
+}
+
+/// Wrong PINs are counted for the holder, whichever offer they came with.
+pub async fn find_by_pin(log: &Log, holder: &Did, pin: &str) -> Result<Collection> {
+    let waiting = waiting(log, &mut log.db.read().await?, holder).await?;
+    if waiting.is_empty() {
+        return Ok(Collection::NothingWaiting);
+    }
+    let throttle = throttle(log, holder);
+    throttle.spend_try(log).await?;
+    let mac = mac(log, holder, pin.trim());
+    let Some((index, _)) = waiting.iter().find(|(_, stored)| *stored == mac) else {
+        return Ok(Collection::WrongPin);
+    };
+    let mut write = Writer::begin(log).await?;
+    throttle.clear(&mut write).await?;
+    write.commit().await?;
+    Ok(Collection::Licence(index.cast_unsigned()))
+}
+
+/// Marks a licence as held, and gives its JWT. `None` if it has been revoked, or its wallet reported lost.
+///
+/// Its PIN goes on working, since the answer may never arrive and a PIN is no use without the holder's key. The PINs of
+/// the licences that it follows end, so that none of those can take its place in the wallet.
+pub async fn collect(write: &mut Writer<'_>, index: u64) -> Result<Option<String>> {
+    let update = sql!(
+        "UPDATE licences SET collected_at = COALESCE(collected_at, $2)
+         WHERE log_index = $1 AND revocation_index IS NULL AND replaced_at IS NULL RETURNING token, holder, product, event",
+        index,
+        write.next().time
+    );
+    let row: Option<(String, String, String, String)> = update.optional(write.db()).await?;
+    let Some((token, holder, product, event)) = row else { return Ok(None) };
+    sql!(
+        "UPDATE licences SET pin_mac = NULL
+         WHERE holder = $1 AND product = $2 AND event = $3 AND log_index < $4 AND collected_at IS NOT NULL",
+        holder,
+        product,
+        event,
+        index
+    )
+    .run(write.db())
+    .await?;
+    Ok(Some(token))
+}

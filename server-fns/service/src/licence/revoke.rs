@@ -1,0 +1,84 @@
+//! Revokes licences, collected or not.
+
+use sealmark_client::licence::{Revoke, Revoked};
+use sealmark_store::{
+    Error, Result,
+    db::sql,
+    log::{Log, Writer, status::log_revocation},
+};
+use sealmark_verifier::{
+    errors,
+    identity::Did,
+    json,
+    log::Revocation,
+    name::{Key, ProductName},
+};
+
+use crate::identity::Staff;
+
+errors! {
+    enum RevokeError {
+        NoSuchLicence => "No licence matches. Check the DID, the product and the event.",
+    }
+}
+
+/// Revokes every licence that matches `request`.
+pub async fn revoke_matching(log: &Log, _: &Staff, request: Revoke) -> Result<Revoked> {
+    let mut write = Writer::begin(log).await?;
+    let revoked = revoke(&mut write, request).await?;
+    write.commit().await.map(|()| revoked)
+}
+
+pub(super) async fn revoke(write: &mut Writer<'_>, request: Revoke) -> Result<Revoked> {
+    let (product, event) =
+        (request.product_name.as_ref().map(ProductName::key), request.allowed_event.as_ref().map(Key::key));
+    let matches = |_, its_product: &str, its_event: &str| {
+        product.as_ref().is_none_or(|product| product == its_product)
+            && event.as_ref().is_none_or(|event| event == its_event)
+    };
+    revoke_where(write, &request.actor_did, request.reason.as_deref().unwrap_or_default(), matches).await
+}
+
+/// Revokes only those of `holder`'s licences that were logged at `indexes`.
+pub async fn revoke_chosen(log: &Log, holder: &Did, indexes: &[u64], reason: &str) -> Result<()> {
+    json::check_text_lengths("reason", &reason.into()).map_err(Error::bad_json)?;
+    let mut write = Writer::begin(log).await?;
+    revoke_where(&mut write, holder, reason, |index, _, _| indexes.contains(&index)).await?;
+    write.commit().await
+}
+
+/// `matches` is given each licence's position, product and event. Revoking one again is no error, and does nothing.
+async fn revoke_where(
+    write: &mut Writer<'_>,
+    holder: &Did,
+    reason: &str,
+    matches: impl Fn(u64, &str, &str) -> bool,
+) -> Result<Revoked> {
+    let query = sql!(
+        "SELECT log_index, status_index, product, event, revocation_index FROM licences WHERE holder = $1",
+        holder
+    );
+    let mut licences: Vec<(i64, i64, String, String, Option<i64>)> = query.all(write.db()).await?;
+    licences.retain(|(index, _, product, event, _)| matches(index.cast_unsigned(), product, event));
+    if licences.is_empty() {
+        return Err(Error::bad_field("actorDID", &RevokeError::NoSuchLicence));
+    }
+    licences.retain(|(.., revocation)| revocation.is_none());
+
+    for (licence, status_index, ..) in &licences {
+        let revocation = Revocation {
+            licence: licence.cast_unsigned(),
+            reason: reason.trim().to_owned(),
+            superseded: false,
+        };
+        let index = log_revocation(write, revocation, status_index.cast_unsigned())?;
+        sql!(
+            "UPDATE licences SET revocation_index = $1, pin_mac = NULL WHERE log_index = $2",
+            index,
+            licence
+        )
+        .run(write.db())
+        .await?;
+    }
+    Ok(Revoked { revoked: licences.len() })
+}

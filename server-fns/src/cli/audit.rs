@@ -1,0 +1,89 @@
+//! `sealmark audit`.
+
+use std::{
+    fs::File,
+    io::{IsTerminal, Read, Write, stderr},
+    path::{Path, PathBuf},
+    time::{Duration, Instant},
+};
+
+use anyhow::Context;
+use sealmark_system::{address::PublicUrl, terminal::say, witness::Witness};
+use sealmark_tools::audit::{Audit, Counts};
+use sealmark_verifier::{identity::Did, json};
+
+const MAX_CHECKPOINT_BYTES: u64 = 64 * 1024;
+
+#[derive(clap::Args)]
+pub(super) struct Flags {
+    /// The server's public URL
+    #[arg(value_parser = PublicUrl::parse)]
+    url: PublicUrl,
+    /// The operator's DID, from a source that you trust
+    #[arg(long, env = "SEALMARK_TRUST", value_name = "DID", value_parser = Did::parse)]
+    trust: Did,
+    /// The folder that remembers what was checked, so that the next audit goes on from there
+    #[arg(long, env = "SEALMARK_STATE", value_name = "DIR", default_value = "sealmark-audit")]
+    state: PathBuf,
+    /// Also demand that the log extends what this witness last cosigned. May be repeated
+    #[arg(long, env = "SEALMARK_WITNESS", value_name = "KEY@URL", value_delimiter = ',', value_parser = Witness::parse)]
+    witness: Vec<Witness>,
+    /// Also demand that it extends this checkpoint, such as one that a wallet saved. May be repeated
+    #[arg(long, env = "SEALMARK_CHECKPOINT", value_name = "FILE")]
+    checkpoint: Vec<PathBuf>,
+}
+
+/// A checkpoint may have come by way of Windows, or of an email.
+fn read_checkpoint(path: &Path) -> anyhow::Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_CHECKPOINT_BYTES).read_to_end(&mut bytes)?;
+    Ok(str::from_utf8(&json::as_utf8(&bytes)?)?
+        .trim()
+        .lines()
+        .map(|line| format!("{}\n", line.trim()))
+        .collect())
+}
+
+pub(super) async fn audit(flags: Flags) -> anyhow::Result<()> {
+    let mut audit = Audit::open(flags.url, &flags.trust, &flags.state).await?;
+    for path in &flags.checkpoint {
+        let added = read_checkpoint(path)
+            .and_then(|note| audit.expect_checkpoint(&note, format!("the checkpoint in {}", path.display())));
+        added.with_context(|| format!("cannot use {}", path.display()))?;
+    }
+    for witness in &flags.witness {
+        audit
+            .expect_witness(witness)
+            .await
+            .with_context(|| format!("cannot ask the witness {}", witness.key.name()))?;
+    }
+    let before = audit.checked();
+    say(match before {
+        0 => format!(
+            "Starting from the first entry: {} has no earlier audit of this log.",
+            flags.state.display()
+        ),
+        _ => format!("Going on from entry {before}, where the last audit stopped."),
+    });
+    let (end, every) =
+        if stderr().is_terminal() { ('\r', Duration::ZERO) } else { ('\n', Duration::from_secs(5)) };
+    let mut shown: Option<Instant> = None;
+    let progress = |done: u64, all: u64| {
+        if shown.is_none_or(|last| last.elapsed() >= every) || done == all {
+            shown = Some(Instant::now());
+            let _ =
+                write!(stderr(), "Checked {done} of {all} entries.{}", if done == all { '\n' } else { end });
+        }
+    };
+    let Counts { batches, statements, licences, hidden } = audit.run(progress).await?;
+    let has_past = before > 0 || !flags.checkpoint.is_empty() || !flags.witness.is_empty();
+    let past = if has_past { ", and extends all that was seen of it before" } else { "" };
+    say(format_args!("All holds. The log has {} entries{past}.", audit.checked()));
+    say(format_args!("Replayed: {batches} batches, {statements} statements, {licences} licences."));
+    if hidden > 0 {
+        say(format_args!(
+            "Seen only as hashes: {hidden} entries, which are private or licences not yet collected."
+        ));
+    }
+    Ok(())
+}

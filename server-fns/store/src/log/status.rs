@@ -1,0 +1,114 @@
+//! The [Bitstring Status List](https://www.w3.org/TR/vc-bitstring-status-list/) of licences and role credentials.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use sealmark_client::random;
+use sealmark_verifier::{
+    credential::StatusEntry,
+    licence::StatusList,
+    log::{Content, Revocation},
+    time::MINUTE,
+};
+
+use super::{Head, Log, Revocations, Writer};
+use crate::{
+    Error, Result,
+    db::{Connection, sql},
+};
+
+/// Where the list is, below the public URL.
+pub const PATH: &str = "/status/1";
+/// The standard's least size for a list, in bits, and the step by which this one grows.
+const BLOCK_BITS: u64 = 131_072;
+/// How long, in seconds, one signature stands for an unchanged list in a cache. It is far less than a signature lasts.
+const RESIGNED_AFTER: i64 = 60 * MINUTE;
+
+/// The last list that was built, with the counts in the head that it was built for. A revocation
+/// changes the head, so no stale list is ever served.
+#[derive(Default)]
+pub(super) struct Cache(Mutex<Option<(u64, Revocations, Arc<StatusList>)>>);
+
+async fn status_list(log: &Log, db: &mut Connection, head: &Head) -> Result<Arc<StatusList>> {
+    let cache = || log.status_list.0.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((licences, revocations, list)) = &*cache()
+        && (*licences, revocations) == (head.licences, &head.revocations)
+    {
+        return Ok(Arc::clone(list));
+    }
+    let revoked = revoked(db, head.size).await?;
+    let mut revocations = Revocations::default();
+    revoked.iter().for_each(|index| revocations.add(*index));
+    if revocations != head.revocations {
+        return Err(Error::damaged("the stored revocations are not those that were logged"));
+    }
+    let list = Arc::new(StatusList::new(capacity(head.licences), revoked)?);
+    *cache() = Some((head.licences, revocations, Arc::clone(&list)));
+    Ok(list)
+}
+
+/// The status indexes that were revoked before `size`, in log order.
+async fn revoked(db: &mut Connection, size: u64) -> Result<Vec<u64>> {
+    let mut rows: Vec<(i64, i64)> = Vec::new();
+    for query in [
+        sql!("SELECT revocation_index, status_index FROM licences WHERE revocation_index < $1", size),
+        sql!("SELECT revocation_index, status_index FROM role_credentials WHERE revocation_index < $1", size),
+    ] {
+        rows.extend(query.all::<(i64, i64)>(db).await?);
+    }
+    rows.sort_unstable();
+    Ok(rows.into_iter().map(|(_, index)| index.cast_unsigned()).collect())
+}
+
+/// The bits in a list for this many credentials. At least half are free, so a draw soon finds one.
+fn capacity(credentials: u64) -> u64 {
+    credentials.saturating_mul(2).max(1).next_multiple_of(BLOCK_BITS)
+}
+
+/// Gives out a free bit of the list at random, so that its position tells nothing of how many credentials there are.
+/// The caller stores it before drawing another.
+pub async fn draw_status(log: &Log, write: &mut Writer<'_>) -> Result<StatusEntry> {
+    write.head().licences += 1;
+    let bits = capacity(write.head().licences);
+    loop {
+        let index = u64::from_le_bytes(random::bytes()?) % bits;
+        let owners = sql!(
+            "SELECT log_index FROM licences WHERE status_index = $1
+             UNION ALL SELECT log_index FROM role_credentials WHERE status_index = $1",
+            index
+        );
+        if owners.indexes(write.db()).await?.is_empty() {
+            return Ok(StatusEntry { list: log.url(PATH), index });
+        }
+    }
+}
+
+/// Logs the end of the credential with this `status_index`, and gives the position of that.
+pub fn log_revocation(write: &mut Writer<'_>, revocation: Revocation, status_index: u64) -> Result<u64> {
+    let index = write.append(Content::Revocation(revocation))?;
+    write.head().amended = index;
+    write.head().revocations.add(status_index);
+    Ok(index)
+}
+
+/// The list as of `head`, as a JWT.
+pub async fn signed_status_list(log: &Log, db: &mut Connection, head: &Head) -> Result<String> {
+    Ok(status_list(log, db, head).await?.sign(&log.keys.operator, &log.url(PATH), head.now(log)))
+}
+
+/// A name for the list as it is signed now. It changes with the bits and their signer, and not with the count of
+/// licences, which is nobody's business.
+pub fn edition(log: &Log, head: &Head) -> String {
+    let period = head.now(log).unix() / RESIGNED_AFTER;
+    let edition = format!("{} {:?} {} {period}", log.operator.did, head.revocations, capacity(head.licences));
+    log.keys.secret.mac(&["status list", &edition])
+}
+
+/// Whether the credential with this `status_index` is revoked, if the list has it.
+pub async fn is_revoked(
+    log: &Log,
+    db: &mut Connection,
+    head: &Head,
+    status_index: u64,
+) -> Result<Option<bool>> {
+    Ok(status_list(log, db, head).await?.is_revoked(status_index))
+}

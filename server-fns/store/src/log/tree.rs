@@ -1,0 +1,124 @@
+//! Proofs from the stored tree. `tlog_tiles` does the arithmetic.
+
+use std::{cell::RefCell, collections::BTreeMap};
+
+use sealmark_verifier::log::{Hash, Proof, Receipt, Tree};
+use tlog_tiles::HashReader;
+
+use super::{Head, Log};
+use crate::{
+    Error, Result,
+    db::{Connection, Sql},
+};
+
+type Tlog<T> = std::result::Result<T, tlog_tiles::Error>;
+
+/// Some of the tree's hashes, by their stored index.
+///
+/// `tlog_tiles` reads synchronously and the database does not. So a computation is run once to
+/// learn which hashes it wants, and again when they have been fetched.
+#[derive(Default)]
+struct Hashes {
+    known: BTreeMap<u64, tlog_tiles::Hash>,
+    wanted: RefCell<Vec<u64>>,
+}
+
+impl HashReader for Hashes {
+    fn read_hashes(&self, indexes: &[u64]) -> Tlog<Vec<tlog_tiles::Hash>> {
+        let hash = |index: &u64| {
+            self.known.get(index).copied().unwrap_or_else(|| {
+                self.wanted.borrow_mut().push(*index);
+                tlog_tiles::EMPTY_HASH
+            })
+        };
+        Ok(indexes.iter().map(hash).collect())
+    }
+}
+
+async fn compute<T>(db: &mut Connection, computation: impl Fn(&Hashes) -> Tlog<T>) -> Result<T> {
+    let mut hashes = Hashes::default();
+    computation(&hashes)?;
+    let mut wanted = hashes.wanted.take();
+    wanted.sort_unstable();
+    wanted.dedup();
+    let query = "SELECT hash_index, hash FROM log_hashes WHERE hash_index IN (…)";
+    for (index, hash) in Sql::at_positions::<(i64, String)>(query, &wanted, db).await? {
+        hashes.known.insert(index.cast_unsigned(), Hash::parse(&hash)?.0);
+    }
+    let result = computation(&hashes)?;
+    if hashes.wanted.take().is_empty() {
+        Ok(result)
+    } else {
+        Err(Error::damaged("a hash of the log is missing"))
+    }
+}
+
+fn proof(hashes: Vec<tlog_tiles::Hash>) -> Proof {
+    hashes.into_iter().map(Hash).collect()
+}
+
+pub(super) async fn stored(db: &mut Connection, indexes: &[u64]) -> Result<Vec<tlog_tiles::Hash>> {
+    compute(db, |hashes| hashes.read_hashes(indexes)).await
+}
+
+/// From each of `earlier` to `size`. One is empty if there is nothing to prove, or no way to.
+pub async fn consistency_proofs(db: &mut Connection, size: u64, earlier: &[u64]) -> Result<Vec<Proof>> {
+    let prove = |old: u64, hashes: &Hashes| match (1..size).contains(&old) {
+        true => tlog_tiles::prove_tree(size, old, hashes).map(proof),
+        false => Ok(Proof::new()),
+    };
+    compute(db, |hashes| earlier.iter().map(|old| prove(*old, hashes)).collect()).await
+}
+
+pub(crate) async fn inclusion_proofs(
+    db: &mut Connection,
+    head: &Head,
+    indexes: &[u64],
+) -> Result<Vec<Proof>> {
+    compute(db, |hashes| {
+        indexes.iter().map(|index| tlog_tiles::prove_record(head.size, *index, hashes).map(proof)).collect()
+    })
+    .await
+}
+
+/// Shows that a leaf is the last of a tree.
+pub struct Inclusion {
+    pub(super) leaf: Hash,
+    pub(super) proof: Proof,
+    pub(super) tree: Tree,
+}
+
+impl Inclusion {
+    pub fn index(&self) -> u64 {
+        self.tree.size.saturating_sub(1)
+    }
+
+    /// Signs the tree, which must have been committed.
+    pub fn into_receipt(self, log: &Log) -> Result<Receipt> {
+        let checkpoint = log.keys.log.sign(&self.tree)?;
+        Ok(Receipt { index: self.index(), leaf: self.leaf, proof: self.proof, checkpoint })
+    }
+}
+
+/// The receipt for a committed entry. It is against the tree that ends with that entry, so it is
+/// the same whenever it is asked for.
+pub async fn receipt(log: &Log, index: u64) -> Result<Receipt> {
+    let mut db = log.db.read().await?;
+    let head = Head::read(&log.keys, &mut db).await?;
+    let size = index.saturating_add(1);
+    let (extension, leaf, root, path) = compute(&mut db, |hashes| {
+        let extension = tlog_tiles::prove_tree(head.size, size, hashes)?;
+        let leaf = hashes.read_hashes(&[tlog_tiles::stored_hash_index(0, index)])?.pop();
+        let root = tlog_tiles::tree_hash(size, hashes)?;
+        Ok((
+            extension,
+            leaf.ok_or(tlog_tiles::Error::BadMath)?,
+            root,
+            tlog_tiles::prove_record(size, index, hashes)?,
+        ))
+    })
+    .await?;
+    let tree = Tree { size, root: Hash(root) };
+    head.tree().check_extends(&tree, &proof(extension))?;
+    Inclusion { leaf: Hash(leaf), proof: proof(path), tree }.into_receipt(log)
+}

@@ -1,0 +1,91 @@
+//! Which log entries belong to a record.
+//!
+//! A bundle vouches that nothing is left out, so this index is under a MAC: someone with only the
+//! database cannot drop a recall or a correction from it.
+
+use std::collections::HashMap;
+
+use super::distinct;
+use crate::{
+    Error, Result,
+    db::{Connection, Param, sql},
+    log::{self, Log, Writer},
+};
+
+/// A record's log positions, in order.
+#[derive(Default, PartialEq, Eq)]
+pub(super) struct EntryIndex(pub Vec<u64>);
+
+impl EntryIndex {
+    pub async fn read(log: &Log, db: &mut Connection, id: &str) -> Result<Self> {
+        Ok(Self::read_all(log, db, &[id]).await?.remove(id).unwrap_or_default())
+    }
+
+    /// Those of the records that exist. One query reads positions and MACs, so both are of one moment.
+    pub async fn read_all(log: &Log, db: &mut Connection, ids: &[&str]) -> Result<HashMap<String, Self>> {
+        let query = sql!(
+            "SELECT s.record_id, s.log_index, r.mac FROM statements s LEFT JOIN records r ON r.id = s.record_id
+             WHERE s.record_id IN (…) ORDER BY s.record_id, s.log_index"
+        );
+        let rows: Vec<(String, i64, Option<String>)> =
+            query.among(ids.iter().map(Param::from)).all(db).await?;
+        let checked = |rows: &[(String, i64, Option<String>)]| {
+            let entry_index = Self(rows.iter().map(|(_, index, _)| index.cast_unsigned()).collect());
+            match rows.first() {
+                Some((id, _, Some(mac)))
+                    if log.keys.secret.matches(&["record", id, &entry_index.listed()], mac) =>
+                {
+                    Ok((id.clone(), entry_index))
+                }
+                _ => Err(Error::damaged("a record's statements are not those that were logged")),
+            }
+        };
+        rows.chunk_by(|one, next| one.0 == next.0).map(checked).collect()
+    }
+
+    /// `fingerprint` is what makes the entry unrepeatable.
+    pub fn add(mut self, log: &Log, db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
+        self.0.push(index);
+        let mac = log.keys.secret.mac(&["record", id, &self.listed()]);
+        note(db, id, index, fingerprint);
+        db.upsert(
+            1,
+            sql!(
+                "INSERT INTO records (id, mac) VALUES … ON CONFLICT (id) DO UPDATE SET mac = excluded.mac",
+                id,
+                mac
+            ),
+        );
+    }
+
+    /// For an entry that is the record's, but not in its index.
+    pub fn add_access(db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
+        note(db, &accesses_of(id), index, fingerprint);
+    }
+
+    fn listed(&self) -> String {
+        self.0.iter().map(|index| format!("{index} ")).collect()
+    }
+}
+
+fn note(db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
+    db.insert(sql!(
+        "INSERT INTO statements (log_index, record_id, presentation) VALUES …",
+        index,
+        id,
+        fingerprint
+    ));
+}
+
+fn accesses_of(id: &str) -> String {
+    format!("{id} aside")
+}
+
+/// Removes all of a record's entries from the log, and leaves their leaves and a tombstone.
+pub async fn erase(write: &mut Writer<'_>, id: &str) -> Result<()> {
+    let entries =
+        sql!("DELETE FROM statements WHERE record_id IN ($1, $2) RETURNING log_index", id, accesses_of(id));
+    let entries = distinct(entries.indexes(write.db()).await?);
+    sql!("DELETE FROM records WHERE id = $1", id).run(write.db()).await?;
+    log::erase(write, &entries).await
+}

@@ -1,0 +1,124 @@
+//! An outsider's check of a whole log. It needs only the public routes and the operator's DID.
+
+mod facts;
+mod replay;
+mod source;
+mod state;
+
+use std::path::Path;
+
+pub use self::state::Counts;
+use anyhow::{Context, bail, ensure};
+use facts::PublicFacts;
+use replay::Replay;
+use sealmark_system::{address::PublicUrl, frontier, witness::Witness};
+use sealmark_verifier::{
+    digest::Digest,
+    identity::Did,
+    log::{Checkpoint, Hash, Tree},
+};
+use source::{Identity, Source};
+use state::State;
+
+/// An audit under way.
+pub struct Audit {
+    source: Source,
+    identity: Identity,
+    state: State,
+    /// Trees that the log must extend, each with where it is from.
+    expected: Vec<(Tree, String)>,
+}
+
+impl Audit {
+    /// Each operator has its own file in `folder`. Its URL plays no part: a server that moves keeps its history.
+    pub async fn open(url: PublicUrl, trust: &Did, folder: &Path) -> anyhow::Result<Self> {
+        let source = Source::new(url);
+        let identity = source.identity(trust).await?;
+        let state = State::open(folder, trust, &identity.dids).await?;
+        let signed = Checkpoint::read_unverified(&state.progress.checkpoint).ok();
+        let expected =
+            signed.map(|(_, tree)| (tree, "the checkpoint that it gave the last audit".to_owned()));
+        Ok(Self { source, identity, expected: expected.into_iter().collect(), state })
+    }
+
+    /// How many entries have been checked, in this audit and earlier ones.
+    pub fn checked(&self) -> u64 {
+        self.state.progress.size
+    }
+
+    /// Has the log held to a checkpoint that somebody saved. `from` says who, for the report.
+    pub fn expect_checkpoint(&mut self, note: &str, from: String) -> anyhow::Result<()> {
+        let (origin, tree) = Checkpoint::read_unverified(note)?;
+        ensure!(origin == self.identity.log_key.origin(), "it is of another log");
+        // The first key of a log that has changed keys is no longer published.
+        let is_signed = Checkpoint::verify(note, &self.identity.log_key).is_ok();
+        ensure!(is_signed || self.identity.dids.len() > 1, "it is not signed by the operator's log");
+        self.expected.push((
+            tree,
+            if is_signed { from } else { format!("{from}, which its present key did not sign") },
+        ));
+        Ok(())
+    }
+
+    /// Has the log held to what a witness last cosigned.
+    pub async fn expect_witness(&mut self, Witness { key, url }: &Witness) -> anyhow::Result<()> {
+        let origin = self.identity.log_key.origin();
+        let route = format!("/{}/checkpoint", Digest::of(origin).to_hex());
+        let note = Source::new(url.clone()).text_if_any(&route).await?;
+        let note = note.with_context(|| format!("no witness at {url} has cosigned this log"))?;
+        let cosigned = key.verify(&note, origin).ok();
+        let (tree, _) =
+            cosigned.with_context(|| format!("the witness at {url} does not sign with that key"))?;
+        self.expected.push((tree, format!("what the witness {} cosigned", key.name())));
+        Ok(())
+    }
+
+    /// The log's checkpoint, which extends all of `earlier`.
+    async fn extending(&self, earlier: &[(Tree, String)]) -> anyhow::Result<(Tree, String)> {
+        let trees: Vec<Tree> = earlier.iter().map(|(tree, _)| *tree).collect();
+        let answer = self.source.consistency(&trees).await?;
+        let (now, lost) = answer.check(&self.identity.log_key, &trees)?;
+        if let Some((then, from)) = lost.and_then(|at| earlier.get(at)) {
+            bail!(
+                "FAILED: the log has been rewritten. With {} entries now, it does not extend {from} ({} entries, root {}). Its checkpoint now:\n{}",
+                now.size,
+                then.size,
+                then.root,
+                answer.checkpoint.trim_end()
+            );
+        }
+        Ok((now, answer.checkpoint))
+    }
+
+    /// Checks the log as far as it reaches now. What is saved after each step has been proved to be in it.
+    pub async fn run(&mut self, mut show: impl FnMut(u64, u64)) -> anyhow::Result<Counts> {
+        let (mut signed, _) = self.extending(&self.expected).await?;
+        let (goal, mut replay) =
+            (signed.size, Replay { facts: PublicFacts::resume(&mut self.state, &self.identity).await? });
+        while self.checked() < goal {
+            let entries = self.source.entries(self.checked(), goal - self.checked()).await?;
+            let mut progress = self.state.progress.clone();
+            for served in &entries {
+                frontier::grow(&mut progress.size, &mut progress.frontier, Hash::of_leaf(served.digest))?;
+            }
+            let grown = Tree { size: progress.size, root: frontier::root(&progress.frontier) };
+            let served = format!("the entries that it serves up to {}", grown.size);
+            (signed, progress.checkpoint) = self
+                .extending(&[(signed, "its checkpoint of a moment ago".to_owned()), (grown, served)])
+                .await?;
+
+            self.state.begin(progress).await?;
+            for served in entries {
+                let index = served.index;
+                replay
+                    .take(&mut self.state, &self.source, served)
+                    .await
+                    .with_context(|| format!("FAILED at entry {index}"))?;
+            }
+            self.state.commit().await?;
+            show(self.checked(), goal);
+        }
+        replay.facts.finish(&self.source, &self.identity).await.context("FAILED")?;
+        Ok(self.state.progress.counts)
+    }
+}
