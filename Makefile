@@ -43,7 +43,7 @@ debug: dist/.quick
 check:
 	$(RUST) cargo fmt --all --check
 	$(RUST) $(CARGO) test $(NATIVE) --no-run
-	$(RUST) $(CARGO) test $(NATIVE) --lib --bins --quiet
+	$(RUST) $(CARGO) test $(NATIVE) --lib --bin sealmark-bundler --quiet
 
 # Building the web files often keeps only one core busy, so the native code is built beside it.
 test:
