@@ -148,6 +148,19 @@ test("an unfinished batch is a caution, and an unknown one a helpful 404", async
   await inspect(phone, "page-unknown");
 });
 
+test("a recall shows although the batch's records are damaged, with scripts or without", async ({ server, profile }) => {
+  const { documentId, link } = await (await halloumiChain(server)).finish("LOT-0001");
+  await admin(server, "/recall", { documentId, reason: "Listeria" });
+  expect(await server.sql("UPDATE log_entries SET entry = replace(entry, 'LOT-0001', 'LOT-0002')")).toMatchObject({ code: 0 });
+  for (const javaScriptEnabled of [false, true]) {
+    const phone = await profile({ javaScriptEnabled });
+    await phone.goto(link);
+    if (javaScriptEnabled) await verdict(phone, "failed");
+    for (const words of [/^Recalled/, "Listeria", "only the server's word"]) await expect(phone.locator("main > :first-child")).toContainText(words);
+    if (javaScriptEnabled) await inspect(phone, "page-damaged-recalled");
+  }
+});
+
 test("a tab left open shows a recall when it is looked at again", async ({ server, profile }) => {
   const [{ documentId, link }, phone] = [await (await halloumiChain(server)).finish("LOT-0001"), await profile()];
   await phone.clock.install();

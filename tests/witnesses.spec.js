@@ -81,6 +81,10 @@ test("a quorum of two outlasts one witness, and a restored log is refused by wit
   await server.stop();
   await rm(server.data, { recursive: true });
   expect(await sealmark("restore", at("old.gz"), "--data", server.data)).toMatchObject({ code: 0 });
+  const refusal = await sealmark("serve", "--data", server.data, "--listen", "127.0.0.1:0", ...witnessed);
+  expect(refusal).toMatchObject({ code: 1, stderr: expect.stringContaining("run “sealmark recover”") });
+  expect(await sealmark("recover", "--data", server.data)).toMatchObject({ code: 1, stderr: expect.stringContaining("--accept-loss") });
+  expect(await sealmark("recover", "--data", server.data, "--accept-loss")).toMatchObject({ code: 0, stdout: expect.stringContaining("second history") });
   await server.start(...witnessed);
   const rewritten = { code: 1, stderr: expect.stringContaining("the log has been rewritten") };
   expect(await audit("audit")).toMatchObject(rewritten);
@@ -110,4 +114,23 @@ test("a quorum of two outlasts one witness, and a restored log is refused by wit
   await expect(admin.getByText("It refuses, because the log no longer extends")).toHaveCount(2);
   await sees(admin, "It cannot be reached");
   await inspect(admin, "witnesses");
+});
+
+test("a database that is put back is noticed, and with an auditor's copy the log is whole again", async ({ server }) => {
+  const at = (name) => test.info().outputPath(name);
+  const audit = () => sealmark("audit", server.url, "--trust", server.did, "--state", at("audit"), "--copy", at("copy.jsonl"));
+  const chain = await halloumiChain(server);
+  await sealmark("backup", at("old.gz"), "--data", server.data);
+  const { link } = await chain.finish("LOT-0001");
+  expect(await audit()).toMatchObject({ code: 0 });
+  await expect.poll(() => readFile(`${server.data}/last-checkpoint`, "utf8").catch(String)).toBe(await call(`${server.url}/checkpoint`));
+  await server.stop();
+  for (const ending of ["", "-wal", "-shm"]) await rm(`${server.data}/sealmark.db${ending}`, { force: true });
+  expect(await sealmark("restore", at("old.gz"), "--data", server.data)).toMatchObject({ code: 0 });
+  expect(await sealmark("serve", "--data", server.data, "--listen", "127.0.0.1:0")).toMatchObject({ code: 1, stderr: expect.stringContaining("sealmark recover") });
+  expect(await sealmark("recover", at("copy.jsonl"), "--data", server.data)).toMatchObject({ code: 0, stdout: expect.stringContaining("Taken back: 6 entries") });
+  await server.start();
+  await chain.finish("LOT-0002");
+  expect(await sealmark("verify", link, "--trust", server.did)).toMatchObject({ code: 0 });
+  expect(await audit()).toMatchObject({ code: 0, stdout: expect.stringContaining("extends all that was seen") });
 });

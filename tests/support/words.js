@@ -16,7 +16,7 @@ const PORTAL = new RegExp([
   "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|ui/lazy|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(by_product|details|list|new|rule)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
   "^server-fns/client/src/(person|sealed|fhir|health)",
   "^server-fns/service/src/(identity|sheet|alert|outbox/mod|approval|health|locker|sealed|workflow/files|notice|announce|witness|product|licence/|batch/(spreadsheet|trace))",
-  "^server-fns/server/src/(web/idempotency|cast/people)",
+  "^server-fns/server/src/(web/(idempotency|metrics_token)|cast/people)",
   "^verifier/page/src/(labels|served)",
   "^verifier/src/(approval|health|locker|private|person|product/(rule|mod)|bundle/verdict|log|licence/status_list)",
 ].join("|"));

@@ -2,7 +2,6 @@
 
 use leptos::prelude::*;
 use sealmark_client::batch::BatchView;
-
 use sealmark_verifier::batch::Recall;
 use serde_json::Value;
 

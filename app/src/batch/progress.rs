@@ -2,7 +2,6 @@
 
 use leptos::prelude::*;
 use sealmark_client::batch::{BatchView, EventView, TaskView};
-
 use sealmark_verifier::{batch::Closure, licence::VerifiedLicence};
 
 use super::{attachments, close::own_recall, fetch, inputs, title};

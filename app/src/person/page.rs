@@ -1,9 +1,8 @@
 //! One person, and what an admin can do for them.
 
 use leptos::prelude::*;
-use sealmark_client::Space;
 use sealmark_client::{
-    calls,
+    Space, calls,
     person::{Invited, PersonView, Purpose, Standing, Undelivered},
 };
 

@@ -1,7 +1,6 @@
 //! Typing a password, and choosing one.
 
 use leptos::prelude::*;
-
 use sealmark_client::account::LEAST_PASSWORD_CHARS;
 
 use super::{Input, TextField};

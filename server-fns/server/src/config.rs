@@ -10,9 +10,9 @@ use sealmark_service::{
     time_zone::TimeZone,
 };
 use sealmark_system::{address::PublicUrl, witness::Witness};
-use sealmark_verifier::name::Label;
+use sealmark_verifier::{name::Label, time::Date};
 
-use crate::Assets;
+use crate::{Assets, Proxies};
 
 /// What the flags of `sealmark serve` say. `docs/running.md` describes each.
 #[derive(Clone)]
@@ -32,6 +32,9 @@ pub struct Config {
     pub sms: Option<SmsGateway>,
     pub witnesses: Vec<Witness>,
     pub ebsi: Option<Ebsi>,
+    pub trusted_proxies: Proxies,
+    pub metrics_token: Option<String>,
+    pub mend_clock: Option<Date>,
     pub assets: Assets,
 }
 
@@ -53,6 +56,9 @@ impl Config {
             sms: None,
             witnesses: Vec::new(),
             ebsi: None,
+            trusted_proxies: Proxies::default(),
+            metrics_token: None,
+            mend_clock: None,
             assets: Assets::NONE,
         })
     }

@@ -16,4 +16,4 @@ mod web;
 pub use config::Config;
 pub use router::router;
 pub use state::Server;
-pub use web::{Asset, Assets, WRITES, listen, page_cache};
+pub use web::{Asset, Assets, Peer, Proxies, WRITES, listen, page_cache};

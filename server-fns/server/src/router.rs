@@ -15,13 +15,14 @@ use tower_http::{
 use crate::{
     Server, calls,
     routes::{
-        Routes, account, assets, batch, issuance, licence, licence_check, log, monitoring, people, private,
-        product,
+        Routes, account, assets, batch, issuance, lanes, licence, licence_check, log, monitoring, people,
+        private, product,
     },
     web::{
         Error, error_page, headers,
         idempotency::{self, Answers},
-        limits, openapi,
+        limits::{self, Lanes},
+        openapi,
         page_cache::{self, PageCache},
     },
 };
@@ -54,7 +55,7 @@ pub fn router(server: &Server) -> Router {
         .merge(calls::routes())
         .merge(assets::routes(server.config.assets))
         .layer(from_fn_with_state(Answers::new(server.log.clone()), idempotency::answer_once))
-        .layer(from_fn_with_state(server.limits.clone(), limits::pass))
+        .layer(from_fn_with_state((server.limits.clone(), lanes::lane as Lanes), limits::pass))
         // A busy server must still be able to say so.
         .merge(monitoring::routes());
     let routes = openapi::described(&server.site.public_url, api)

@@ -2,7 +2,7 @@
 
 use std::{ops::Deref, path::PathBuf, sync::Arc};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use axum::extract::FromRef;
 use sealmark_client::{Site, Space};
 use sealmark_service::{
@@ -17,21 +17,22 @@ use sealmark_service::{
     outbox::Outbox,
     product,
     time_zone::TimeZone,
-    workflow::files::SealedFiles,
+    workflow::{self, files::SealedFiles},
 };
 use sealmark_store::{
     db::{Database, Location},
     files::FileStore,
     keys::Keys,
-    log::{self, Log, Writer},
+    log::{self, Disagreement, Log, Writer},
     record::Sequencer,
 };
 use sealmark_system::{clock::Clock, disk};
+use sealmark_verifier::{licence::Subject, time::Date};
 
 use crate::{
     Config,
     cast::{self, Cast},
-    web::Limits,
+    web::{Limits, MetricsToken},
 };
 
 /// A running deployment. Cloning it is cheap.
@@ -58,6 +59,7 @@ parts! {
     site: Arc<Site>,
     time_zone: TimeZone,
     limits: Arc<Limits>,
+    metrics_token: MetricsToken,
     log: Arc<Log>,
     outbox: Arc<Outbox>,
     accounts: Arc<Accounts>,
@@ -91,6 +93,14 @@ impl Server {
     pub async fn open(config: Config, clock: Clock) -> anyhow::Result<Self> {
         let files = FileStore::new(&config.data, config.files.as_deref())?;
         let log = open_log(&config, clock).await?;
+        if workflow::rekey(&log).await.context("cannot use the database")? {
+            tracing::warn!("the database was under a former secret, and is now under the present one");
+        }
+        notice_loss(&log, &config).await?;
+        log.compare_clocks().await.context("cannot use the database")?;
+        if let Some(today) = config.mend_clock {
+            mend_clock(&log, today, &config.time_zone).await?;
+        }
         start_log(&log, true).await.context("cannot use the database")?;
         let key_id = registry::licence_key(&log, config.ebsi.clone()).await;
         let key_id = key_id.context("cannot issue licences under --ebsi-did")?;
@@ -99,10 +109,27 @@ impl Server {
 
     /// Opens only the log, for a command that serves nothing. It logs nothing that would disturb a running deployment.
     pub async fn open_for_cli(data: PathBuf, database: Option<String>) -> anyhow::Result<Log> {
-        let log = open_log(&Config::for_cli(data, database)?, Clock::default()).await?;
+        let log = Self::open_as_it_is(data, database).await?;
         start_log(&log, false).await.context("cannot use the database")?;
         Ok(log)
     }
+
+    /// Opens a log that may be behind, for a recovery.
+    pub async fn open_as_it_is(data: PathBuf, database: Option<String>) -> anyhow::Result<Log> {
+        let mut log = open_log(&Config::for_cli(data, database)?, Clock::default()).await?;
+        let mut db = log.db.read().await?;
+        log.keys = log::rekey::as_used_in(log.keys, &mut db).await.context("cannot use the database")?;
+        Ok(log)
+    }
+}
+
+/// It comes before anything is logged, which would make a second history.
+async fn notice_loss(log: &Log, config: &Config) -> anyhow::Result<()> {
+    log::loss::notice_from_folder(log, &config.data).await?;
+    for witness in &config.witnesses {
+        sealmark_service::witness::notice_loss(log, witness).await?;
+    }
+    Ok(())
 }
 
 async fn open_log(config: &Config, clock: Clock) -> anyhow::Result<Log> {
@@ -112,6 +139,21 @@ async fn open_log(config: &Config, clock: Clock) -> anyhow::Result<Log> {
     let keys = Keys::open(&config.data, log::is_empty(&db).await?)?;
     let witnesses = config.witnesses.iter().map(|witness| witness.key.clone()).collect();
     Ok(Log::new(db, keys, clock, config.name.clone(), config.public_url.to_string(), witnesses))
+}
+
+/// The operator names the day, so that a clock which is itself wrong cannot take the log back with it.
+async fn mend_clock(log: &Log, today: Date, zone: &TimeZone) -> anyhow::Result<()> {
+    if !matches!(log.check_clock(&*log::latest(log).await?), Err(Disagreement::Log(_))) {
+        return Ok(());
+    }
+    let by_clock = zone.day(log.now());
+    ensure!(today == by_clock, "--mend-clock says that today is {today}, but by the clock it is {by_clock}");
+    for licence in workflow::mend_clock(log).await?.into_iter().flatten() {
+        let Subject { id, legal_name, product_name, allowed_event, .. } = licence;
+        tracing::warn!(%legal_name, %product_name, %allowed_event, %id, "a misdated licence is revoked: issue it again");
+    }
+    tracing::warn!("the log goes on from the clock's time");
+    Ok(())
 }
 
 async fn start_log(log: &Log, serving: bool) -> sealmark_store::Result<()> {
@@ -164,7 +206,8 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
             .into(),
         mirror: config.ebsi.clone().map(|ebsi| Mirror { log: log(), ebsi, timeout }.into()),
         cast: Cast { data: config.data.clone(), site: Arc::clone(&site) }.into(),
-        limits: Limits::new(timeout).into(),
+        limits: Limits::new(log(), timeout, config.trusted_proxies.clone()).into(),
+        metrics_token: MetricsToken::new(config.metrics_token.as_deref()),
         time_zone: time_zone(),
         log: log(),
         outbox,

@@ -39,7 +39,8 @@ impl Throttle {
             .await?;
         let earlier = sql!("SELECT failures, failed_at FROM throttles WHERE subject = $1", self.0);
         let (failures, failed_at): (i64, i64) = earlier.optional(write.db()).await?.unwrap_or_default();
-        if failures >= FREE_TRIES {
+        // A try that a wrong clock has dated must not lock the owner out until that time comes.
+        if failures >= FREE_TRIES && failed_at <= now.plus(LONGEST_WAIT).unix() {
             let wait = (FIRST_WAIT << (failures - FREE_TRIES).min(8)).min(LONGEST_WAIT);
             let seconds = failed_at.saturating_add(wait).saturating_sub(now.unix());
             if seconds > 0 {

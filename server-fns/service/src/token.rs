@@ -12,6 +12,9 @@ use sealmark_verifier::{
 };
 use serde_json::Value;
 
+/// How far ahead another server's clock may be.
+const CLOCK_SKEW: i64 = 10 * MINUTE;
+
 /// What a token is good for. One of one kind never passes for another.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Token {
@@ -68,7 +71,9 @@ impl Token {
     pub fn read(self, log: &Log, token: &str) -> Option<VerifiedJwt> {
         let jwt = Jwt::parse(token).ok().filter(|jwt| jwt.header().text("typ") == Ok(self.media_type()))?;
         let jwt = jwt.verify(log.keys.tokens.did()).ok()?;
-        (log.now() < jwt.claims().time("exp").ok()?).then_some(jwt)
+        // One that ends later than a new one would was issued by a wrong clock.
+        let (now, end) = (log.now(), jwt.claims().time("exp").ok()?);
+        (now < end && end <= now.plus(self.lifetime() + CLOCK_SKEW)).then_some(jwt)
     }
 }
 
@@ -88,4 +93,11 @@ pub async fn end(write: &mut Writer<'_>, session: &VerifiedJwt) -> Result<()> {
 pub(crate) async fn has_ended(db: &mut Connection, session: &VerifiedJwt) -> Result<bool> {
     let id = session.claims().text("jti").unwrap_or_default();
     Ok(sql!("SELECT id FROM ended_sessions WHERE id = $1", id).optional::<(String,)>(db).await?.is_some())
+}
+
+/// The account or the person whose session `token` claims to be. It may have been ended since.
+pub fn subject(log: &Log, token: &str) -> Option<String> {
+    let kinds = [Token::PortalSession, Token::DeskSession, Token::GatewaySession];
+    let session = kinds.into_iter().find_map(|kind| kind.read(log, token))?;
+    session.claims().text("sub").ok().map(str::to_owned)
 }

@@ -5,17 +5,23 @@ use std::{sync::Arc, time::Duration};
 use sealmark_store::{
     Result,
     db::{sql, to_json},
-    log::{self, Log, Writer, cosignatures::gathered},
+    log::{self, Log, Writer, cosignatures::gathered, loss},
 };
 use sealmark_system::{
     outgoing,
     threads::{Backoff, on_own_thread},
-    witness::{AddCheckpoint, ROUTE, Witness},
+    witness::{AddCheckpoint, ROUTE, Witness, checkpoint_route},
 };
-use sealmark_verifier::{errors, log::WitnessKey, text::ToText};
+use sealmark_verifier::{
+    errors,
+    log::{Checkpoint, WitnessKey},
+    text::ToText,
+};
 use tokio::time::sleep;
 
 const ROUND: Duration = Duration::from_millis(500);
+/// A start waits this long for each witness.
+const SHORT_TIMEOUT: Duration = Duration::from_secs(3);
 const MAX_ANSWER_BYTES: u64 = 64 * 1024;
 
 errors! {
@@ -25,6 +31,20 @@ errors! {
         Refuses => "It refuses, because the log no longer extends what it cosigned before. Was the server restored from a backup?",
         LacksKey => "It does not know this log's key. It must be started with that key as “--log”.",
         HasOtherKey => "It does not sign with the key that this server was given for it.",
+    }
+}
+
+/// Puts the log out of use if it does not extend what `witness` last cosigned. Only the log's own signature counts, so
+/// no witness can bring that about by lying. One that is away, or shows nothing, proves nothing.
+pub async fn notice_loss(log: &Log, witness: &Witness) -> Result<()> {
+    let url = format!("{}{}", witness.url, checkpoint_route(log.keys.log.origin()));
+    let answer = on_own_thread(move || {
+        outgoing::text(outgoing::agent(SHORT_TIMEOUT, 0).get(url).call(), MAX_ANSWER_BYTES)
+    });
+    let Ok((200, note)) = answer.await? else { return Ok(()) };
+    match Checkpoint::verify(&note, log.keys.log.key()) {
+        Ok(checkpoint) => loss::notice(log, checkpoint.tree()).await,
+        Err(_) => Ok(()),
     }
 }
 
@@ -82,6 +102,9 @@ async fn update(log: &Log, witness: &Witness, agent: &ureq::Agent) -> Result<boo
             Err(cause) => Err(Trouble::Away { cause: cause.to_string() }),
         };
     };
+    if matches!(outcome, Err(Trouble::Refuses)) {
+        notice_loss(log, witness).await?;
+    }
     let known = stored.and_then(|one| one.trouble);
     if outcome.as_ref().err().is_none_or(|trouble| known != Some(trouble.to_text())) {
         save(log, &witness.key, &outcome).await?;

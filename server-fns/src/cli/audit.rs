@@ -8,9 +8,14 @@ use std::{
 };
 
 use anyhow::Context;
-use sealmark_system::{address::PublicUrl, terminal::say, witness::Witness};
+use sealmark_system::{
+    address::PublicUrl,
+    log_copy::{self, LogCopy},
+    terminal::say,
+    witness::Witness,
+};
 use sealmark_tools::audit::{Audit, Counts};
-use sealmark_verifier::{identity::Did, json};
+use sealmark_verifier::identity::Did;
 
 const MAX_CHECKPOINT_BYTES: u64 = 64 * 1024;
 
@@ -31,21 +36,22 @@ pub(super) struct Flags {
     /// Also demand that it extends this checkpoint, such as one that a wallet saved. May be repeated
     #[arg(long, env = "SEALMARK_CHECKPOINT", value_name = "FILE")]
     checkpoint: Vec<PathBuf>,
+    /// Add each entry that is checked to this file, from which a restored server can take back what it has lost
+    #[arg(long, env = "SEALMARK_COPY", value_name = "FILE")]
+    copy: Option<PathBuf>,
 }
 
-/// A checkpoint may have come by way of Windows, or of an email.
 fn read_checkpoint(path: &Path) -> anyhow::Result<String> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_CHECKPOINT_BYTES).read_to_end(&mut bytes)?;
-    Ok(str::from_utf8(&json::as_utf8(&bytes)?)?
-        .trim()
-        .lines()
-        .map(|line| format!("{}\n", line.trim()))
-        .collect())
+    log_copy::checkpoint_in(&bytes)
 }
 
 pub(super) async fn audit(flags: Flags) -> anyhow::Result<()> {
     let mut audit = Audit::open(flags.url, &flags.trust, &flags.state).await?;
+    if let Some(path) = &flags.copy {
+        audit.keep_copy(LogCopy::open(path).with_context(|| format!("cannot use {}", path.display()))?);
+    }
     for path in &flags.checkpoint {
         let added = read_checkpoint(path)
             .and_then(|note| audit.expect_checkpoint(&note, format!("the checkpoint in {}", path.display())));

@@ -1,15 +1,16 @@
-//! `sealmark backup`, `restore`, `migrate` and `rotate-keys`.
+//! `sealmark backup`, `restore`, `recover`, `migrate` and `rotate-keys`.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use clap::builder::BoolishValueParser;
 use sealmark_server::Server;
+use sealmark_service::workflow;
 use sealmark_store::{
     backup,
     db::Location,
     files::FileStore,
     keys::{self, Keys},
-    log::Log,
+    log::{Log, loss, recovery::Recovered},
 };
 use sealmark_system::terminal::say;
 
@@ -86,8 +87,52 @@ pub(super) async fn restore(Restore { file, deployment }: Restore) -> anyhow::Re
     let to = deployment.location()?;
     let size = backup::restore(&file, &deployment.folder.data, &to, &deployment.store()?).await?;
     say(format_args!("Restored to {to}. All {size} log entries check."));
-    say("Whatever was signed after the backup is lost: make any later recalls and revocations again.");
-    say("Witnesses, auditors and wallets that saw those entries will report a rewritten log.");
+    say(
+        "What was signed after the backup is not in it. Before any server starts, take that back with “sealmark recover”.",
+    );
+    Ok(())
+}
+
+#[derive(clap::Args)]
+pub(super) struct Recover {
+    /// Auditors' copies, batches' saved bundles, and checkpoints
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    folder: Data,
+    /// The database [default: SQLite, in the data folder]
+    #[arg(long, env = "SEALMARK_DATABASE", value_name = "URL", hide_env_values = true)]
+    database: Option<String>,
+    /// Go on even without some entries. The log is then a second history
+    #[arg(long, env = "SEALMARK_ACCEPT_LOSS", value_parser = BoolishValueParser::new())]
+    accept_loss: bool,
+}
+
+pub(super) async fn recover(
+    Recover { files, folder: Data { data }, database, accept_loss }: Recover,
+) -> anyhow::Result<()> {
+    Location::new(&data, database.as_deref())?.existing()?;
+    Keys::read(&data)?;
+    let log = Arc::new(Server::open_as_it_is(data.clone(), database).await?);
+    loss::notice_from_folder(&log, &data).await?;
+    let recovered @ Recovered { entries, private, missing, is_forked } =
+        workflow::recover(&log, &files, accept_loss).await?;
+    log.db.close().await;
+    if recovered == Recovered::default() {
+        say("Nothing that was given shows an entry that the log lacks.");
+        return Ok(());
+    }
+    say(format_args!("Taken back: {entries} entries. Only as hashes: {private}. Missing: {missing}."));
+    if private > 0 {
+        say(
+            "Those hashes were private entries, or licences not yet in use. What they did must be done again.",
+        );
+    }
+    say(match is_forked {
+        true => {
+            "The log is now a second history, which witnesses, auditors and wallets will report. Make any missing recalls and revocations again."
+        }
+        false => "The log extends every checkpoint that is known of it.",
+    });
     Ok(())
 }
 
@@ -122,6 +167,8 @@ pub(super) fn rotate_keys(Data { data }: &Data) -> anyhow::Result<()> {
     say(format_args!("Log key         {}", keys.log.key()));
     say("Give that key to each witness, which cosigns nothing more until it is started with it as --log.");
     say("Copy keys.json to each other server and to your safe place, then restart them all.");
-    say("The first to start logs the handover. Old licences, packs and DIDs keep working.");
+    say(
+        "The first to start logs the handover, and puts the database under the new secret. Old licences, packs and DIDs keep working.",
+    );
     Ok(())
 }

@@ -53,6 +53,8 @@ enum Command {
     Backup(maintenance::Backup),
     /// Fill an empty database from a backup, and check its log
     Restore(maintenance::Restore),
+    /// Take back the entries that a restored log has lost, from auditors' copies and saved bundles
+    Recover(maintenance::Recover),
     /// Move a deployment from SQLite to PostgreSQL
     Migrate(maintenance::Migrate),
     /// Replace the operator's signing keys, by a statement that the old key signs
@@ -72,6 +74,7 @@ pub fn run() -> ExitCode {
         Command::People(command) => block_on(people::run(command)),
         Command::Backup(flags) => block_on(maintenance::backup(flags)),
         Command::Restore(flags) => block_on(maintenance::restore(flags)),
+        Command::Recover(flags) => block_on(maintenance::recover(flags)),
         Command::Migrate(flags) => block_on(maintenance::migrate(flags)),
         Command::RotateKeys(flags) => maintenance::rotate_keys(&flags),
     };

@@ -9,7 +9,6 @@ use sealmark_service::{
     identity::person::{import, roster},
     sheet::{Format, numbering::CountryCode},
 };
-use sealmark_store::log::Writer;
 use sealmark_system::{disk, terminal::say};
 use sealmark_verifier::text::Text;
 
@@ -78,7 +77,7 @@ async fn import(Import { file, deployment, dry_run, country_code }: Import) -> a
             let preview = if is_new { report } else { announce(import::preview(&log, &list).await?)? };
             match dry_run {
                 true => Ok(preview),
-                false => accept(import::import(&log, Writer::begin(&log).await?, &list).await?, &[]),
+                false => accept(import::import(&log, None, &list).await?, &[]),
             }
         };
         let outcome = outcome.await;

@@ -5,7 +5,7 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 use anyhow::anyhow;
 use clap::{ValueEnum, builder::BoolishValueParser};
 use sealmark_client::{Space, random};
-use sealmark_server::{Config, Server, chores, demo, listen, router};
+use sealmark_server::{Config, Proxies, Server, chores, demo, listen, router};
 use sealmark_service::{
     identity::account::{FIRST_ADMIN, manage},
     mirror, outbox,
@@ -17,7 +17,7 @@ use sealmark_system::{
     terminal::say,
     witness::{self, Witness},
 };
-use sealmark_verifier::{batch::Link, name::Label};
+use sealmark_verifier::{batch::Link, name::Label, time::Date};
 use tokio::net::TcpListener;
 
 use super::{assets, bind, stop_signal};
@@ -62,6 +62,15 @@ pub(super) struct Flags {
     /// Start the account `admin` afresh, as the first start does, for when nobody can sign in
     #[arg(long, env = "SEALMARK_RESET_ADMIN", value_parser = BoolishValueParser::new())]
     reset_admin: bool,
+    /// Have the log go on from the clock's time, after a clock that ran ahead has dated entries. Give today's date
+    #[arg(long, env = "SEALMARK_MEND_CLOCK", value_name = "YYYY-MM-DD", value_parser = Date::parse)]
+    mend_clock: Option<Date>,
+    /// The proxies whose X-Forwarded-For names the client, such as 127.0.0.1,10.0.0.0/8
+    #[arg(long, env = "SEALMARK_TRUSTED_PROXY", value_name = "ADDRESSES", value_parser = Proxies::parse)]
+    trusted_proxy: Option<Proxies>,
+    /// The bearer token that /metrics asks for [default: none, so anybody may read them]
+    #[arg(long, env = "SEALMARK_METRICS_TOKEN", value_name = "TOKEN", hide_env_values = true)]
+    metrics_token: Option<String>,
     /// A witness to gather cosignatures from. May be repeated
     #[arg(long, env = "SEALMARK_WITNESS", value_name = "KEY@URL", value_delimiter = ',', value_parser = Witness::parse)]
     witness: Vec<Witness>,
@@ -95,6 +104,12 @@ impl Flags {
             sms,
             witnesses: witness::distinct(self.witness),
             ebsi,
+            trusted_proxies: self.trusted_proxy.unwrap_or_default(),
+            metrics_token: self
+                .metrics_token
+                .map(|token| token.trim().to_owned())
+                .filter(|token| !token.is_empty()),
+            mend_clock: self.mend_clock,
             assets: assets::EMBEDDED,
         };
         Ok((listener, config))
@@ -173,6 +188,7 @@ async fn run(server: &Server, listener: TcpListener, notes: &[String]) -> anyhow
     let places = [
         format!("Portal          {}", server.log.url("/portal")),
         format!("People's desk   {}", server.log.url("/desk")),
+        format!("Clock           {}", server.log.now()),
         format!("Operator DID    {}", server.site.operator.did),
         format!("Log key         {}", server.site.operator.log_key),
     ];
@@ -182,7 +198,7 @@ async fn run(server: &Server, listener: TcpListener, notes: &[String]) -> anyhow
     say(format_args!("Listening on {address}. Stop with Ctrl-C."));
     let chores = chores::start(server);
     let timeout = server.config.timeout;
-    listen(router(server), listener, timeout, stop).await;
+    listen(router(server), listener, timeout, &server.config.trusted_proxies, stop).await;
     drop(chores);
     drop(tokio::time::timeout(timeout, server.log.db.close()).await);
     Ok(())

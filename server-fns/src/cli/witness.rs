@@ -2,6 +2,7 @@
 
 use std::{path::PathBuf, time::Duration};
 
+use sealmark_server::Proxies;
 use sealmark_system::terminal::say;
 use sealmark_tools::witness::Node;
 use sealmark_verifier::log::LogKey;
@@ -40,6 +41,6 @@ pub(super) async fn serve(Flags { log, name, data, listen }: Flags) -> anyhow::R
     let (node, stop) = (Node::open(&data, name.as_deref(), log)?, stop_signal()?);
     say(format_args!("Witness key     {}", node.key()));
     say(format_args!("Listening on {}. Stop with Ctrl-C.", listener.local_addr()?));
-    sealmark_server::listen(node.router(), listener, TIMEOUT, stop).await;
+    sealmark_server::listen(node.router(), listener, TIMEOUT, &Proxies::default(), stop).await;
     Ok(())
 }

@@ -21,7 +21,8 @@ use crate::Result;
 
 /// The name of the file in the data folder.
 pub const FILE: &str = "keys.json";
-const VERSION: u32 = 1;
+/// A file without former secrets is written as version 1, which earlier releases read.
+const VERSION: u32 = 2;
 
 /// All of the operator's keys.
 pub struct Keys {
@@ -33,6 +34,8 @@ pub struct Keys {
     pub tokens: SigningKey,
     /// Keys the MACs, and encrypts private rows.
     pub secret: Secret,
+    /// The secrets before it, oldest first.
+    pub(crate) former_secrets: Vec<Secret>,
     /// The signed statements that lead from the first keys to these.
     pub handovers: Vec<String>,
     /// The DIDs of the earlier keys, oldest first.
@@ -52,17 +55,20 @@ struct Stored {
     log_origin: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     handovers: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    former_secrets: Vec<String>,
 }
 
 impl Stored {
     fn generate() -> anyhow::Result<Self> {
         Ok(Self {
-            version: VERSION,
+            version: 1,
             operator_key: SigningKey::new(Algorithm::ES256, &random::bytes()?)?.to_jwk(),
             log_seed: base64url(random::bytes::<32>()?),
             secret: base64url(random::bytes::<32>()?),
             log_origin: None,
             handovers: Vec::new(),
+            former_secrets: Vec::new(),
         })
     }
 }
@@ -104,24 +110,50 @@ impl Keys {
         disk::create_private(&data.join(FILE), &Zeroizing::new(serde_json::to_vec_pretty(&self.stored)?))
     }
 
-    /// Puts new signing keys in place of those in `data`, with a handover that the old key signs and
-    /// the next start logs. The secret stays, because what is stored rests on it.
+    /// Puts new keys and a new secret in place of those in `data`, with a handover that both keys sign. The next start
+    /// logs that, and puts what is stored under the new secret.
     pub fn rotate(data: &Path) -> anyhow::Result<Self> {
         let old = Self::read(data)?;
-        let log_origin = Some(old.log.origin().to_owned());
-        let fresh =
-            Self::from_stored(Stored { secret: old.stored.secret, log_origin, ..Stored::generate()? })?;
-        let handover = Handover::sign(&old.operator, fresh.operator.did(), fresh.log.key());
+        let fresh = Self::from_stored(Stored {
+            log_origin: Some(old.log.origin().to_owned()),
+            ..Stored::generate()?
+        })?;
+        let handover = Handover::sign_by_both(&old.operator, &fresh.operator, fresh.log.key());
         let new = Self::from_stored(Stored {
+            version: VERSION,
             handovers: [old.handovers, vec![handover]].concat(),
+            former_secrets: [old.stored.former_secrets, vec![old.stored.secret]].concat(),
             ..fresh.stored
         })?;
         disk::replace_private(&data.join(FILE), &Zeroizing::new(serde_json::to_vec_pretty(&new.stored)?))?;
         Ok(new)
     }
 
+    /// Every secret so far, oldest first.
+    pub fn secrets(&self) -> impl Iterator<Item = &Secret> {
+        self.former_secrets.iter().chain([&self.secret])
+    }
+
+    /// For what must never change: ids, decoys, and the inner hashes of passwords and PINs. It vouches for nothing.
+    pub fn first_secret(&self) -> &Secret {
+        self.former_secrets.first().unwrap_or(&self.secret)
+    }
+
+    /// Whether the secret is no longer the first.
+    pub fn has_new_secret(&self) -> bool {
+        !self.former_secrets.is_empty()
+    }
+
+    /// As they were when the secret had been replaced this many `times`.
+    pub(crate) fn with_secret_after(mut self, times: usize) -> Self {
+        if let Some(secret) = self.former_secrets.drain(times.min(self.former_secrets.len())..).next() {
+            self.secret = secret;
+        }
+        self
+    }
+
     fn from_stored(stored: Stored) -> anyhow::Result<Self> {
-        if stored.version != VERSION {
+        if !(1..=VERSION).contains(&stored.version) {
             bail!("they were written by a newer Sealmark");
         }
         let bytes = |text: &str| -> anyhow::Result<[u8; 32]> {
@@ -130,7 +162,8 @@ impl Keys {
                 .context("a key is not 32 bytes of base64url")
         };
         let (operator, seed) = (SigningKey::from_jwk(&stored.operator_key)?, bytes(&stored.log_seed)?);
-        let secret = Secret(Hmac::new_from_slice(&bytes(&stored.secret)?)?);
+        let read_secret = |text: &String| anyhow::Ok(Secret(Hmac::new_from_slice(&bytes(text)?)?));
+        let secret = read_secret(&stored.secret)?;
         Ok(Self {
             log: stored
                 .log_origin
@@ -141,6 +174,7 @@ impl Keys {
             former_dids: former_dids(&stored.handovers, operator.did())
                 .context("the handovers do not lead to the present key")?,
             handovers: stored.handovers.clone(),
+            former_secrets: stored.former_secrets.iter().map(read_secret).collect::<anyhow::Result<_>>()?,
             operator,
             secret,
             stored,
@@ -170,6 +204,18 @@ impl Secret {
     /// `None` if the row was altered.
     pub fn decrypt<T: DeserializeOwned>(&self, purpose: &str, id: &str, encrypted: &str) -> Option<T> {
         serde_json::from_slice(&self.key(purpose).decrypt(encrypted, id)?).ok()
+    }
+
+    /// `encrypted`, under `new` in place of this. `None` if it was altered.
+    pub fn encrypt_anew(
+        &self,
+        new: &Self,
+        purpose: &str,
+        id: &str,
+        encrypted: &str,
+    ) -> Result<Option<String>> {
+        let plain = self.key(purpose).decrypt(encrypted, id);
+        Ok(plain.map(|plain| new.key(purpose).encrypt(&plain, id)).transpose()?)
     }
 
     /// What [`Self::derive`] gives, as text for a column.

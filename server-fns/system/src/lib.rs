@@ -7,6 +7,7 @@ pub mod clock;
 pub mod disk;
 pub mod frontier;
 pub mod incoming;
+pub mod log_copy;
 pub mod outgoing;
 pub mod terminal;
 pub mod threads;

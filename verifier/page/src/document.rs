@@ -45,6 +45,7 @@ pub(crate) fn title(batch: Option<&Checked<Batch>>, locale: &Locale) -> String {
 
 pub(crate) fn body(
     outcome: &Outcome<'_>,
+    first: Option<Markup>,
     page_url: &str,
     bundle_url: &str,
     demo: bool,
@@ -53,6 +54,7 @@ pub(crate) fn body(
     html! {
         (banner(demo, locale))
         main.sheet {
+            @if let Some(first) = first { (first) }
             @if outcome.is_recalled() { (verdict::panel(outcome, locale)) }
             header.hero {
                 (verdict::seal())

@@ -14,4 +14,4 @@ mod verdict;
 pub use document::{STYLE, Site};
 pub use labels::labels;
 pub use phone::Visit;
-pub use served::{not_found, not_found_at, refused, served, served_at, unavailable};
+pub use served::{not_found, not_found_at, recalled_at, refused, served, served_at, unavailable};

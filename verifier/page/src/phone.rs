@@ -30,7 +30,7 @@ impl Visit<'_> {
         let outcome = checked.as_ref().map_or_else(|cause| Outcome::Failed(cause.clone()), Outcome::Checked);
         [
             document::title(outcome.batch(), locale),
-            document::body(&outcome, self.page_url, self.bundle_url, self.demo, locale).into_string(),
+            document::body(&outcome, None, self.page_url, self.bundle_url, self.demo, locale).into_string(),
         ]
     }
 

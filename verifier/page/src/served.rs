@@ -27,6 +27,32 @@ pub fn served_at(
     batch: Option<&Checked<Batch>>,
     locale: &Locale,
 ) -> String {
+    let is_recalled = Outcome::Unchecked(batch).is_recalled();
+    let cautioned = batch.filter(|batch| !batch.cautions.is_empty());
+    let warning = cautioned.map(|batch| unchecked_warning(is_recalled, &batch.cautions, locale));
+    page(site, url, id, batch, warning, locale)
+}
+
+/// The page for a batch whose own records do not check, and that the server knows to be recalled.
+#[doc(hidden)]
+pub fn recalled_at(
+    site: &Site<'_>,
+    url: &str,
+    id: &DocumentId,
+    warnings: &[Text],
+    locale: &Locale,
+) -> String {
+    page(site, url, id, None, Some(unchecked_warning(true, warnings, locale)), locale)
+}
+
+fn page(
+    site: &Site<'_>,
+    url: &str,
+    id: &DocumentId,
+    batch: Option<&Checked<Batch>>,
+    warning: Option<Markup>,
+    locale: &Locale,
+) -> String {
     let bundle = format!("{}/bundle?id={id}", site.base);
     let language = locale.language();
     let words =
@@ -39,25 +65,24 @@ pub fn served_at(
         script type="module" src={ (site.assets) "/page.js" } {}
         meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-words=[&words] data-demo[site.demo]
             data-no-checker=(locale.say(&text!("The checker did not load. Reload the page, or open it in a newer browser.")));
-        @if let Some(batch) = batch { template { (unchecked_warning(batch, locale)) } }
+        @if let Some(warning) = &warning { template { (warning) } }
     };
-    let body = body(&Outcome::Unchecked(batch), url, &bundle, site.demo, locale);
+    // A batch that checks has its warnings in its verdict.
+    let first = warning.filter(|_| batch.is_none());
+    let body = body(&Outcome::Unchecked(batch), first, url, &bundle, site.demo, locale);
     document(site, language, &title(batch, locale), &head, &body)
 }
 
 /// What `public/page.js` puts back when a failed check has removed the server's facts. Nobody should eat a
 /// recalled pack for want of a signal.
-fn unchecked_warning(batch: &Checked<Batch>, locale: &Locale) -> Markup {
-    let is_recalled = Outcome::Unchecked(Some(batch)).is_recalled();
+fn unchecked_warning(is_recalled: bool, cautions: &[Text], locale: &Locale) -> Markup {
     html! {
-        @if !batch.cautions.is_empty() {
-            section.verdict.unchecked.recalled[is_recalled] {
-                div {
-                    h2 { (locale.say(&if is_recalled { text!("Recalled") } else { text!("Take note") })) }
-                    @if is_recalled { p { (locale.say(&verdict::recall_advice())) } }
-                    ul { @for caution in &batch.cautions { li { (locale.say(caution)) } } }
-                    p { (locale.say(&text!("This is only the server's word: your device has not checked it."))) }
-                }
+        section.verdict.unchecked.recalled[is_recalled] {
+            div {
+                h2 { (locale.say(&if is_recalled { text!("Recalled") } else { text!("Take note") })) }
+                @if is_recalled { p { (locale.say(&verdict::recall_advice())) } }
+                @if !cautions.is_empty() { ul { @for caution in cautions { li { (locale.say(caution)) } } } }
+                p { (locale.say(&text!("This is only the server's word: your device has not checked it."))) }
             }
         }
     }

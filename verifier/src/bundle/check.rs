@@ -76,10 +76,15 @@ pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Res
         records: Vec::new(),
         signings: Vec::new(),
         is_excerpt,
+        last_deed: None,
+        is_misdated: false,
     };
     for (at, content) in &entries {
         match content {
             Content::Statement(entry) => replay.admit(*at, entry)?,
+            Content::Order(order) if order.is_clock_correction() => {
+                replay.is_misdated |= replay.last_deed > Some(at.time);
+            }
             Content::Order(order) => replay.obey(*at, order)?,
             fact => replay.basis.learn(*at, fact).map_err(|cause| refused(*at, &cause))?,
         }
@@ -110,7 +115,7 @@ pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Res
 
 /// The entries, each shown to be in `tree` and to come after the one before.
 fn proven_entries(bundle: &Bundle, tree: &Tree) -> Result<Vec<(Position, Content)>, Failure> {
-    let mut entries: Vec<(Position, Content)> = Vec::new();
+    let (mut entries, mut too_late) = (Vec::<(Position, Content)>::new(), None);
     for proven in &bundle.entries {
         let malformed = |cause| Failure::Malformed { cause };
         tree.check_inclusion(proven.index, leaf_hash(&proven.entry).map_err(malformed)?, &proven.proof)?;
@@ -119,13 +124,16 @@ fn proven_entries(bundle: &Bundle, tree: &Tree) -> Result<Vec<(Position, Content
             return Err(Failure::UnknownVersion);
         }
         let at = Position { index: proven.index, time: entry.time };
-        let follows = entries.last().is_none_or(|(last, _)| last.index < at.index && last.time <= at.time);
-        if !follows || at.time > bundle.issued_at {
+        let goes_back = matches!(&entry.content, Content::Order(order) if order.is_clock_correction());
+        if entries.last().is_some_and(|(last, _)| last.index >= at.index || last.time > at.time && !goes_back)
+        {
             return Err(Failure::OutOfOrder { index: at.index });
         }
+        // Only a correction of the clock excuses what is dated after the bundle itself.
+        too_late = too_late.filter(|_| !goes_back).or((at.time > bundle.issued_at).then_some(at.index));
         entries.push((at, entry.content));
     }
-    Ok(entries)
+    too_late.map_or(Ok(entries), |index| Err(Failure::OutOfOrder { index }))
 }
 
 /// A witness's tree is the start of `tree`. So it has each entry of the bundle that it is long enough for.
@@ -163,6 +171,10 @@ struct Replay<R: Record> {
     records: Vec<R>,
     signings: Vec<Signing>,
     is_excerpt: bool,
+    /// The time of the last statement or order.
+    last_deed: Option<Timestamp>,
+    /// Whether any of those was dated by a clock that has been corrected since.
+    is_misdated: bool,
 }
 
 struct Signing {
@@ -178,6 +190,7 @@ impl<R: Record> Replay<R> {
     }
 
     fn obey(&mut self, at: Position, order: &Order) -> Result<(), Failure> {
+        self.last_deed = Some(at.time);
         let record = R::obey(self.take(&order.record), order, at).map_err(|cause| refused(at, &cause))?;
         if order.record.kind != R::KIND || order.record.id != record.id() {
             return Err(Failure::OtherRecord);
@@ -187,6 +200,7 @@ impl<R: Record> Replay<R> {
     }
 
     fn admit(&mut self, at: Position, entry: &StatementEntry) -> Result<(), Failure> {
+        self.last_deed = Some(at.time);
         let refuse = |cause: SignatureRefusal| refused(at, &cause);
         let basis = self.basis.cited(&entry.basis).ok_or(Failure::MissingBasis { index: at.index })?;
         let presentation = Presentation::verify(&entry.presentation).map_err(refuse)?;
@@ -236,6 +250,9 @@ impl<R: Record> Replay<R> {
         }
         // A business with two licences need not be named twice.
         cautions.dedup();
+        if self.is_misdated {
+            cautions.push(text!("Some of this was recorded while the operator's clock was wrong, so those times are wrong too."));
+        }
         cautions
     }
 }

@@ -70,6 +70,28 @@ pub struct Order {
     pub body: Value,
 }
 
+/// The kind of record of an order that corrects the clock.
+const CLOCK: &str = "clock";
+
+impl Order {
+    /// Says that the entries from `first` up to this one were dated by a clock that ran ahead. It is the only kind of
+    /// entry that may be dated before the one that it follows.
+    pub fn clock_correction(first: u64) -> Self {
+        let record = RecordRef { kind: CLOCK.to_owned(), id: String::new() };
+        Self {
+            record,
+            action: "corrected".to_owned(),
+            reason: String::new(),
+            body: json::object([("first", first)]),
+        }
+    }
+
+    /// Whether it is a [correction of the clock](Self::clock_correction).
+    pub fn is_clock_correction(&self) -> bool {
+        self.record.kind == CLOCK
+    }
+}
+
 /// The end of a licence or a role credential.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Revocation {

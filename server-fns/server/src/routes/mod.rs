@@ -4,6 +4,7 @@ pub mod account;
 pub mod assets;
 pub mod batch;
 pub mod issuance;
+pub mod lanes;
 pub mod licence;
 pub mod licence_check;
 pub mod log;

@@ -5,7 +5,11 @@ use std::{
     time::Duration,
 };
 
-use axum::{extract::State, http::header, response::IntoResponse};
+use axum::{
+    extract::State,
+    http::{HeaderMap, header},
+    response::IntoResponse,
+};
 use prometheus_client::{
     encoding::text::encode,
     metrics::{counter::ConstCounter, gauge::ConstGauge},
@@ -19,7 +23,7 @@ use sealmark_store::{
 use utoipa_axum::routes;
 
 use super::Routes;
-use crate::web::{Error, Limits, Result};
+use crate::web::{Error, Limits, MetricsToken, Result};
 
 /// A database that takes longer than this to give one row is as good as away.
 const PROBE: Duration = Duration::from_secs(2);
@@ -34,10 +38,10 @@ async fn health() -> &'static str {
     "alive\n"
 }
 
-/// Says whether it can serve: its database answers, and the log there belongs to its keys.
+/// Says whether it can serve: its database answers, the log there belongs to its keys, and its clock can be believed.
 #[utoipa::path(get, path = "/readyz", responses((status = OK, body = String)))]
 async fn readiness(State(log): State<Arc<Log>>) -> Result<&'static str> {
-    probe(&log).await?;
+    log.check_clock(&*probe(&log).await?).map_err(sealmark_store::Error::from)?;
     Ok("ready\n")
 }
 
@@ -45,13 +49,16 @@ async fn probe(log: &Log) -> sealmark_store::Result<Arc<Head>> {
     tokio::time::timeout(PROBE, log::latest(log)).await.map_err(|_| db::no_answer())?
 }
 
-/// Gives this server's metrics, for Prometheus.
+/// Gives this server's metrics, for Prometheus. With `--metrics-token` that is the bearer token.
 #[utoipa::path(get, path = "/metrics", responses((status = OK, body = String, content_type = "application/openmetrics-text")))]
 async fn metrics(
+    State(wanted): State<MetricsToken>,
+    headers: HeaderMap,
     State(log): State<Arc<Log>>,
     State(limits): State<Arc<Limits>>,
     State(mirror): State<Option<Arc<Mirror>>>,
 ) -> Result<impl IntoResponse> {
+    wanted.require(&headers)?;
     let [commits, entries] =
         [&log.commits, &log.entries].map(|count| ConstCounter::new(count.load(Ordering::Relaxed)));
     let head = probe(&log).await;
@@ -69,8 +76,14 @@ async fn metrics(
     );
     registry.register("commits", "Transactions that this server committed", commits);
     registry.register("entries", "Log entries that this server committed", entries);
-    registry.register("ready", "1 if the database answers", ConstGauge::new(i64::from(head.is_ok())));
+    let is_ready = head.as_ref().is_ok_and(|head| log.check_clock(head).is_ok());
+    registry.register("ready", "1 if /readyz says so", ConstGauge::new(i64::from(is_ready)));
     if let Ok(head) = head {
+        registry.register(
+            "clock_wrong",
+            "1 if nothing is logged because of the clock",
+            ConstGauge::new(i64::from(!is_ready)),
+        );
         registry.register("log_size", "Entries in the log", ConstGauge::new(head.size.cast_signed()));
         let troubled =
             cosignatures::standings(&log).await?.iter().filter(|witness| witness.trouble.is_some()).count();

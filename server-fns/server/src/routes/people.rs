@@ -57,7 +57,7 @@ async fn upload(
     let country = params.optional("countryCode", CountryCode::parse)?;
     let list = compute(move || roster::read(&file, country).map_err(refuse)).await?;
     Ok(Json(match params.get("commit") {
-        Some(_) => import::import(&log, manager.begin_write(&log).await?, &list).await?,
+        Some(_) => import::import(&log, Some(&manager), &list).await?,
         None => import::preview(&log, &list).await?,
     }))
 }

@@ -29,15 +29,25 @@ use super::{
 
 /// Gives where it began, and the counts.
 pub async fn audit_as(fixture: &Fixture, trust: &Did, state: &Path) -> Result<(u64, Counts), String> {
+    audit_with(fixture, trust, state, |_| ()).await
+}
+
+pub async fn audit_with(
+    fixture: &Fixture,
+    trust: &Did,
+    state: &Path,
+    set_up: impl FnOnce(&mut Audit),
+) -> Result<(u64, Counts), String> {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = PublicUrl::of(listener.local_addr().unwrap()).unwrap();
     let run = async {
         let mut audit = Audit::open(url, trust, state).await?;
+        set_up(&mut audit);
         anyhow::Ok((audit.checked(), audit.run(|_, _| ()).await?))
     };
     tokio::select! {
         outcome = run => outcome.map_err(|cause| format!("{cause:#}")),
-        () = sealmark_server::listen(sealmark_server::router(&fixture.server), listener, Duration::from_secs(60), pending()) => unreachable!(),
+        () = sealmark_server::listen(sealmark_server::router(&fixture.server), listener, Duration::from_secs(60), &fixture.server.config.trusted_proxies, pending()) => unreachable!(),
     }
 }
 
@@ -163,6 +173,7 @@ async fn an_input_that_two_batches_use_up_fails_although_each_bundle_holds() {
     works.try_open("1", &[0], &[(&source, 80)]).await.ok();
     audit(&works).await.unwrap();
     works.tamper(sql!("DELETE FROM sources")).await;
+    works.tamper(sql!("DELETE FROM tallies")).await;
     let id = works.try_open("2", &[0], &[(&source, 80)]).await.ok();
     works.check(&works.bundle(text(&id["documentId"])).await).unwrap();
     fails(&works, "20 kg is left").await;

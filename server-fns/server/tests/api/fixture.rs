@@ -9,7 +9,10 @@ use axum::{
 };
 use sealmark_server::{Config, Server};
 use sealmark_service::identity::account;
-use sealmark_store::db::{Sql, sql, watch_queries};
+use sealmark_store::{
+    db::{Sql, sql, watch_queries},
+    log::Log,
+};
 use sealmark_system::{address::PublicUrl, clock::Clock};
 use sealmark_verifier::name::Label;
 use serde_json::{Value, json};
@@ -34,7 +37,16 @@ pub async fn empty_database() -> Option<String> {
 pub static QUERIES: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
 pub async fn refusal_to_open(config: &Config) -> anyhow::Error {
-    Server::open(config.clone(), Clock::default()).await.err().unwrap()
+    refusal_by_clock(config, Clock::default()).await
+}
+
+pub async fn refusal_by_clock(config: &Config, clock: Clock) -> anyhow::Error {
+    Server::open(config.clone(), clock).await.err().unwrap()
+}
+
+/// The log as a command opens it.
+pub async fn log_for_cli(config: &Config) -> Log {
+    Server::open_as_it_is(config.data.clone(), config.database.clone()).await.unwrap()
 }
 
 pub struct Fixture {

@@ -6,8 +6,8 @@ use sealmark_store::keys::{self, Keys};
 use sealmark_verifier::{
     batch::Batch,
     bundle::{self, Failure, Verdict},
-    identity::Did,
-    log::Handover,
+    identity::{Algorithm, Did, Jwt, SigningKey},
+    log::{Handover, LogSigner},
 };
 use serde_json::{Value, json};
 
@@ -93,4 +93,29 @@ async fn a_server_with_replaced_or_rival_keys_signs_nothing() {
     Keys::rotate(&config.data).unwrap();
     let rival = refusal_to_open(config).await;
     assert!(format!("{rival:#}").contains("replaced on another server too"));
+}
+
+#[tokio::test]
+async fn the_new_key_signs_its_acceptance_of_this_very_handover() {
+    let chain = rotated(Chain::new().await).await;
+    let claim =
+        |token: &str| Jwt::parse(token).unwrap().unverified_claims().text("acceptance").unwrap().to_owned();
+    let accepted = Jwt::parse(&claim(&chain.server.log.keys.handovers[0])).unwrap().verify_issuer().unwrap();
+    assert_eq!(accepted.signer(), &chain.server.log.operator.did);
+
+    let [old, new, other] = [1, 2, 3].map(|seed| SigningKey::new(Algorithm::ES256, &[seed; 32]).unwrap());
+    let (log_key, other_log) = (chain.server.log.keys.log.key(), LogSigner::new(&[4; 32]).unwrap());
+    let with = |acceptance: String| {
+        let claims = json!({"iss": old.did(), "sub": new.did(), "logKey": log_key, "acceptance": acceptance});
+        Handover::verify(&Jwt::sign(&old, "sealmark-handover+jwt", &claims))
+    };
+    assert!(with(claim(&Handover::sign_by_both(&old, &new, log_key))).is_ok());
+    for (from, to, key) in [(&old, &other, log_key), (&other, &new, log_key), (&old, &new, other_log.key())] {
+        assert!(with(claim(&Handover::sign_by_both(from, to, key))).is_err());
+    }
+    assert!(with(Handover::sign(&new, old.did(), log_key)).is_err());
+    assert!(
+        Handover::verify(&Handover::sign(&old, new.did(), log_key)).is_ok(),
+        "as earlier releases logged it"
+    );
 }

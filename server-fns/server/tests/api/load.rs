@@ -76,7 +76,7 @@ async fn a_client_that_never_reads_is_cut_off() {
     };
     let end = tokio::select! {
         end = spawn_blocking(ask_for_ever) => end.unwrap(),
-        () = sealmark_server::listen(sealmark_server::router(&fixture.server), listener, fixture.server.config.timeout, pending()) => unreachable!(),
+        () = sealmark_server::listen(sealmark_server::router(&fixture.server), listener, fixture.server.config.timeout, &fixture.server.config.trusted_proxies, pending()) => unreachable!(),
     };
     assert!([io::ErrorKind::ConnectionReset, io::ErrorKind::BrokenPipe].contains(&end), "{end}");
 }
@@ -112,4 +112,14 @@ async fn without_its_database_a_server_is_alive_but_not_ready() {
     assert_eq!(chain.get("/healthz").await.status, 200);
     chain.get("/readyz").await.refused(503, "DatabaseUnavailable", "does not answer");
     assert!(chain.get("/metrics").await.text.contains("sealmark_ready 0"));
+}
+
+#[tokio::test]
+async fn with_a_token_set_the_metrics_need_it() {
+    let fixture = Fixture::with(|config| config.metrics_token = Some("s3cret".to_owned())).await;
+    for wrong in ["", "s3cre", &fixture.sign_in().await] {
+        fixture.request("GET", "/metrics", wrong, ()).await.refused(401, "MetricsTokenNeeded", "");
+    }
+    assert!(fixture.request("GET", "/metrics", "s3cret", ()).await.text.contains("sealmark_ready 1"));
+    assert_eq!(fixture.get("/readyz").await.status, 200);
 }

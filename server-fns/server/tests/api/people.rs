@@ -2,6 +2,8 @@
 
 mod edits;
 
+use std::sync::atomic::Ordering;
+
 use sealmark_store::{db::sql, log};
 use sealmark_verifier::{identity::Jwt, licence::StatusList};
 use serde_json::{Value, json};
@@ -184,6 +186,17 @@ async fn an_import_adds_all_or_nothing_and_changes_nobody() {
     assert_eq!((&report["new"], &report["known"]), (&json!(1), &json!(1)));
     assert!(report["notes"].to_string().contains("In the list already, with the same details."));
     import(&office, "countryCode=x", a).await.refused(400, "BadParameter", "357");
+}
+
+#[tokio::test]
+async fn a_large_import_gives_up_the_logs_lock_as_it_goes() {
+    let office = Office::new().await;
+    let rows: String = (0..1000).map(|at| format!("T,T,{at}@example.org,+35799000001\n")).collect();
+    let commits = || office.server.log.commits.load(Ordering::Relaxed);
+    let before = commits();
+    assert_eq!(import(&office, "commit=1", &rows).await.ok()["new"], 1000);
+    assert!(commits() >= before + 8);
+    assert_eq!(import(&office, "commit=1", &rows).await.ok()["known"], 1000);
 }
 
 #[tokio::test]

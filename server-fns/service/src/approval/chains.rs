@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, Sql, sql},
-    log::{Log, Writer},
+    log::{Log, Writer, rekey::Rekeying},
     record::{self, Table},
 };
 use sealmark_verifier::{
@@ -181,4 +181,10 @@ async fn amend_threads(
         }
     }
     Ok(completed)
+}
+
+/// Puts every chain under the new secret.
+pub(crate) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<()> {
+    let select = "SELECT id, definition FROM chains WHERE id > $1 ORDER BY id LIMIT $2";
+    change.encrypt_column(db, KEY, [select, "UPDATE chains SET definition = $2 WHERE id = $1"]).await
 }

@@ -3,12 +3,15 @@
 use sealmark_client::batch::BatchView;
 use sealmark_store::{
     Error, Result, compute,
+    db::sql,
     log::Log,
     record::{self, Table},
 };
 use sealmark_verifier::{
     batch::{Batch, BatchRefusal, DocumentId, Link},
     bundle::Checked,
+    record::Record,
+    text::Text,
 };
 
 use super::{BatchTable, table::Row, view};
@@ -50,6 +53,8 @@ pub enum Scanned {
     Unknown,
     /// A batch whose own records do not check. The operator has been told why.
     Damaged,
+    /// One that does not check either, and that the tables know to be recalled, with the warnings that they have.
+    DamagedAndRecalled(Vec<Text>),
     /// A batch, as a phone would replay it.
     Checked(Box<Checked<Batch>>),
 }
@@ -76,7 +81,25 @@ pub async fn scan(log: &Log, link: Link, id: &DocumentId) -> Result<Scanned> {
         Err(cause) if cause.is_outage() => Err(cause),
         Err(cause) => {
             tracing::error!(%id, %cause, "a batch's own records do not check");
-            Ok(Scanned::Damaged)
+            Ok(recall_on_record(log, id).await?.map_or(Scanned::Damaged, Scanned::DamagedAndRecalled))
         }
     }
+}
+
+/// The warnings for a batch that is recalled, or is made from one that is. It reads no entry but definitions.
+async fn recall_on_record(log: &Log, id: &DocumentId) -> Result<Option<Vec<Text>>> {
+    let mut db = log.db.read().await?;
+    if sql!("SELECT withdrawn FROM batches WHERE document_id = $1", id).indexes(&mut db).await? != [1] {
+        return Ok(None);
+    }
+    let warnings = async {
+        let batch = Row::require(&mut db, id.as_str()).await?.batch;
+        let sources =
+            BatchTable::load_all(&mut db, &Vec::from_iter(batch.upstream.iter().map(DocumentId::as_str)))
+                .await?;
+        let is_recalled = sources.iter().chain([&batch]).any(|batch| batch.recall().is_some());
+        Result::<_>::Ok(is_recalled.then(|| batch.cautions(&sources)))
+    };
+    // If not even its state can be read, the shopper is still told, though not why.
+    Ok(warnings.await.unwrap_or(Some(Vec::new())))
 }

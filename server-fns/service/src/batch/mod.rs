@@ -2,6 +2,7 @@
 
 mod admission;
 pub mod attachments;
+mod budget;
 pub mod code;
 pub mod document;
 pub mod epcis;
@@ -11,14 +12,17 @@ pub mod news;
 pub mod sources;
 mod spreadsheet;
 mod table;
+mod tally;
 pub mod trace;
 mod view;
+mod weight;
 pub mod write;
 
 use std::sync::Arc;
 
 use sealmark_store::{files::FileStore, log::Log, record::Sequencer};
 pub use table::BatchTable;
+pub(crate) use table::store;
 
 use crate::time_zone::TimeZone;
 

@@ -9,14 +9,14 @@ use sealmark_store::{
     record::Table,
 };
 use sealmark_verifier::{
-    batch::{Batch, Input, InputStatement, MAX_UPSTREAM},
+    batch::{Batch, DocumentId, Input, InputStatement, MAX_UPSTREAM},
     errors,
     identity::Did,
     name::{BatchId, Label},
     product::Amount,
 };
 
-use super::{BatchTable, table::Row};
+use super::{BatchTable, table::Row, tally};
 
 /// The most intermediates that a producer is offered.
 const STOCK_LIMIT: u64 = 500;
@@ -27,7 +27,8 @@ errors! {
     }
 }
 
-pub(super) fn add(db: &mut Connection, batch: &Batch) {
+pub(super) async fn add(db: &mut Connection, batch: &Batch) -> Result<()> {
+    tally::take(db, batch).await?;
     for source in &batch.upstream {
         let direct = batch.inputs.iter().find(|input| input.document_id == *source);
         let quantity = direct.map(|input| input.quantity.to_string()).unwrap_or_default();
@@ -38,6 +39,7 @@ pub(super) fn add(db: &mut Connection, batch: &Batch) {
             quantity
         ));
     }
+    Ok(())
 }
 
 /// A recall withdraws all that is made from the batch. A cancellation gives its inputs back.
@@ -50,32 +52,40 @@ pub(super) async fn follow_closure(db: &mut Connection, batch: &Batch) -> Result
                 batch.document_id
             )
         }
-        Some(_) => sql!("DELETE FROM sources WHERE batch_index = $1 AND source IN (…)", batch.opened.index)
-            .among(batch.upstream.iter().map(Param::from)),
+        Some(_) => {
+            tally::give_back(db, batch).await?;
+            sql!("DELETE FROM sources WHERE batch_index = $1 AND source IN (…)", batch.opened.index)
+                .among(batch.upstream.iter().map(Param::from))
+        }
     };
     change.run(db).await.map(drop)
 }
 
-/// The inputs, all that lies behind them, and every batch that has used them.
+/// The inputs, and all that lies behind them. After those comes a stand-in for each input, which has used as much of it
+/// as all other batches have, so that the rules need not be given each of them.
 pub(super) async fn around(db: &mut Connection, inputs: &[InputStatement]) -> Result<Vec<Batch>> {
-    let mut found: BTreeMap<u64, Batch> = BTreeMap::new();
+    let (mut found, mut sources) = (BTreeMap::new(), Vec::new());
     // The rules refuse any more, and this runs under the log's lock.
     for input in inputs.iter().take(MAX_UPSTREAM + 1) {
         let Some(source) = BatchTable::load(db, input.document_id.as_str()).await? else { break };
-        let behind = sql!("SELECT state, withdrawn FROM batches WHERE document_id IN (…)")
-            .among(source.upstream.iter().map(Param::from));
-        let users = sql!(
-            "SELECT b.state, b.withdrawn FROM sources s JOIN batches b ON b.log_index = s.batch_index WHERE s.source = $1 AND s.quantity <> ''",
-            input.document_id
+        let behind: Vec<&str> = source.upstream.iter().map(DocumentId::as_str).collect();
+        found.extend(
+            BatchTable::load_all(db, &behind).await?.into_iter().map(|batch| (batch.opened.index, batch)),
         );
-        for query in [behind, users] {
-            found.extend(
-                Row::all(db, query).await?.into_iter().map(|row| (row.batch.opened.index, row.batch)),
-            );
-        }
-        found.insert(source.opened.index, source);
+        found.insert(source.opened.index, source.clone());
+        sources.push(source);
     }
-    Ok(found.into_values().collect())
+    let mut others: Vec<Batch> = found.into_values().collect();
+    let used =
+        tally::used(db, &Vec::from_iter(sources.iter().map(|source| source.document_id.clone()))).await?;
+    for source in sources {
+        let Some((used, (_, unit))) = used.get(source.document_id.as_str()).zip(source.output()) else {
+            continue;
+        };
+        let inputs = vec![source.portion(*used - source.used_by(&others), unit)];
+        others.push(Batch { inputs, closed: None, ..source });
+    }
+    Ok(others)
 }
 
 /// The rules refuse such an input too, but without naming the cause. Who may use a finished batch never
@@ -100,13 +110,11 @@ pub async fn stock(log: &Log, producer: Option<&Did>) -> Result<Vec<Input>> {
     );
     let mut rows = Row::all(&mut db, newest).await?;
     rows.retain(|row| producer.is_none_or(|producer| row.batch.is_usable_by(producer)));
-    let used = sql!("SELECT source, quantity FROM sources WHERE quantity <> '' AND source IN (…)");
-    let used: Vec<(String, String)> =
-        used.among(rows.iter().map(|row| (&row.batch.document_id).into())).all(&mut db).await?;
+    let used =
+        tally::used(&mut db, &Vec::from_iter(rows.iter().map(|row| row.batch.document_id.clone()))).await?;
     let left = |Row { batch, .. }: &Row| {
-        let uses = used.iter().filter(|(source, _)| source == batch.document_id.as_str());
         let (made, unit) = batch.output()?;
-        let left = made - uses.filter_map(|(_, quantity)| Amount::parse(quantity).ok()).sum();
+        let left = made - used.get(batch.document_id.as_str()).copied().unwrap_or(Amount::ZERO);
         (left > Amount::ZERO).then(|| batch.portion(left, unit))
     };
     Ok(rows.iter().filter_map(left).collect())

@@ -149,28 +149,55 @@ fn write_cell(
     .map(drop)
 }
 
-pub(super) fn write(
-    all: &[Traced],
-    public_url: &str,
-    locale: &Locale,
-    zone: &TimeZone,
-) -> Result<Vec<u8>, XlsxError> {
-    let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet();
-    let (plain, marked) = (Format::new(), Format::new().set_background_color(0xFF_E6_99));
-    let headings = headings().map(|heading| locale.say(&heading));
-    sheet.write_row_with_format(0, 0, &headings, &Format::new().set_bold())?;
-    let reached = all.iter().map(|traced| traced.batch.document_id.as_str()).collect();
-    let mut line = 0;
-    for traced in all {
-        for supply in supplies(traced, &reached, zone) {
-            line += 1;
+/// A workbook that is being filled.
+///
+/// Its cells stay in memory, since the library's other mode panics when the disk is full.
+pub(super) struct Spreadsheet<'a> {
+    sheet: Worksheet,
+    line: u32,
+    /// The ids of all the batches that it will have.
+    reached: HashSet<&'a str>,
+    public_url: &'a str,
+    locale: &'a Locale,
+    zone: &'a TimeZone,
+}
+
+impl<'a> Spreadsheet<'a> {
+    pub fn new(
+        reached: HashSet<&'a str>,
+        public_url: &'a str,
+        locale: &'a Locale,
+        zone: &'a TimeZone,
+    ) -> Result<Self, XlsxError> {
+        let mut sheet = Worksheet::new();
+        sheet.write_row_with_format(
+            0,
+            0,
+            headings().map(|heading| locale.say(&heading)),
+            &Format::new().set_bold(),
+        )?;
+        Ok(Self { sheet, line: 0, reached, public_url, locale, zone })
+    }
+
+    pub fn add(&mut self, traced: &Traced) -> Result<(), XlsxError> {
+        let (plain, marked) = (Format::new(), Format::new().set_background_color(0xFF_E6_99));
+        for supply in supplies(traced, &self.reached, self.zone) {
+            self.line += 1;
             let format = if supply.suspicion.is_some() { &marked } else { &plain };
-            for (column, cell) in (0..).zip(cells(traced, supply, public_url)) {
-                write_cell(sheet, (line, column), cell, format, locale)?;
+            for (column, cell) in (0..).zip(cells(traced, supply, self.public_url)) {
+                write_cell(&mut self.sheet, (self.line, column), cell, format, self.locale)?;
             }
         }
+        Ok(())
     }
-    sheet.set_freeze_panes(1, 0)?.autofilter(0, 0, line, headings.len() as u16 - 1)?.autofit();
-    workbook.save_to_buffer()
+
+    pub fn finish(mut self) -> Result<Vec<u8>, XlsxError> {
+        self.sheet
+            .set_freeze_panes(1, 0)?
+            .autofilter(0, 0, self.line, headings().len() as u16 - 1)?
+            .autofit();
+        let mut workbook = Workbook::new();
+        workbook.push_worksheet(self.sheet);
+        workbook.save_to_buffer()
+    }
 }

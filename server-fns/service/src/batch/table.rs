@@ -16,7 +16,7 @@ use sealmark_verifier::{
     record::Position,
 };
 
-use super::{admission, attachments, links, news, sources, trace};
+use super::{admission, attachments, budget, links, news, sources, trace};
 use crate::{licence, product};
 
 errors! {
@@ -115,31 +115,15 @@ async fn save_tasks(db: &mut Connection, batch: &Batch, index: u64) -> Result<()
     Ok(())
 }
 
-/// How batches are kept.
-pub struct BatchTable;
-
-impl Table for BatchTable {
-    type Record = Batch;
-
-    async fn load_all(db: &mut Connection, ids: &[&str]) -> Result<Vec<Batch>> {
-        let query = sql!("SELECT state, withdrawn FROM batches WHERE document_id IN (…)");
-        Ok(Row::all(db, query.among(ids.iter().map(Param::from)))
-            .await?
-            .into_iter()
-            .map(|row| row.batch)
-            .collect())
+/// Keeps the state that follows from the entry at `index`, with the rows that index it.
+pub(crate) async fn store(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
+    if batch.opened.index == index {
+        links::claim(db, batch).await?;
+        sources::add(db, batch).await?;
     }
-
-    async fn save(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
-        admission::check(batch, index)?;
-        attachments::claim(db, batch, index).await?;
-        if batch.opened.index == index {
-            links::claim(db, batch).await?;
-            sources::add(db, batch);
-        }
-        let names: Vec<&str> = batch.tasks.iter().map(|task| task.actor.name.as_str()).collect();
-        let [short_link, gs1_link] = links::of(batch);
-        let row = sql!(
+    let names: Vec<&str> = batch.tasks.iter().map(|task| task.actor.name.as_str()).collect();
+    let [short_link, gs1_link] = links::of(batch);
+    let row = sql!(
             "INSERT INTO batches (log_index, document_id, product, short_link, gs1_link, completed, withdrawn, intermediate, updated_at, search, state)
              VALUES … ON CONFLICT (log_index) DO UPDATE SET completed = excluded.completed, withdrawn = batches.withdrawn | excluded.withdrawn,
                intermediate = excluded.intermediate, updated_at = excluded.updated_at, search = excluded.search, state = excluded.state",
@@ -155,9 +139,34 @@ impl Table for BatchTable {
             searchable(&format!("{} | {}", batch.batch_id, names.join(" | "))),
             to_json(batch)?
         );
-        db.upsert(1, row);
-        save_tasks(db, batch, index).await?;
-        sources::follow_closure(db, batch).await
+    db.upsert(1, row);
+    save_tasks(db, batch, index).await?;
+    sources::follow_closure(db, batch).await
+}
+
+/// How batches are kept.
+pub struct BatchTable;
+
+impl Table for BatchTable {
+    type Record = Batch;
+
+    async fn load_all(db: &mut Connection, ids: &[&str]) -> Result<Vec<Batch>> {
+        let query = sql!("SELECT state, withdrawn FROM batches WHERE document_id IN (…)");
+        Ok(Row::all(db, query.among(ids.iter().map(Param::from)))
+            .await?
+            .into_iter()
+            .map(|row| row.batch)
+            .collect())
+    }
+
+    async fn afford(db: &mut Connection, batch: &Batch, entry: &StatementEntry, index: u64) -> Result<()> {
+        budget::check(db, batch, entry, index).await
+    }
+
+    async fn save(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
+        admission::check(batch, index)?;
+        attachments::claim(db, batch, index).await?;
+        store(db, batch, index).await
     }
 
     fn is_settled(batch: &Batch) -> bool {

@@ -1,16 +1,16 @@
 //! From one actor's work over some days, to every batch that it reached.
 
-use std::collections::BTreeMap;
+use std::{cmp::Reverse, collections::BTreeSet};
 
 use sealmark_client::batch::{BatchView, Reach, Suspect};
 use sealmark_store::{
-    Error, ErrorKind, Result, compute,
+    Error, ErrorKind, Result,
     db::{Connection, Param, sql},
     log::Writer,
     record::Table,
 };
 use sealmark_verifier::{
-    batch::{Batch, Event, Task},
+    batch::{Batch, DocumentId, Event, Task},
     errors,
     text::Locale,
     time::Date,
@@ -18,7 +18,7 @@ use sealmark_verifier::{
 
 use super::{
     BatchTable, Batches,
-    spreadsheet::{self, Traced},
+    spreadsheet::{Spreadsheet, Traced},
     table::Row,
     view,
 };
@@ -30,7 +30,7 @@ use crate::{
 
 /// The most batches that the portal lists. The spreadsheet and a recall take them all.
 const SHOWN: usize = 100;
-const IDS_A_QUERY: usize = 256;
+const AT_ONCE: usize = 128;
 
 errors! {
     enum TraceError {
@@ -64,35 +64,76 @@ fn is_suspect(batch: &Batch, task: &Task, suspect: &Suspect, zone: &TimeZone) ->
             .any(|day| (suspect.from..=suspect.to).contains(&day))
 }
 
-/// Newest first. A cancelled batch made nothing, and is left out.
-async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Result<Vec<Row>> {
+/// A batch that a trace has reached. There can be too many to hold their states at once.
+struct Reached {
+    index: u64,
+    document_id: DocumentId,
+    is_recalled: bool,
+}
+
+/// The batches that were opened at `indexes`, newest first.
+async fn load(db: &mut Connection, indexes: &[u64]) -> Result<Vec<Row>> {
+    let query = sql!("SELECT state, withdrawn FROM batches WHERE log_index IN (…)");
+    let mut rows = Row::all(db, query.among(indexes.iter().map(Param::from))).await?;
+    rows.sort_unstable_by_key(|row| Reverse(row.batch.opened.index));
+    Ok(rows)
+}
+
+async fn rows_of(db: &mut Connection, reached: &[Reached]) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for some in reached.chunks(AT_ONCE) {
+        rows.extend(load(db, &Vec::from_iter(some.iter().map(|one| one.index))).await?);
+    }
+    Ok(rows)
+}
+
+/// Those of `indexes` that are `wanted`. A cancelled batch made nothing, and is left out.
+async fn sift(
+    db: &mut Connection,
+    indexes: BTreeSet<u64>,
+    wanted: impl Fn(&Batch) -> bool,
+) -> Result<Vec<Reached>> {
+    let mut found = Vec::new();
+    for some in Vec::from_iter(indexes).chunks(AT_ONCE) {
+        for Row { batch, .. } in load(db, some).await? {
+            let is_recalled = batch.recall().is_some();
+            if (is_recalled || batch.closed.is_none()) && wanted(&batch) {
+                found.push(Reached {
+                    index: batch.opened.index,
+                    document_id: batch.document_id,
+                    is_recalled,
+                });
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Newest first.
+async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Result<Vec<Reached>> {
     if suspect.to < suspect.from {
         return Err(Error::bad_field("to", &TraceError::BackwardRange));
     }
     // No zone is more than a day from UTC.
     let nearby = sql!(
-        "SELECT b.state, b.withdrawn FROM activity a JOIN batches b ON b.log_index = a.batch_index
-         WHERE a.actor = $1 AND a.day BETWEEN $2 AND $3",
+        "SELECT batch_index FROM activity WHERE actor = $1 AND day BETWEEN $2 AND $3",
         suspect.actor,
         day_beside(suspect.from, -1),
         day_beside(suspect.to, 1)
     );
-    let by_index = |row: Row| (row.batch.opened.index, row);
-    let mut found: BTreeMap<u64, Row> = Row::all(db, nearby).await?.into_iter().map(by_index).collect();
-    found
-        .retain(|_, Row { batch, .. }| batch.tasks.iter().any(|task| is_suspect(batch, task, suspect, zone)));
-    let sources: Vec<_> = found.values().map(|row| Param::from(&row.batch.document_id)).collect();
-    for some in sources.chunks(IDS_A_QUERY) {
-        let made_from = sql!(
-            "SELECT b.state, b.withdrawn FROM sources s JOIN batches b ON b.log_index = s.batch_index WHERE s.source IN (…)"
+    let nearby = nearby.indexes(db).await?.into_iter().collect();
+    let has_suspect = |batch: &Batch| batch.tasks.iter().any(|task| is_suspect(batch, task, suspect, zone));
+    let (mut found, mut users) = (sift(db, nearby, has_suspect).await?, BTreeSet::new());
+    for some in found.chunks(AT_ONCE) {
+        let sources: Vec<Param> = some.iter().map(|one| Param::from(&one.document_id)).collect();
+        users.extend(
+            sql!("SELECT batch_index FROM sources WHERE source IN (…)").among(sources).indexes(db).await?,
         );
-        found.extend(Row::all(db, made_from.among(some.iter().cloned())).await?.into_iter().map(by_index));
     }
-    Ok(found
-        .into_values()
-        .rev()
-        .filter(|row| row.batch.closed.as_ref().is_none_or(|closure| closure.recalled))
-        .collect())
+    found.extend(sift(db, users, |_| true).await?);
+    found.sort_unstable_by_key(|one| Reverse(one.index));
+    found.dedup_by_key(|one| one.index);
+    Ok(found)
 }
 
 /// The day after or before `day`, or `day` itself at the calendar's end.
@@ -103,24 +144,30 @@ fn day_beside(day: Date, days: i64) -> Date {
 
 /// The batches that `suspect` reaches, and how many of them are still to be recalled.
 pub async fn reach(batches: &Batches, suspect: &Suspect) -> Result<Reach> {
-    let rows = reached(&mut batches.log.db.read().await?, suspect, &batches.time_zone).await?;
+    let mut db = batches.log.db.read().await?;
+    let mut found = reached(&mut db, suspect, &batches.time_zone).await?;
+    let (total, to_recall) = (found.len(), found.iter().filter(|one| !one.is_recalled).count());
+    found.truncate(SHOWN);
+    let rows = rows_of(&mut db, &found).await?;
     Ok(Reach {
-        total: rows.len(),
-        to_recall: rows.iter().filter(|row| row.batch.closed.is_none()).count(),
-        batches: rows.iter().take(SHOWN).map(|row| view::batch(&batches.log, row, None)).collect(),
+        total,
+        to_recall,
+        batches: rows.iter().map(|row| view::batch(&batches.log, row, None)).collect(),
     })
 }
 
 /// Recalls them all or none, and only if they are as many as the person was shown.
 pub async fn recall_reach(batches: &Batches, suspect: &Suspect, expected: usize, reason: &str) -> Result<()> {
     let mut write = Writer::begin(&batches.log).await?;
-    let mut rows = reached(write.db(), suspect, &batches.time_zone).await?;
-    rows.retain(|row| row.batch.closed.is_none());
-    if rows.len() != expected {
-        return Err(Error::new(ErrorKind::Conflict, &TraceError::ReachChanged { count: rows.len() }));
+    let mut found = reached(write.db(), suspect, &batches.time_zone).await?;
+    found.retain(|one| !one.is_recalled);
+    if found.len() != expected {
+        return Err(Error::new(ErrorKind::Conflict, &TraceError::ReachChanged { count: found.len() }));
     }
-    for Row { batch, .. } in rows {
-        super::write::log_recall(&batches.log, &mut write, batch, reason).await?;
+    for some in found.chunks(AT_ONCE) {
+        for Row { batch, .. } in rows_of(write.db(), some).await? {
+            super::write::log_recall(&batches.log, &mut write, batch, reason).await?;
+        }
     }
     write.commit().await
 }
@@ -132,20 +179,38 @@ pub async fn page(
     suspect: &Suspect,
     paging: Paging,
 ) -> Result<Page<BatchView>> {
-    let mut rows = reached(&mut batches.log.db.read().await?, suspect, &batches.time_zone).await?;
-    rows.retain(|row| row.batch.opened.index < paging.before);
-    rows.truncate(paging.rows_to_fetch() as usize);
-    Ok(view::page(&batches.log, paging, &rows, None))
+    let mut db = batches.log.db.read().await?;
+    let mut found = reached(&mut db, suspect, &batches.time_zone).await?;
+    found.retain(|one| one.index < paging.before);
+    found.truncate(paging.rows_to_fetch() as usize);
+    Ok(view::page(&batches.log, paging, &rows_of(&mut db, &found).await?, None))
 }
 
 /// The traced batches as a workbook, with suppliers and quantities, and the suspect loads marked.
 pub async fn export(batches: &Batches, _: &Staff, suspect: &Suspect, locale: Locale) -> Result<Vec<u8>> {
-    let (zone, mut db) = (&batches.time_zone, batches.log.db.read().await?);
+    let (log, zone) = (&batches.log, &batches.time_zone);
+    let found = reached(&mut log.db.read().await?, suspect, zone).await?;
+    let ids = found.iter().map(|one| one.document_id.as_str()).collect();
+    let mut sheet = Spreadsheet::new(ids, &log.public_url, &locale, zone).map_err(Error::fault)?;
+    for some in found.chunks(AT_ONCE) {
+        // The connection goes back in between, for scans.
+        for traced in traced(&mut log.db.read().await?, some, suspect, zone).await? {
+            sheet.add(&traced).map_err(Error::fault)?;
+        }
+    }
+    sheet.finish().map_err(Error::fault)
+}
+
+async fn traced(
+    db: &mut Connection,
+    reached: &[Reached],
+    suspect: &Suspect,
+    zone: &TimeZone,
+) -> Result<Vec<Traced>> {
     let mut traced = Vec::new();
-    for Row { batch, withdrawn } in reached(&mut db, suspect, zone).await? {
+    for Row { batch, withdrawn } in rows_of(db, reached).await? {
         let behind: Vec<&str> = batch.upstream.iter().filter(|_| withdrawn).map(|id| id.as_str()).collect();
-        let sources =
-            if behind.is_empty() { Vec::new() } else { BatchTable::load_all(&mut db, &behind).await? };
+        let sources = if behind.is_empty() { Vec::new() } else { BatchTable::load_all(db, &behind).await? };
         let recall = [&batch].into_iter().chain(&sources).find_map(Batch::recall).cloned();
         traced.push(Traced {
             recall,
@@ -153,7 +218,5 @@ pub async fn export(batches: &Batches, _: &Staff, suspect: &Suspect, locale: Loc
             batch,
         });
     }
-    drop(db);
-    let (public_url, zone) = (batches.log.public_url.clone(), zone.clone());
-    compute(move || spreadsheet::write(&traced, &public_url, &locale, &zone).map_err(Error::fault)).await
+    Ok(traced)
 }

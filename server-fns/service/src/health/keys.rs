@@ -6,7 +6,10 @@ use sealmark_client::health::Wrapped;
 use sealmark_store::{
     Result,
     db::{Connection, sql},
-    log::{Log, Writer},
+    log::{
+        Log, Writer,
+        rekey::{ROWS_AT_ONCE, Rekeying, rewrite},
+    },
 };
 use sealmark_verifier::{digest::Digest, health::Health, identity::Did, person::Role, time::Timestamp};
 
@@ -110,4 +113,23 @@ pub(super) async fn withdraw(db: &mut Connection, record: &str, person: &str) ->
         .run(db)
         .await
         .map(drop)
+}
+
+/// Puts the MAC of every reader's key under the new secret.
+pub(crate) async fn rekey(db: &mut Connection, Rekeying { old, new, .. }: &Rekeying<'_>) -> Result<()> {
+    type Row = (String, String, String, String, String);
+    let after = |last: Option<&Row>| {
+        let (record, person, update, ..) = last.cloned().unwrap_or_default();
+        let query = "SELECT record_id, person, summary, wrapped, mac FROM health_keys
+            WHERE (record_id, person, summary) > ($1, $2, $3) ORDER BY record_id, person, summary LIMIT $4";
+        sql!(query, record, person, update, ROWS_AT_ONCE)
+    };
+    let update = |(record, person, update, key, mac): &Row| {
+        let (parts, query) = (
+            ["health key", record, person, update, key],
+            "UPDATE health_keys SET mac = $4 WHERE record_id = $1 AND person = $2 AND summary = $3",
+        );
+        Ok(old.matches(&parts, mac).then(|| sql!(query, record, person, update, new.mac(&parts))))
+    };
+    rewrite(db, after, update).await
 }

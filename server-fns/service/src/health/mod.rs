@@ -47,7 +47,7 @@ pub struct HealthRecords {
 
 /// An id that only the operator can work out, and that is the same whether or not there is a record.
 fn derived_id(log: &Log, of: &str, name: &str) -> String {
-    Digest::of(log.keys.secret.derive(&["health record", of, name]))
+    Digest::of(log.keys.first_secret().derive(&["health record", of, name]))
         .to_hex()
         .chars()
         .take(RECORD_ID_CHARS)

@@ -43,7 +43,7 @@ async fn locate(log: &Log, db: &mut Connection, email: &str) -> Result<(Address,
 }
 
 fn stand_in_seed(log: &Log, email: &str) -> [u8; 32] {
-    log.keys.secret.derive(&["decoy sealing key", email])
+    log.keys.first_secret().derive(&["decoy sealing key", email])
 }
 
 /// The emails by which doctors have asked for `record`.

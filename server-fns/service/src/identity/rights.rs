@@ -140,7 +140,7 @@ impl Manager {
     }
 
     /// Begins a write, if they are a manager still.
-    pub async fn begin_write<'a>(&self, log: &'a Log) -> Result<Writer<'a>> {
+    pub(crate) async fn begin_write<'a>(&self, log: &'a Log) -> Result<Writer<'a>> {
         begin_write(&self.0, log).await
     }
 }

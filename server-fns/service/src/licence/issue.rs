@@ -60,11 +60,23 @@ pub async fn issue(licences: &Licences, write: &mut Writer<'_>, request: Issue) 
         last_in_chain: event.last_in_chain,
         attests: event.conditions.clone(),
     };
-    let status = status::draw_status(&licences.log, write).await?;
-    let (status_index, status) = (status.index, Some(status));
-    let token = Terms { id: random::urn()?, subject: subject.clone(), valid_from: now, valid_until, status }
-        .sign_as(&licences.log.keys.operator, licences.key_id.as_deref());
+    let status = Some(status::draw_status(&licences.log, write).await?);
+    let terms = Terms { id: random::urn()?, subject, valid_from: now, valid_until, status };
+    let token = terms.sign_as(&licences.log.keys.operator, licences.key_id.as_deref());
     let index = write.append(Content::Licence(token.clone()))?;
+    store(write.db(), index, &terms, &token).await?;
+    Ok(Issued { pin: pin::set(&licences.log, write, index, &terms.subject.id).await? })
+}
+
+/// Indexes the licence that is logged at `index`.
+pub(crate) async fn store(
+    db: &mut Connection,
+    index: u64,
+    terms: &Terms<Subject>,
+    token: &str,
+) -> Result<()> {
+    let Terms { subject, valid_from, valid_until, status, .. } = terms;
+    let status_index = status.as_ref().ok_or_else(|| Error::damaged("a licence has no status"))?.index;
     sql!(
         "INSERT INTO licences (log_index, status_index, holder, product, event, last_in_chain, subject, issued_at,
                                expires_at, token, token_digest, search)
@@ -75,15 +87,14 @@ pub async fn issue(licences: &Licences, write: &mut Writer<'_>, request: Issue) 
         subject.product_name,
         subject.allowed_event,
         subject.last_in_chain,
-        to_json(&subject)?,
-        now,
+        to_json(subject)?,
+        valid_from,
         valid_until,
         token,
-        Digest::of(&token),
+        Digest::of(token),
         searchable(&format!("{} | {}", subject.legal_name, subject.id))
     )
-    .run(write.db())
-    .await?;
-    let pin = pin::set(&licences.log, write, index, &subject.id).await?;
-    Ok(Issued { pin })
+    .run(db)
+    .await
+    .map(drop)
 }

@@ -12,12 +12,14 @@ mod warnings;
 use std::sync::Arc;
 
 pub use issue::issue;
-pub(crate) use issue::require_event;
+pub(crate) use issue::{require_event, store};
 pub use lists::{active_actors, actors, businesses, held, producers};
 pub(crate) use lists::{expiring, newest_active, tokens, uncollected};
+pub(crate) use pin::rekey;
 pub use pin::{Collection, collect, find_by_pin, fresh_pin};
 pub use records::{of_holder, record_of};
 pub use replace::replace;
+pub(crate) use revoke::revoke_misdated;
 pub use revoke::{revoke_chosen, revoke_matching};
 use sealmark_client::licence::{Issue, Issued};
 use sealmark_store::{

@@ -4,7 +4,11 @@ use sealmark_client::{licence::Issued, random};
 use sealmark_store::{
     Error, Result,
     db::{Connection, sql},
-    log::{Log, Writer},
+    keys::Secret,
+    log::{
+        Log, Writer,
+        rekey::{ROWS_AT_ONCE, Rekeying, rewrite},
+    },
 };
 use sealmark_verifier::{
     errors,
@@ -38,7 +42,25 @@ fn throttle(log: &Log, holder: &Did) -> Throttle {
 
 /// Six digits are few enough to try them all, so only a keyed hash is stored.
 fn mac(log: &Log, holder: &Did, pin: &str) -> String {
-    log.keys.secret.mac(&["pin", holder.as_str(), pin])
+    under_each(log.keys.secrets().skip(1), log.keys.first_secret().mac(&["pin", holder.as_str(), pin]))
+}
+
+/// A PIN is not known when the secret is replaced, so each later secret hashes the hash.
+fn under_each<'a>(secrets: impl Iterator<Item = &'a Secret>, mac: String) -> String {
+    secrets.fold(mac, |mac, secret| secret.mac(&["pin", &mac]))
+}
+
+/// Puts every PIN under the new secret.
+pub(crate) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<()> {
+    let after = |last: Option<&(i64, String)>| {
+        let query = "SELECT log_index, pin_mac FROM licences WHERE log_index > $1 AND pin_mac IS NOT NULL ORDER BY log_index LIMIT $2";
+        sql!(query, last.map_or(-1, |(index, _)| *index), ROWS_AT_ONCE)
+    };
+    let update = |(index, mac): &(i64, String)| {
+        let mac = under_each(change.since.iter().copied(), mac.clone());
+        Ok(Some(sql!("UPDATE licences SET pin_mac = $2 WHERE log_index = $1", index, mac)))
+    };
+    rewrite(db, after, update).await
 }
 
 async fn waiting(log: &Log, db: &mut Connection, holder: &Did) -> Result<Vec<(i64, String)>> {

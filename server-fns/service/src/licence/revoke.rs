@@ -3,13 +3,14 @@
 use sealmark_client::licence::{Revoke, Revoked};
 use sealmark_store::{
     Error, Result,
-    db::sql,
+    db::{from_json, sql},
     log::{Log, Writer, status::log_revocation},
 };
 use sealmark_verifier::{
     errors,
     identity::Did,
     json,
+    licence::Subject,
     log::Revocation,
     name::{Key, ProductName},
 };
@@ -71,14 +72,35 @@ async fn revoke_where(
             reason: reason.trim().to_owned(),
             superseded: false,
         };
-        let index = log_revocation(write, revocation, status_index.cast_unsigned())?;
-        sql!(
-            "UPDATE licences SET revocation_index = $1, pin_mac = NULL WHERE log_index = $2",
-            index,
-            licence
-        )
-        .run(write.db())
-        .await?;
+        end(write, revocation, *status_index).await?;
     }
     Ok(Revoked { revoked: licences.len() })
+}
+
+/// Ends the licences from the log position `first` on, which a wrong clock has dated, and gives them. What was signed
+/// under them gets no caution for it.
+pub(crate) async fn revoke_misdated(write: &mut Writer<'_>, first: u64) -> Result<Vec<Subject>> {
+    let query = sql!(
+        "SELECT log_index, status_index, subject FROM licences WHERE log_index >= $1 AND revocation_index IS NULL",
+        first
+    );
+    let mut subjects = Vec::new();
+    for (licence, status_index, subject) in query.all::<(i64, i64, String)>(write.db()).await? {
+        let reason = "It was issued while the server's clock was wrong.".to_owned();
+        end(write, Revocation { licence: licence.cast_unsigned(), reason, superseded: true }, status_index)
+            .await?;
+        subjects.push(from_json(&subject)?);
+    }
+    Ok(subjects)
+}
+
+async fn end(write: &mut Writer<'_>, revocation: Revocation, status_index: i64) -> Result<()> {
+    let licence = revocation.licence;
+    let index = log_revocation(write, revocation, status_index.cast_unsigned())?;
+    let update = sql!(
+        "UPDATE licences SET revocation_index = $1, pin_mac = NULL WHERE log_index = $2",
+        index,
+        licence
+    );
+    update.run(write.db()).await.map(drop)
 }

@@ -18,7 +18,7 @@ pub async fn status_list(log: &Log, is_known: impl FnOnce(&str) -> bool) -> Resu
     if is_known(&edition) {
         return Ok((edition, None));
     }
-    Ok((edition, Some(status::signed_status_list(log, &mut db, &head).await?)))
+    Ok((edition, Some(status::signed_status_list(log, &mut db, &head, head.now(log)).await?)))
 }
 
 /// The status of the licence in `token`, which anybody may have sent.

@@ -16,9 +16,13 @@ use sealmark_client::person::Undelivered;
 use sealmark_store::{
     Result,
     db::{Connection, Param, sql},
-    log::{Log, Writer},
+    log::{Log, Writer, rekey::Rekeying},
 };
-use sealmark_verifier::{text, text::Text, time::Timestamp};
+use sealmark_verifier::{
+    text,
+    text::Text,
+    time::{DAY, Timestamp},
+};
 use serde::{Deserialize, Serialize};
 pub use sms::SmsGateway;
 use tokio::sync::Notify;
@@ -152,4 +156,18 @@ pub async fn troubles(outbox: &Outbox) -> Result<Vec<Text>> {
         }
     };
     Ok(rows.into_iter().filter_map(describe).collect())
+}
+
+/// Makes due the messages that a wrong clock has put off. None rightly waits for more than a day.
+pub(crate) async fn hasten_misdated(write: &mut Writer<'_>) -> Result<()> {
+    let now = write.next().time;
+    let update =
+        sql!("UPDATE outbox SET due_at = $1 WHERE due_at > $2 AND message <> ''", now, now.plus(2 * DAY));
+    update.run(write.db()).await.map(drop)
+}
+
+/// Puts every waiting message under the new secret.
+pub(crate) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<()> {
+    let select = "SELECT topic, message FROM outbox WHERE topic > $1 ORDER BY topic LIMIT $2";
+    change.encrypt_column(db, KEY, [select, "UPDATE outbox SET message = $2 WHERE topic = $1"]).await
 }

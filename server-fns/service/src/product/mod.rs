@@ -138,13 +138,18 @@ pub async fn define(write: &mut Writer<'_>, product: &Product) -> Result<Product
 
 async fn put_in_force(write: &mut Writer<'_>, product: &Product) -> Result<()> {
     let index = write.append(Content::Product(product.clone()))?;
+    store(write.db(), product, index).await
+}
+
+/// Has the definition that is logged at `index` in force.
+pub(crate) async fn store(db: &mut Connection, product: &Product, index: u64) -> Result<()> {
     let upsert = sql!(
         "INSERT INTO products (product, log_index, definition, licences_from) VALUES ($1, $2, $3, $4)
-         ON CONFLICT (product) DO UPDATE SET log_index = $2, definition = $3",
+         ON CONFLICT (product) DO UPDATE SET log_index = $2, definition = $3, licences_from = $4",
         product.name(),
         index,
         to_json(product)?,
         product.licences_from()
     );
-    upsert.run(write.db()).await.map(drop)
+    upsert.run(db).await.map(drop)
 }

@@ -1,11 +1,8 @@
 //! Text that is not what it looks like, by [UTS #39](https://www.unicode.org/reports/tr39/).
 
 use encoding_rs::{WINDOWS_1252, WINDOWS_1253, WINDOWS_1254};
-use sealmark_verifier::json::excerpt;
-use sealmark_verifier::text;
-use sealmark_verifier::text::Text;
-use unicode_security::MixedScript;
-use unicode_security::skeleton;
+use sealmark_verifier::{json::excerpt, text, text::Text};
+use unicode_security::{MixedScript, skeleton};
 
 /// Whether `c` takes no room: a control, a direction mark, a soft hyphen or the like.
 fn is_invisible(c: char) -> bool {

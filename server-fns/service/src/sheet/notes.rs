@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use sealmark_verifier::text;
-use sealmark_verifier::text::Text;
+use sealmark_verifier::{text, text::Text};
 
 /// Notes in the order that they were first made. One that holds for many rows is said once, and names them all.
 #[derive(Clone, Default)]

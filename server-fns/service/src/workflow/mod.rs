@@ -3,8 +3,14 @@
 mod attention;
 mod delete_person;
 pub mod files;
+mod mend_clock;
+mod recover;
+mod rekey;
 mod replace_wallet;
 
 pub use attention::concerns;
 pub use delete_person::delete_person;
+pub use mend_clock::mend_clock;
+pub use recover::recover;
+pub use rekey::rekey;
 pub use replace_wallet::replace_wallet;

@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{
     db::{Database, Line},
-    keys::Secret,
+    keys::{Keys, Secret},
 };
 
 const FORMAT: &str = "sealmark-backup";
@@ -112,12 +112,13 @@ impl BackupReader {
     }
 
     /// Gives `None` only at an end that vouches for all before it.
-    pub fn next(&mut self, secret: &Secret) -> anyhow::Result<Option<Item>> {
+    pub fn next(&mut self, keys: &Keys) -> anyhow::Result<Option<Item>> {
         let before = self.digest.clone();
         match self.read().context("the backup is damaged or cut short")? {
             Next::Item(item) => Ok(Some(item)),
             Next::End { mac } => {
-                let is_whole = secret.matches(&["backup", &base64url(before.finalize())], &mac);
+                let digest = base64url(before.finalize());
+                let is_whole = keys.secrets().any(|secret| secret.matches(&["backup", &digest], &mac));
                 ensure!(
                     is_whole,
                     "the backup has been changed, or belongs to other keys than those in the data folder"

@@ -14,11 +14,14 @@ use crate::{
     db::{Connection, Database, Loader, Location, read_tables, sql},
     files::{self, FileStore},
     keys::{self, Keys},
-    log::{self, Head},
+    log::{self, Head, rekey, status},
 };
 
 /// The first schema that has stored files.
 const FILES_SINCE: i64 = 3;
+
+/// How many credentials are taken to have been issued since a backup. A recovery that knows of more allows for those.
+const CREDENTIALS_SINCE: u64 = 60_000;
 
 /// A part may be missing only if its file has been erased meanwhile, or is known to be damaged.
 async fn require_gone(database: &Database, id: &str) -> anyhow::Result<()> {
@@ -41,6 +44,7 @@ pub async fn save(
     ensure!(!to.exists(), "{} exists: choose another name", to.display());
     let (keys, database) = (Keys::read(data)?, Database::connect(from).await?);
     let mut db = database.snapshot().await?;
+    let keys = rekey::as_used_in(keys, &mut db).await?;
     let head = Head::read(&keys, &mut db).await?;
     let schema = schema(&mut db).await?;
     let header = Header::new(schema, with_keys.then(|| keys.to_json()));
@@ -78,13 +82,13 @@ pub async fn restore(from: &Path, data: &Path, to: &Location, store: &FileStore)
     let database = Database::connect(to).await?;
     let mut db = claim(&database, to, header.schema).await?;
     let (mut loader, mut has_files) = (Loader::new(&mut db).await?, false);
-    while let Some(item) = file.next(&keys.secret)? {
+    while let Some(item) = file.next(&keys)? {
         match item {
             Item::Line(line) => loader.take(line).await.context("the backup cannot be loaded")?,
             Item::Part { .. } => has_files = true,
         }
     }
-    let head = log::rebuild(&keys, &mut db).await.context("the backup's log does not check")?;
+    let head = take_over(&keys, &mut db).await.context("the backup's log does not check")?;
     if has_files {
         restore_files(from, &keys, store).await?;
     }
@@ -97,10 +101,19 @@ pub async fn restore(from: &Path, data: &Path, to: &Location, store: &FileStore)
     Ok(head.size)
 }
 
+/// Checks the log that has been loaded, and keeps it from giving out a status bit that a later credential may have.
+async fn take_over(keys: &Keys, db: &mut Connection) -> anyhow::Result<Head> {
+    let keys = rekey::as_used_in(Keys::from_json(&keys.to_json())?, db).await?;
+    let mut head = log::rebuild(&keys, db).await?;
+    status::retire_bits(&mut head, CREDENTIALS_SINCE);
+    head.save(&keys, db).await?;
+    Ok(head)
+}
+
 /// A second reading, because a store cannot undo what a damaged backup would put in it.
 async fn restore_files(from: &Path, keys: &Keys, store: &FileStore) -> anyhow::Result<()> {
     let (mut backup, _) = BackupReader::open(from)?;
-    while let Some(item) = backup.next(&keys.secret)? {
+    while let Some(item) = backup.next(keys)? {
         if let Item::Part { file, part, bytes } = item {
             store.put(&file, part, from_base64url(&bytes).context("the backup is damaged")?).await?;
         }

@@ -10,12 +10,13 @@ use super::occupied;
 use crate::{
     db::{Connection, Database, Loader, Location, read_tables},
     keys::Keys,
-    log::{self, Head},
+    log::{self, Head, rekey},
 };
 
 /// Copies everything to an empty database, retires the old one, and gives the size of the log.
 pub async fn migrate(data: &Path, from: &Location, to: &Location) -> anyhow::Result<u64> {
     let (keys, old, new) = (Keys::read(data)?, Database::open(from).await?, Database::open(to).await?);
+    let keys = rekey::as_used_in(keys, &mut old.read().await?).await?;
     let size = match finish(&keys, &old, &new).await? {
         Some(size) => size,
         None => {

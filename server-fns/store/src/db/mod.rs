@@ -13,7 +13,6 @@ mod tables;
 
 use std::time::Duration;
 
-pub use crate::sql;
 use anyhow::Context;
 pub use commits::watching_commits;
 pub use connection::Connection;
@@ -23,12 +22,14 @@ pub use pool::no_answer;
 use pool::{ACQUIRE_TIMEOUT, Pool};
 pub use query::{Param, Sql, from_json, to_json, watch_queries};
 pub use scrub::ask_to_scrub;
+use sealmark_verifier::time::Timestamp;
 pub use search::{containing, searchable};
 use sqlx::migrate::Migrator;
 pub use tables::read_tables;
 pub(crate) use tables::{Line, Loader};
 
 use crate::Result;
+pub use crate::sql;
 
 static MIGRATIONS: Migrator = sqlx::migrate!();
 
@@ -92,6 +93,15 @@ impl Database {
     /// A transaction. One that must be ordered with other writes goes through `log::Writer`, which takes the log's lock in it.
     pub async fn write(&self) -> Result<Connection> {
         self.borrow(&self.writer).await?.begin(self.engine.begin_write()).await
+    }
+
+    /// The time on the database's own machine. SQLite has none but ours.
+    pub(crate) async fn server_time(&self) -> Result<Option<Timestamp>> {
+        if self.engine == Engine::Sqlite {
+            return Ok(None);
+        }
+        let query = sql!("SELECT CAST(EXTRACT(EPOCH FROM clock_timestamp()) AS BIGINT)");
+        Ok(query.optional::<(i64,)>(&mut self.read().await?).await?.map(|(time,)| Timestamp::from_unix(time)))
     }
 
     async fn borrow(&self, pool: &Pool) -> Result<Connection> {

@@ -21,12 +21,23 @@ const ENTRIES_AT_ONCE: usize = 256;
 pub async fn erase(write: &mut Writer<'_>, indexes: &[u64]) -> Result<()> {
     for some in indexes.chunks(ENTRIES_AT_ONCE) {
         for (index, entry) in entries(write.db(), some).await? {
-            let remains = json!({"erased": digest(&entry)?}).to_string();
+            let remains = in_place_of(digest(&entry)?).to_string();
             sql!("UPDATE log_entries SET entry = $1 WHERE log_index = $2", remains, index)
                 .run(write.db())
                 .await?;
         }
     }
+    bury(write, indexes)?;
+    db::ask_to_scrub(write.db())
+}
+
+/// What is stored for an entry of which only `digest` is left.
+pub(super) fn in_place_of(digest: Digest) -> Value {
+    json!({"erased": digest})
+}
+
+/// Logs that only the digests are left of the entries at `indexes`.
+pub(super) fn bury(write: &mut Writer<'_>, indexes: &[u64]) -> Result<()> {
     let record = RecordRef { kind: TOMBSTONE.to_owned(), id: random::token()? };
     let body = json!({"entries": indexes});
     write.append(Content::Order(Order {
@@ -35,7 +46,7 @@ pub async fn erase(write: &mut Writer<'_>, indexes: &[u64]) -> Result<()> {
         reason: String::new(),
         body,
     }))?;
-    db::ask_to_scrub(write.db())
+    Ok(())
 }
 
 /// The digest that an erased entry had, if `stored` is what remains of one.

@@ -2,16 +2,21 @@
 
 pub mod cosignatures;
 mod erasure;
+mod found;
 mod head;
 mod latest;
+pub mod loss;
 pub mod public;
 mod rebuild;
+pub mod recovery;
+pub mod rekey;
 pub mod status;
 mod tiles;
+mod time;
 mod tree;
 mod writer;
 
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicI64, AtomicU64};
 
 pub use erasure::erase;
 pub use head::Head;
@@ -28,6 +33,8 @@ use sealmark_verifier::{
 };
 use serde_json::Value;
 pub use tiles::tile;
+pub(crate) use time::time_of;
+pub use time::{Disagreement, correct_clock};
 pub(crate) use tree::{Inclusion, inclusion_proofs};
 pub use tree::{consistency_proofs, receipt};
 pub use writer::Writer;
@@ -56,6 +63,8 @@ pub struct Log {
     pub commits: AtomicU64,
     /// How many entries were in those.
     pub entries: AtomicU64,
+    /// What the database server's clock showed when ours was made.
+    database_clock: AtomicI64,
     witnesses: Vec<WitnessKey>,
     latest: latest::Latest,
     status_list: status::Cache,
@@ -86,6 +95,7 @@ impl Log {
             witnesses,
             commits: AtomicU64::default(),
             entries: AtomicU64::default(),
+            database_clock: time::UNKNOWN.into(),
             latest: latest::Latest::default(),
             status_list: status::Cache::default(),
         }

@@ -48,6 +48,7 @@ fn is_public(index: u64, content: &Content, licences: &HashMap<u64, bool>) -> bo
         }
         Content::Licence(_) => licences.get(&index) == Some(&true),
         Content::Revocation(revocation) => licences.contains_key(&revocation.licence),
+        Content::Order(order) if order.is_clock_correction() => true,
         Content::Statement(StatementEntry { record, .. }) | Content::Order(Order { record, .. }) => {
             record.kind == Batch::KIND
         }

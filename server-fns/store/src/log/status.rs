@@ -7,7 +7,7 @@ use sealmark_verifier::{
     credential::StatusEntry,
     licence::StatusList,
     log::{Content, Revocation},
-    time::MINUTE,
+    time::{MINUTE, Timestamp},
 };
 
 use super::{Head, Log, Revocations, Writer};
@@ -20,6 +20,8 @@ use crate::{
 pub const PATH: &str = "/status/1";
 /// The standard's least size for a list, in bits, and the step by which this one grows.
 const BLOCK_BITS: u64 = 131_072;
+/// Half of what a reader takes, so that no number of restores can use the list up.
+const MOST_RETIRED: u64 = 64 * BLOCK_BITS;
 /// How long, in seconds, one signature stands for an unchanged list in a cache. It is far less than a signature lasts.
 const RESIGNED_AFTER: i64 = 60 * MINUTE;
 
@@ -30,8 +32,8 @@ pub(super) struct Cache(Mutex<Option<(u64, Revocations, Arc<StatusList>)>>);
 
 async fn status_list(log: &Log, db: &mut Connection, head: &Head) -> Result<Arc<StatusList>> {
     let cache = || log.status_list.0.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((licences, revocations, list)) = &*cache()
-        && (*licences, revocations) == (head.licences, &head.revocations)
+    if let Some((bits, revocations, list)) = &*cache()
+        && (*bits, revocations) == (length(head), &head.revocations)
     {
         return Ok(Arc::clone(list));
     }
@@ -41,8 +43,8 @@ async fn status_list(log: &Log, db: &mut Connection, head: &Head) -> Result<Arc<
     if revocations != head.revocations {
         return Err(Error::damaged("the stored revocations are not those that were logged"));
     }
-    let list = Arc::new(StatusList::new(capacity(head.licences), revoked)?);
-    *cache() = Some((head.licences, revocations, Arc::clone(&list)));
+    let list = Arc::new(StatusList::new(length(head), revoked)?);
+    *cache() = Some((length(head), revocations, Arc::clone(&list)));
     Ok(list)
 }
 
@@ -64,13 +66,23 @@ fn capacity(credentials: u64) -> u64 {
     credentials.saturating_mul(2).max(1).next_multiple_of(BLOCK_BITS)
 }
 
+fn length(head: &Head) -> u64 {
+    head.retired_bits + capacity(head.licences)
+}
+
+/// Never gives out a bit that any of up to `lost` more credentials could have.
+pub(crate) fn retire_bits(head: &mut Head, lost: u64) {
+    head.retired_bits = (head.retired_bits + capacity(head.licences.saturating_add(lost)).min(MOST_RETIRED))
+        .min(MOST_RETIRED);
+}
+
 /// Gives out a free bit of the list at random, so that its position tells nothing of how many credentials there are.
 /// The caller stores it before drawing another.
 pub async fn draw_status(log: &Log, write: &mut Writer<'_>) -> Result<StatusEntry> {
     write.head().licences += 1;
-    let bits = capacity(write.head().licences);
+    let (first, bits) = (write.head().retired_bits, capacity(write.head().licences));
     loop {
-        let index = u64::from_le_bytes(random::bytes()?) % bits;
+        let index = first + u64::from_le_bytes(random::bytes()?) % bits;
         let owners = sql!(
             "SELECT log_index FROM licences WHERE status_index = $1
              UNION ALL SELECT log_index FROM role_credentials WHERE status_index = $1",
@@ -85,21 +97,31 @@ pub async fn draw_status(log: &Log, write: &mut Writer<'_>) -> Result<StatusEntr
 /// Logs the end of the credential with this `status_index`, and gives the position of that.
 pub fn log_revocation(write: &mut Writer<'_>, revocation: Revocation, status_index: u64) -> Result<u64> {
     let index = write.append(Content::Revocation(revocation))?;
-    write.head().amended = index;
-    write.head().revocations.add(status_index);
+    note_revocation(write.head(), index, status_index);
     Ok(index)
 }
 
-/// The list as of `head`, as a JWT.
-pub async fn signed_status_list(log: &Log, db: &mut Connection, head: &Head) -> Result<String> {
-    Ok(status_list(log, db, head).await?.sign(&log.keys.operator, &log.url(PATH), head.now(log)))
+/// Counts the revocation that is logged at `index`.
+pub fn note_revocation(head: &mut Head, index: u64, status_index: u64) {
+    head.amended = index;
+    head.revocations.add(status_index);
+}
+
+/// The list as of `head`, as a JWT that is dated `now`.
+pub async fn signed_status_list(
+    log: &Log,
+    db: &mut Connection,
+    head: &Head,
+    now: Timestamp,
+) -> Result<String> {
+    Ok(status_list(log, db, head).await?.sign(&log.keys.operator, &log.url(PATH), now))
 }
 
 /// A name for the list as it is signed now. It changes with the bits and their signer, and not with the count of
 /// licences, which is nobody's business.
 pub fn edition(log: &Log, head: &Head) -> String {
     let period = head.now(log).unix() / RESIGNED_AFTER;
-    let edition = format!("{} {:?} {} {period}", log.operator.did, head.revocations, capacity(head.licences));
+    let edition = format!("{} {:?} {} {period}", log.operator.did, head.revocations, length(head));
     log.keys.secret.mac(&["status list", &edition])
 }
 

@@ -5,12 +5,13 @@ use std::sync::atomic::Ordering;
 use sealmark_system::frontier;
 use sealmark_verifier::{
     json,
-    log::{Content, Entry, leaf_hash},
+    log::{Content, Entry, Hash, Tree, leaf_hash},
     record::Position,
     time::Timestamp,
 };
+use serde_json::Value;
 
-use super::{Head, Inclusion, Log};
+use super::{Disagreement, Head, Inclusion, Log};
 use crate::{
     Result,
     db::{Connection, sql},
@@ -33,6 +34,15 @@ impl<'a> Writer<'a> {
         Ok(Self { log, db, committed_size: head.size, time: head.now(log), head })
     }
 
+    /// Waits for the lock of a log that may be behind, and has it no longer so once this is committed.
+    pub(super) async fn begin_recovery(log: &'a Log) -> Result<(Self, Option<Tree>)> {
+        let mut db = log.db.write().await?;
+        let mut head = Head::lock_as_it_is(&log.keys, &mut db).await?;
+        let behind = head.behind.take().map(|(size, root)| Tree { size, root });
+        let head = head.usable_with(&log.keys)?;
+        Ok((Self { log, db, committed_size: head.size, time: head.now(log), head }, behind))
+    }
+
     /// The transaction, for the rows that go with the entries.
     pub fn db(&mut self) -> &mut Connection {
         &mut self.db
@@ -48,6 +58,14 @@ impl<'a> Writer<'a> {
         Position { index: self.head.size, time: self.time }
     }
 
+    /// Refuses a time that no entry should have.
+    pub(crate) fn check_clock(&self) -> Result<()> {
+        self.log.check_clock(&self.head)?;
+        // The clock may have been set since this began.
+        let too_late = self.head.time.filter(|last| *last > self.time);
+        Ok(too_late.map_or(Ok(()), |last| Err(Disagreement::Log(last)))?)
+    }
+
     /// Logs `content`, and gives its index.
     pub fn append(&mut self, content: Content) -> Result<u64> {
         Ok(self.append_with_proof(content)?.index())
@@ -55,8 +73,15 @@ impl<'a> Writer<'a> {
 
     /// Logs `content`, and gives what makes a receipt once it is committed.
     pub(crate) fn append_with_proof(&mut self, content: Content) -> Result<Inclusion> {
+        self.check_clock()?;
         let entry = json::write(&Entry::new(self.time, content));
-        let leaf = leaf_hash(&entry)?;
+        let inclusion = self.store(&entry, leaf_hash(&entry)?)?;
+        self.head.time = Some(self.time);
+        Ok(inclusion)
+    }
+
+    /// Adds `entry` as it is.
+    pub(super) fn store(&mut self, entry: &Value, leaf: Hash) -> Result<Inclusion> {
         self.db.insert(sql!(
             "INSERT INTO log_entries (log_index, entry) VALUES …",
             self.head.size,
@@ -71,15 +96,24 @@ impl<'a> Writer<'a> {
                 hash.to_string()
             ));
         }
-        self.head.time = Some(self.time);
         Ok(Inclusion { leaf, proof, tree: self.head.tree() })
     }
 
     /// Returns once all of it is on the disk.
-    pub async fn commit(mut self) -> Result<()> {
-        if self.head.size != self.committed_size {
-            self.head.save(&self.log.keys, &mut self.db).await?;
+    pub async fn commit(self) -> Result<()> {
+        if self.head.size == self.committed_size {
+            self.commit_rows().await
+        } else {
+            self.commit_with_head().await
         }
+    }
+
+    pub(super) async fn commit_with_head(mut self) -> Result<()> {
+        self.head.save(&self.log.keys, &mut self.db).await?;
+        self.commit_rows().await
+    }
+
+    async fn commit_rows(self) -> Result<()> {
         self.db.commit().await?;
         self.log.commits.fetch_add(1, Ordering::Relaxed);
         self.log.entries.fetch_add(self.head.size - self.committed_size, Ordering::Relaxed);

@@ -4,12 +4,14 @@ use sealmark_verifier::{
     bundle::{self, Bundle, Checked, ProvenEntry},
     log::RecordRef,
     record::Record,
+    time::Timestamp,
 };
 use serde_json::Value;
 
 use super::{Table, distinct, entry_index::EntryIndex, with_revocations};
 use crate::{
     Error, ErrorKind, Result, compute,
+    db::Connection,
     log::{self, Head, Log, cosignatures, status},
 };
 
@@ -60,12 +62,13 @@ async fn gather<T: Table>(log: &Log, id: &str, accesses: &[u64]) -> Result<Optio
         entries.extend(log::entries(&mut db, &later).await?);
     }
     entries.sort_by_key(|(index, _)| *index);
+    let issued_at = add_clock_corrections(&mut db, &head, &mut entries).await?.max(head.now(log));
 
     let indexes: Vec<u64> = entries.iter().map(|(index, _)| *index).collect();
     let proofs = log::inclusion_proofs(&mut db, &head, &indexes).await?;
     let bundle = Bundle {
         record: RecordRef { kind: T::Record::KIND.to_owned(), id: id.to_owned() },
-        issued_at: head.now(log),
+        issued_at,
         operator: log.operator.clone(),
         entries: entries
             .into_iter()
@@ -80,9 +83,28 @@ async fn gather<T: Table>(log: &Log, id: &str, accesses: &[u64]) -> Result<Optio
             &head.tree(),
         )
         .await?,
-        status_list: status::signed_status_list(log, &mut db, &head).await?,
+        status_list: status::signed_status_list(log, &mut db, &head, issued_at).await?,
     };
     drop(db);
     let key = log.keys.operator.clone();
     compute(move || Ok(Some(bundle.seal(&key)?.to_string()))).await
+}
+
+/// Adds each correction of the clock that bears on `entries`, and gives the time of the last of them all.
+async fn add_clock_corrections(
+    db: &mut Connection,
+    head: &Head,
+    entries: &mut Vec<(u64, Value)>,
+) -> Result<Timestamp> {
+    let time_before = |entries: &[(u64, Value)], place: usize| {
+        let last = place.checked_sub(1).and_then(|last| entries.get(last));
+        Result::<_>::Ok(last.map(|(_, entry)| log::time_of(entry)).transpose()?.flatten())
+    };
+    for &(index, time) in &head.clock_corrections {
+        let place = entries.partition_point(|(before, _)| *before < index);
+        if time_before(entries, place)?.is_some_and(|before| before > time) {
+            entries.splice(place..place, log::entries(db, &[index]).await?);
+        }
+    }
+    time_before(entries, entries.len())?.ok_or_else(|| Error::damaged("a record's last entry has no time"))
 }

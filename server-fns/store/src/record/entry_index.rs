@@ -9,7 +9,10 @@ use super::distinct;
 use crate::{
     Error, Result,
     db::{Connection, Param, sql},
-    log::{self, Log, Writer},
+    log::{
+        self, Log, Writer,
+        rekey::{ROWS_AT_ONCE, Rekeying},
+    },
 };
 
 /// A record's log positions, in order.
@@ -48,14 +51,7 @@ impl EntryIndex {
         self.0.push(index);
         let mac = log.keys.secret.mac(&["record", id, &self.listed()]);
         note(db, id, index, fingerprint);
-        db.upsert(
-            1,
-            sql!(
-                "INSERT INTO records (id, mac) VALUES … ON CONFLICT (id) DO UPDATE SET mac = excluded.mac",
-                id,
-                mac
-            ),
-        );
+        store_mac(db, id, &mac);
     }
 
     /// For an entry that is the record's, but not in its index.
@@ -66,6 +62,17 @@ impl EntryIndex {
     fn listed(&self) -> String {
         self.0.iter().map(|index| format!("{index} ")).collect()
     }
+}
+
+fn store_mac(db: &mut Connection, id: &str, mac: &str) {
+    db.upsert(
+        1,
+        sql!(
+            "INSERT INTO records (id, mac) VALUES … ON CONFLICT (id) DO UPDATE SET mac = excluded.mac",
+            id,
+            mac
+        ),
+    );
 }
 
 fn note(db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
@@ -88,4 +95,30 @@ pub async fn erase(write: &mut Writer<'_>, id: &str) -> Result<()> {
     let entries = distinct(entries.indexes(write.db()).await?);
     sql!("DELETE FROM records WHERE id = $1", id).run(write.db()).await?;
     log::erase(write, &entries).await
+}
+
+/// Puts every record's MAC under the new secret.
+pub async fn rekey(db: &mut Connection, Rekeying { old, new, .. }: &Rekeying<'_>) -> Result<()> {
+    let mut last = String::new();
+    loop {
+        let next = sql!("SELECT id, mac FROM records WHERE id > $1 ORDER BY id LIMIT $2", last, ROWS_AT_ONCE);
+        let records: Vec<(String, String)> = next.all(db).await?;
+        let Some((end, _)) = records.last() else { return Ok(()) };
+        let entries = sql!(
+            "SELECT record_id, log_index FROM statements WHERE record_id > $1 AND record_id <= $2 ORDER BY record_id, log_index",
+            last,
+            end
+        );
+        let mut indexes: HashMap<String, EntryIndex> = HashMap::new();
+        for (id, index) in entries.all::<(String, i64)>(db).await? {
+            indexes.entry(id).or_default().0.push(index.cast_unsigned());
+        }
+        last.clone_from(end);
+        for (id, mac) in &records {
+            let listed = indexes.remove(id).unwrap_or_default().listed();
+            if old.matches(&["record", id, &listed], mac) {
+                store_mac(db, id, &new.mac(&["record", id, &listed]));
+            }
+        }
+    }
 }

@@ -15,7 +15,7 @@ use super::{
     Sequencer, Submission, Table, distinct, entry_index::EntryIndex, facts::LoggedFacts, submission::refuse,
 };
 use crate::{
-    Result,
+    Error, Result,
     db::{Param, sql},
     log::{self, Inclusion, Log, Writer},
 };
@@ -97,6 +97,13 @@ pub(super) async fn log_in<T: Table>(
     Group::begin(sequencer, write, std::slice::from_ref(request), nothing).await?.add(request).await
 }
 
+pub(super) fn refusal_of<T: Table>(refusal: Refusal<<T::Record as Record>::Refusal>) -> Error {
+    match refusal {
+        Refusal::Signature(refusal) => refuse(&refusal),
+        Refusal::Rule(refusal) => T::refuse(&refusal),
+    }
+}
+
 fn ids(requests: &[Request]) -> Vec<&str> {
     requests.iter().map(|request| request.id.as_str()).collect()
 }
@@ -176,6 +183,8 @@ impl<'a, 'w, T: Table> Group<'a, 'w, T> {
             };
         }
 
+        // The rules would blame the signer's clock.
+        write.check_clock()?;
         let at = write.next();
         let mut entry = StatementEntry {
             record: RecordRef { kind: T::Record::KIND.to_owned(), id: id.clone() },
@@ -189,15 +198,12 @@ impl<'a, 'w, T: Table> Group<'a, 'w, T> {
         let basis = facts.basis(sequencer, write.db(), &entry.basis).await?;
         let others = T::others(write.db(), &entry).await?;
         let amends = state.as_ref().is_some_and(T::is_settled);
-        let record =
-            admit(state, &entry, presentation, at, &basis, &others).map_err(|refusal| match refusal {
-                Refusal::Signature(refusal) => refuse(&refusal),
-                Refusal::Rule(refusal) => T::refuse(&refusal),
-            })?;
+        let record = admit(state, &entry, presentation, at, &basis, &others).map_err(refusal_of::<T>)?;
 
         if T::is_access(request.action) {
             EntryIndex::add_access(write.db(), id, at.index, &request.fingerprint);
         } else {
+            T::afford(write.db(), &record, &entry, at.index).await?;
             T::save(write.db(), &record, at.index).await?;
             entry_index.add(&sequencer.log, write.db(), id, at.index, &request.fingerprint);
         }

@@ -4,11 +4,12 @@ mod bundle;
 mod entry_index;
 mod facts;
 mod group;
+mod recovered;
 mod sequencer;
 mod submission;
 
 pub use bundle::{bundle, replayed};
-pub use entry_index::erase;
+pub use entry_index::{erase, rekey};
 pub use group::Logged;
 use sealmark_verifier::{
     licence,
@@ -58,6 +59,16 @@ pub trait Table: 'static {
     /// The record, if it exists.
     fn load(db: &mut Connection, id: &str) -> impl Future<Output = Result<Option<Self::Record>>> + Send {
         async move { Ok(Self::load_all(db, &[id]).await?.pop()) }
+    }
+
+    /// Refuses `entry`, which the rules have admitted at `index`, if the record's bundle has no room for it.
+    fn afford(
+        _: &mut Connection,
+        _record: &Self::Record,
+        _entry: &StatementEntry,
+        _index: u64,
+    ) -> impl Future<Output = Result<()>> + Send {
+        async { Ok(()) }
     }
 
     /// Keeps the state that follows from the entry at `index`. It may refuse, but only before it has

@@ -3,7 +3,10 @@
 mod request;
 
 pub use request::{AddCheckpoint, ROUTE, SIZE_TYPE};
-use sealmark_verifier::log::{LogKey, WitnessKey};
+use sealmark_verifier::{
+    digest::Digest,
+    log::{LogKey, WitnessKey},
+};
 
 use crate::address::PublicUrl;
 
@@ -54,6 +57,11 @@ pub fn distinct<Url>(witnesses: Vec<Witness<Url>>) -> Vec<Witness<Url>> {
         }
         kept
     })
+}
+
+/// Where a witness shows the last checkpoint that it cosigned of the log called `origin`.
+pub fn checkpoint_route(origin: &str) -> String {
+    format!("/{}/checkpoint", Digest::of(origin).to_hex())
 }
 
 #[cfg(test)]

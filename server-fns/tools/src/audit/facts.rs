@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, bail, ensure};
-use sealmark_system::clock::Clock;
+use sealmark_system::{clock::Clock, log_copy::Line};
 use sealmark_verifier::{
     digest::Digest,
     identity::Did,
@@ -34,6 +34,8 @@ pub(super) struct PublicFacts {
     revocations: BTreeMap<u64, (Position, Content)>,
     /// The position of each product's definition that is in force.
     products: BTreeMap<String, u64>,
+    /// Licences that had been passed as digests, until the copy has them.
+    pub revealed: Vec<Line>,
 }
 
 pub(super) fn read(index: u64, entry: &serde_json::Value) -> anyhow::Result<(Position, Content)> {
@@ -50,6 +52,7 @@ impl PublicFacts {
             licences: BTreeMap::new(),
             revocations: BTreeMap::new(),
             products: BTreeMap::new(),
+            revealed: Vec::new(),
         };
         for (index, entry) in state.all(FACTS).await? {
             let (at, content) = read(index, &entry)?;
@@ -132,7 +135,9 @@ impl PublicFacts {
         let entry = served.and_then(|served| served.entry).with_context(missing)?;
         let (at, licence @ Content::Licence(_)) = read(index, &entry)? else { bail!(missing()) };
         state.progress.counts.hidden = state.progress.counts.hidden.saturating_sub(1);
-        self.keep(state, at, licence, &entry).await
+        self.keep(state, at, licence, &entry).await?;
+        self.revealed.push(Line::Entry { index, entry });
+        Ok(())
     }
 
     pub async fn basis(

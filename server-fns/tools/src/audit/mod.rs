@@ -7,18 +7,23 @@ mod state;
 
 use std::path::Path;
 
-pub use self::state::Counts;
 use anyhow::{Context, bail, ensure};
 use facts::PublicFacts;
 use replay::Replay;
-use sealmark_system::{address::PublicUrl, frontier, witness::Witness};
+use sealmark_system::{
+    address::PublicUrl,
+    frontier,
+    log_copy::{Line, LogCopy},
+    witness::{Witness, checkpoint_route},
+};
 use sealmark_verifier::{
-    digest::Digest,
     identity::Did,
     log::{Checkpoint, Hash, Tree},
 };
-use source::{Identity, Source};
+use source::{Identity, Served, Source};
 use state::State;
+
+pub use self::state::Counts;
 
 /// An audit under way.
 pub struct Audit {
@@ -27,6 +32,7 @@ pub struct Audit {
     state: State,
     /// Trees that the log must extend, each with where it is from.
     expected: Vec<(Tree, String)>,
+    copy: Option<LogCopy>,
 }
 
 impl Audit {
@@ -38,7 +44,16 @@ impl Audit {
         let signed = Checkpoint::read_unverified(&state.progress.checkpoint).ok();
         let expected =
             signed.map(|(_, tree)| (tree, "the checkpoint that it gave the last audit".to_owned()));
-        Ok(Self { source, identity, expected: expected.into_iter().collect(), state })
+        Ok(Self { source, identity, expected: expected.into_iter().collect(), state, copy: None })
+    }
+
+    /// Has what is checked from now on added to `copy`.
+    pub fn keep_copy(&mut self, copy: LogCopy) {
+        self.copy = Some(copy);
+    }
+
+    fn add_to_copy(&mut self, lines: &[Line]) -> anyhow::Result<()> {
+        self.copy.as_mut().map_or(Ok(()), |copy| copy.add(lines))
     }
 
     /// How many entries have been checked, in this audit and earlier ones.
@@ -63,8 +78,7 @@ impl Audit {
     /// Has the log held to what a witness last cosigned.
     pub async fn expect_witness(&mut self, Witness { key, url }: &Witness) -> anyhow::Result<()> {
         let origin = self.identity.log_key.origin();
-        let route = format!("/{}/checkpoint", Digest::of(origin).to_hex());
-        let note = Source::new(url.clone()).text_if_any(&route).await?;
+        let note = Source::new(url.clone()).text_if_any(&checkpoint_route(origin)).await?;
         let note = note.with_context(|| format!("no witness at {url} has cosigned this log"))?;
         let cosigned = key.verify(&note, origin).ok();
         let (tree, _) =
@@ -92,7 +106,8 @@ impl Audit {
 
     /// Checks the log as far as it reaches now. What is saved after each step has been proved to be in it.
     pub async fn run(&mut self, mut show: impl FnMut(u64, u64)) -> anyhow::Result<Counts> {
-        let (mut signed, _) = self.extending(&self.expected).await?;
+        let (mut signed, checkpoint) = self.extending(&self.expected).await?;
+        self.add_to_copy(&[Line::Checkpoint { checkpoint }])?;
         let (goal, mut replay) =
             (signed.size, Replay { facts: PublicFacts::resume(&mut self.state, &self.identity).await? });
         while self.checked() < goal {
@@ -108,6 +123,8 @@ impl Audit {
                 .await?;
 
             self.state.begin(progress).await?;
+            let mut lines: Vec<Line> =
+                entries.iter().filter(|_| self.copy.is_some()).map(Served::line).collect();
             for served in entries {
                 let index = served.index;
                 replay
@@ -115,6 +132,8 @@ impl Audit {
                     .await
                     .with_context(|| format!("FAILED at entry {index}"))?;
             }
+            lines.append(&mut replay.facts.revealed);
+            self.add_to_copy(&lines)?;
             self.state.commit().await?;
             show(self.checked(), goal);
         }

@@ -36,10 +36,12 @@ impl Replay {
     pub async fn take(&mut self, state: &mut State, source: &Source, served: Served) -> anyhow::Result<()> {
         let Some(entry) = &served.entry else { return PublicFacts::pass(state, &served).await };
         let (at, content) = read(served.index, entry)?;
-        ensure!(
-            state.progress.time.replace(at.time).is_none_or(|last| last <= at.time),
-            "its time is before that of an earlier entry"
-        );
+        let last = state.progress.time.replace(at.time);
+        if matches!(&content, Content::Order(order) if order.is_clock_correction()) {
+            tracing::warn!(entry = at.index, to = %at.time, "the operator set the log's time back");
+            return Ok(());
+        }
+        ensure!(last.is_none_or(|last| last <= at.time), "its time is before that of an earlier entry");
         match content {
             Content::Statement(entry) => self.admit(state, source, at, &entry).await,
             Content::Order(order) => self.obey(state, at, &order).await,

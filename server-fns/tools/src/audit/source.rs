@@ -7,7 +7,7 @@ use sealmark_client::{
     ledger::Consistency,
     public_log::{KEY_TYPE, Listed, former_dids},
 };
-use sealmark_system::{address::PublicUrl, outgoing, threads::on_own_thread};
+use sealmark_system::{address::PublicUrl, log_copy::Line, outgoing, threads::on_own_thread};
 use sealmark_verifier::{
     digest::Digest,
     identity::{Did, Jwt},
@@ -36,6 +36,13 @@ pub(super) struct Served {
     pub digest: Digest,
     /// `None` for a private one.
     pub entry: Option<Value>,
+}
+
+impl Served {
+    pub fn line(&self) -> Line {
+        let Self { index, digest, .. } = *self;
+        self.entry.clone().map_or(Line::Digest { index, digest }, |entry| Line::Entry { index, entry })
+    }
 }
 
 pub(super) struct Source {

@@ -85,11 +85,13 @@ async fn page(
     let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found_at(&site, url, locale));
     let Some((link, id)) = found else { return Ok(not_found()) };
     let scanned = batch::scan(log, link, &id).await?;
-    let checked = match &scanned {
+    let html = match &scanned {
         Scanned::Unknown => return Ok(not_found()),
-        Scanned::Damaged => None,
-        Scanned::Checked(checked) => Some(&**checked),
+        Scanned::Damaged => sealmark_page::served_at(&site, url, &id, None, locale),
+        Scanned::DamagedAndRecalled(warnings) => {
+            sealmark_page::recalled_at(&site, url, &id, warnings, locale)
+        }
+        Scanned::Checked(checked) => sealmark_page::served_at(&site, url, &id, Some(checked), locale),
     };
-    let page = consumer_page(StatusCode::OK, sealmark_page::served_at(&site, url, &id, checked, locale));
-    Ok((scanned.is_settled().then_some(Cacheable), page).into_response())
+    Ok((scanned.is_settled().then_some(Cacheable), consumer_page(StatusCode::OK, html)).into_response())
 }

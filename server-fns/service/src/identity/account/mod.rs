@@ -11,11 +11,11 @@ use sealmark_client::account::{Role, Session};
 use sealmark_store::{
     Result,
     db::{Connection, sql},
-    log::Log,
+    log::{Log, rekey::Rekeying},
 };
 use sealmark_verifier::{digest::Digest, identity::VerifiedJwt};
 
-use super::AccountHolder;
+use super::{AccountHolder, authenticator};
 use crate::{alert::Alerts, token::Token};
 
 /// The account that the first start makes.
@@ -114,6 +114,18 @@ impl Account {
             from_desk: false,
         })
     }
+}
+
+/// Puts every password and authenticator under the new secret.
+pub(crate) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<()> {
+    for row in sql!("SELECT user_id, role, password_hash, seed FROM accounts").all(db).await? {
+        let account = Account::from_row(row);
+        if let Some(password_hash) = password::rekeyed(&account, change)? {
+            let seed = authenticator::rekeyed(&account.user_id, &account.seed, change)?;
+            Account { password_hash, seed, ..account }.save(db).await?;
+        }
+    }
+    Ok(())
 }
 
 fn role_name(role: Role) -> &'static str {

@@ -19,7 +19,7 @@ errors! {
     }
 }
 
-/// Accepts `code` if the account's app shows it now and it has not been accepted before.
+/// Accepts `code` if the account's app shows it now and it has not been accepted before. `db` must hold the log's lock.
 pub(super) async fn spend_code(log: &Log, db: &mut Connection, account: &Account, code: &str) -> Result<()> {
     let refuse =
         |cause: CodeError| Error::new(ErrorKind::Unauthenticated, &cause).in_field("code".to_owned());
@@ -27,14 +27,15 @@ pub(super) async fn spend_code(log: &Log, db: &mut Connection, account: &Account
     if code.is_empty() {
         return Err(refuse(CodeError::CodeRequired));
     }
-    let step = authenticator::step(log, &account.user_id, &account.seed, &code);
+    let last = sql!("SELECT code_step FROM accounts WHERE user_id = $1", account.user_id).indexes(db).await?;
+    let step = last
+        .first()
+        .and_then(|last| authenticator::accept(log, &account.user_id, &account.seed, *last, &code));
     let step = step.ok_or_else(|| refuse(CodeError::WrongCode))?;
-    let spend = sql!(
-        "UPDATE accounts SET code_step = $1 WHERE user_id = $2 AND code_step < $1",
-        step,
-        account.user_id
-    );
-    if spend.run(db).await? == 1 { Ok(()) } else { Err(refuse(CodeError::WrongCode)) }
+    sql!("UPDATE accounts SET code_step = $1 WHERE user_id = $2", step, account.user_id)
+        .run(db)
+        .await
+        .map(drop)
 }
 
 /// A new seed for the holder's app. Nothing is stored until they enrol it.

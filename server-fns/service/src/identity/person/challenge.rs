@@ -131,8 +131,7 @@ impl Open {
         let factors = match code.method {
             Method::App => {
                 self.new_seed.clone().map(|seed| (seed, 0)).or(had.app.clone()).and_then(|(seed, last)| {
-                    let step =
-                        authenticator::step(&people.log, id, &seed, &digits).filter(|step| *step > last)?;
+                    let step = authenticator::accept(&people.log, id, &seed, last, &digits)?;
                     Some(Factors { app: Some((seed, step)), ..kept })
                 })
             }

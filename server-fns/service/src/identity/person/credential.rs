@@ -4,13 +4,14 @@ use sealmark_client::{person::role_key, random};
 use sealmark_store::{
     Result,
     db::sql,
-    log::{Log, Writer, status},
+    log::{self, Log, Writer, status},
 };
 use sealmark_verifier::{
     credential::Terms,
     digest::Digest,
-    log::{Content, Revocation},
-    person::{Role, Subject},
+    json,
+    log::{Content, Entry, Revocation},
+    person::{Role, RoleCredential, Subject},
     time::Timestamp,
 };
 use serde::{Deserialize, Serialize};
@@ -44,12 +45,20 @@ impl Person {
     /// Revokes a credential that is no longer true, and issues the one that is. The person is noted as changed, so
     /// that whatever waits for them is looked at again.
     pub(super) async fn update_credential(&mut self, log: &Log, write: &mut Writer<'_>) -> Result<()> {
+        self.replace_credential(log, write, u64::MAX).await
+    }
+
+    /// A credential from the log position `misdated` on is replaced although it is true.
+    async fn replace_credential(&mut self, log: &Log, write: &mut Writer<'_>, misdated: u64) -> Result<()> {
         let subject = self.subject();
         if subject.is_none() || self.credential.as_ref().map(|held| &held.subject) != subject.as_ref() {
             let row = sql!("INSERT INTO changed_people (person) VALUES … ON CONFLICT DO NOTHING", self.id);
             write.db().upsert(1, row);
         }
-        if let Some(old) = self.credential.take_if(|held| Some(&held.subject) != subject.as_ref()) {
+        if let Some(old) = self
+            .credential
+            .take_if(|held| Some(&held.subject) != subject.as_ref() || held.log_index >= misdated)
+        {
             let revocation =
                 Revocation { licence: old.log_index, reason: String::new(), superseded: subject.is_some() };
             sql!("DELETE FROM role_holders WHERE person = $1", self.id).run(write.db()).await?;
@@ -87,4 +96,21 @@ impl Person {
         }
         Ok(())
     }
+}
+
+/// Issues anew the credentials from the log position `first` on, which a wrong clock has dated.
+pub(crate) async fn renew_misdated(log: &Log, write: &mut Writer<'_>, first: u64) -> Result<()> {
+    let query = sql!(
+        "SELECT log_index FROM role_credentials WHERE log_index >= $1 AND revocation_index IS NULL",
+        first
+    );
+    let indexes = query.indexes(write.db()).await?;
+    for (_, entry) in log::entries(write.db(), &indexes).await? {
+        let Content::Roles(token) = json::read::<Entry>(&entry)?.content else { continue };
+        let id = RoleCredential::verify(&token)?.subject().person.clone();
+        let mut person = Person::require(log, write.db(), &id).await?;
+        person.replace_credential(log, write, first).await?;
+        person.save(log, write)?;
+    }
+    Ok(())
 }

@@ -8,10 +8,10 @@ use sealmark_store::{
     db::{Connection, Param, sql},
     log::{Log, Writer},
 };
-use sealmark_verifier::text;
-use sealmark_verifier::text::Text;
+use sealmark_verifier::{text, text::Text};
 
 use super::{Person, roster::Roster, table::BEFORE_ALL};
+use crate::identity::Manager;
 
 const AT_ONCE: usize = 128;
 const PREVIEWED: usize = 20;
@@ -70,17 +70,30 @@ pub async fn preview(log: &Log, list: &Roster) -> Result<ImportReport> {
     Ok(compare(log, &mut log.db.read().await?, list).await?.0)
 }
 
-/// Adds all the new people, or with any fault none.
-pub async fn import(log: &Log, mut write: Writer<'_>, list: &Roster) -> Result<ImportReport> {
-    let ((report, new), now) = (compare(log, write.db(), list).await?, log.now());
-    if report.faults.is_empty() {
-        for rows in new.chunks(AT_ONCE) {
-            for (row, details) in rows {
-                Person::new(details.clone(), now, *row)?.save(log, &mut write)?;
-            }
-            write.db().flush().await?;
+/// Adds all the new people, or with any fault none. `manager` is `None` for somebody who has the server's keys.
+///
+/// They are stored a few at a time, so that signing goes on meanwhile. If that is cut short, the same file adds the rest.
+pub async fn import(log: &Log, manager: Option<&Manager>, list: &Roster) -> Result<ImportReport> {
+    let (mut report, new) = compare(log, &mut log.db.read().await?, list).await?;
+    if !report.faults.is_empty() {
+        return Ok(report);
+    }
+    let now = log.now();
+    for rows in new.chunks(AT_ONCE) {
+        let mut write = match manager {
+            Some(manager) => manager.begin_write(log).await?,
+            None => Writer::begin(log).await?,
+        };
+        let emails = rows.iter().map(|(_, details)| Param::from(&details.email));
+        let meanwhile: Vec<(String,)> =
+            sql!("SELECT email FROM people WHERE email IN (…)").among(emails).all(write.db()).await?;
+        for (row, details) in
+            rows.iter().filter(|(_, details)| meanwhile.iter().all(|(email,)| *email != details.email))
+        {
+            Person::new(details.clone(), now, *row)?.save(log, &mut write)?;
         }
         write.commit().await?;
+        (report.new, report.known) = (report.new - meanwhile.len(), report.known + meanwhile.len());
     }
     Ok(report)
 }

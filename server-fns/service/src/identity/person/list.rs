@@ -6,8 +6,7 @@ use sealmark_store::{
     db::{containing, sql},
     log::Log,
 };
-use sealmark_verifier::text;
-use sealmark_verifier::text::Text;
+use sealmark_verifier::{text, text::Text};
 use serde::Serialize;
 
 use super::{

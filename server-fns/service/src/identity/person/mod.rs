@@ -21,6 +21,7 @@ mod table;
 
 use std::sync::Arc;
 
+pub(crate) use credential::renew_misdated;
 pub use directory::directory;
 pub(crate) use directory::{Directory, Known, bank_agents, by_email};
 pub use gateway::gateway_session;
@@ -32,6 +33,7 @@ use sealmark_client::{
 use sealmark_store::log::Log;
 use sealmark_verifier::{digest::Digest, identity::Did, time::Timestamp};
 use serde::{Deserialize, Serialize};
+pub(crate) use table::rekey;
 
 use crate::{alert::Alerts, outbox::Outbox, time_zone::TimeZone};
 

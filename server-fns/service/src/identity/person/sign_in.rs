@@ -39,7 +39,7 @@ pub async fn kdf(log: &Log, email: &str) -> Result<Kdf> {
     let email = normal(email);
     let wallet =
         Person::with_email(log, &mut log.db.read().await?, &email).await?.and_then(|person| person.wallet);
-    let decoy = log.keys.secret.derive(&["decoy salt", &email]);
+    let decoy = log.keys.first_secret().derive(&["decoy salt", &email]);
     let decoy = sealmark_verifier::digest::base64url(decoy.split_at(SALT_BYTES).0);
     Ok(wallet.map_or_else(|| Kdf::with_salt(decoy), |wallet| wallet.kdf))
 }

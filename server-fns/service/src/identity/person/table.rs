@@ -5,11 +5,15 @@ use sealmark_client::{notice::Settings, person::Details, random};
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, Sql, searchable, sql},
-    log::{Log, Writer},
+    log::{
+        Log, Writer,
+        rekey::{ROWS_AT_ONCE, Rekeying, rewrite},
+    },
 };
 use sealmark_verifier::{errors, time::Timestamp};
 
 use super::{Person, challenge::Factors};
+use crate::identity::authenticator;
 
 const KEY: &str = "people 1";
 /// PostgreSQL indexes only short values.
@@ -127,4 +131,27 @@ impl Person {
         self.epoch = random::token()?;
         Ok(())
     }
+}
+
+/// Puts every person under the new secret.
+pub(crate) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<()> {
+    let after = |last: Option<&(String, String)>| {
+        sql!(
+            "SELECT id, state FROM people WHERE id > $1 ORDER BY id LIMIT $2",
+            last.map_or("", |(id, _)| id),
+            ROWS_AT_ONCE
+        )
+    };
+    let update = |(id, state): &(String, String)| {
+        let Some(mut person) = change.old.decrypt::<Person>(KEY, id, state) else { return Ok(None) };
+        if let Some((seed, _)) = &mut person.factors.app {
+            *seed = authenticator::rekeyed(id, seed, change)?;
+        }
+        Ok(Some(sql!(
+            "UPDATE people SET state = $2 WHERE id = $1",
+            id,
+            change.new.encrypt(KEY, id, &person)?
+        )))
+    };
+    rewrite(db, after, update).await
 }

@@ -8,8 +8,10 @@ use std::collections::HashMap;
 
 use sealmark_client::person::{Column, Details, Typed};
 use sealmark_store::Result;
-use sealmark_verifier::text;
-use sealmark_verifier::text::{Text, ToText};
+use sealmark_verifier::{
+    text,
+    text::{Text, ToText},
+};
 
 use super::review::{Reviewed, review};
 use crate::sheet::{self, Format, Notes, Record, SheetError, Table, letters, numbering::CountryCode, phone};

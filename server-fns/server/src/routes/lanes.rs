@@ -1,0 +1,59 @@
+//! Which lane each route goes in.
+
+use axum::http::Method;
+
+use crate::web::Lane;
+
+const SCANS: [&str; 4] = ["/document", "/bundle", "/status/1", "/checkpoint"];
+const SCANS_BELOW: [&str; 5] = ["/b/", "/B/", "/01/", "/gtin/", "/assets/"];
+
+const SIGNING: [&str; 7] = [
+    "/init_new_batch",
+    "/update_batch",
+    "/correct_event",
+    "/reassign_task",
+    "/cancel_batch",
+    "/recall",
+    "/attachment",
+];
+
+/// Those that read many rows, draw a picture or hash a password. None takes a large body.
+const COSTLY: [&str; 25] = [
+    "/login",
+    "/pendingBatches",
+    "/completedBatches",
+    "/completedTasks",
+    "/withdrawnBatches",
+    "/actors",
+    "/active_actors",
+    "/producers",
+    "/stock",
+    "/trace",
+    "/trace.xlsx",
+    "/epcis",
+    "/code.png",
+    "/labels",
+    "/log/entries",
+    "/app/people/export",
+    "/app/attention",
+    "/app/businesses",
+    "/app/catalogue",
+    "/app/change_password",
+    "/app/export_history",
+    "/app/recall_traced",
+    "/app/remove_authenticator",
+    "/app/stock",
+    "/app/trace",
+];
+
+pub fn lane(method: &Method, path: &str) -> Lane {
+    if SCANS.contains(&path) || SCANS_BELOW.iter().any(|start| path.starts_with(start)) {
+        if method.is_safe() { Lane::Scan } else { Lane::Other }
+    } else if method == Method::POST && SIGNING.contains(&path) {
+        Lane::Sign
+    } else if COSTLY.contains(&path) || path.starts_with("/tile/entries/") {
+        Lane::Costly
+    } else {
+        Lane::Other
+    }
+}

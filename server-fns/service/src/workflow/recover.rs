@@ -1,0 +1,80 @@
+//! Takes back what a restored log has lost, from other people's files, and indexes it again.
+
+use std::{path::PathBuf, sync::Arc};
+
+use anyhow::Context;
+use sealmark_store::{
+    Result,
+    db::{Connection, Param, sql},
+    log::{
+        Log, Writer,
+        recovery::{Recovered, Recovery},
+        status,
+    },
+    record::Sequencer,
+};
+use sealmark_verifier::{licence::VerifiedLicence, log::Content, record::Position};
+
+use crate::{
+    batch::{self, BatchTable},
+    licence, product,
+};
+
+/// Does all of it or nothing. Without `accept_loss` it must leave the log extending every checkpoint that is known.
+pub async fn recover(log: &Arc<Log>, files: &[PathBuf], accept_loss: bool) -> anyhow::Result<Recovered> {
+    let batches = Sequencer::<BatchTable>::new(Arc::clone(log), false);
+    let mut recovery = Recovery::begin(log, files, accept_loss).await?;
+    while let Some((at, content)) = recovery.next().await? {
+        let indexed = index(&batches, &mut recovery.write, at, content).await;
+        indexed.with_context(|| format!("cannot take back entry {}", at.index))?;
+    }
+    recovery.finish(accept_loss).await
+}
+
+/// What the server asks only of new statements is not asked again, and their attachments may be gone.
+async fn index(
+    batches: &Sequencer<BatchTable>,
+    write: &mut Writer<'_>,
+    at: Position,
+    content: Content,
+) -> Result<()> {
+    let db = write.db();
+    match content {
+        Content::Product(product) => product::store(db, &product, at.index).await,
+        Content::ProductDeleted(name) => {
+            sql!("DELETE FROM products WHERE product = $1", name).run(db).await.map(drop)
+        }
+        Content::Licence(token) => {
+            licence::store(db, at.index, VerifiedLicence::verify(&token)?.terms(), &token).await?;
+            mark_collected(db, &[at.index], at).await
+        }
+        Content::Revocation(revocation) => {
+            let update = "UPDATE licences SET revocation_index = $1, pin_mac = NULL
+                WHERE log_index = $2 AND revocation_index IS NULL RETURNING status_index";
+            // There is no row if the licence itself is lost.
+            for status_index in sql!(update, at.index, revocation.licence).indexes(db).await? {
+                status::note_revocation(write.head(), at.index, status_index);
+            }
+            Ok(())
+        }
+        Content::Statement(entry) => {
+            mark_collected(db, &entry.basis, at).await?;
+            let batch = batches.readmit(db, at, &entry).await?;
+            batch::store(db, &batch, at.index).await
+        }
+        Content::Order(order) if !order.is_clock_correction() => {
+            let batch = batches.obey_again(db, at, &order).await?;
+            batch::store(db, &batch, at.index).await
+        }
+        Content::Order(_) | Content::PublicUrl(_) | Content::Handover(_) | Content::Roles(_) => Ok(()),
+    }
+}
+
+/// Collecting is not logged, but no licence is shown to anybody before that.
+async fn mark_collected(db: &mut Connection, indexes: &[u64], at: Position) -> Result<()> {
+    let update = sql!(
+        "UPDATE licences SET collected_at = $1 WHERE collected_at IS NULL AND log_index IN (…)",
+        at.time
+    );
+    update.among(indexes.iter().map(Param::from)).run(db).await.map(drop)
+}
