@@ -85,7 +85,7 @@ semver:
 
 bench: web
 	$(RUST) cargo build --locked --release -p sealmark --bins --examples
-	SEALMARK_TEST_BINARY=$(CURDIR)/target/release/sealmark scripts/with tests,bench node tests/bench/main.js $(ONLY)
+	SEALMARK_TEST_BINARY=$(CURDIR)/target/release/sealmark scripts/with tests,postgres,bench node tests/bench/main.js $(ONLY)
 
 fuzz:
 	scripts/with rust,fuzz scripts/fuzz $(ONLY)

@@ -1,13 +1,13 @@
-// Durable events a second, against a bare loop and against did-jwt-vc.
+// Durable statements a second, against a bare loop and against did-jwt-vc, and the bytes that they take to store.
 
 import { writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BINARY, run } from "../support/server.js";
-import { byTurns, industry, range } from "./load.js";
+import { byTurns, range } from "./load.js";
 
-const BATCHES = 1000;
+const [ROUNDS, BATCHES] = [5, 1000];
 
 async function rateOf(...command) {
   const { code, stdout, stderr } = await run(...command);
@@ -15,23 +15,32 @@ async function rateOf(...command) {
   return Number(stdout);
 }
 
-async function against(serve, form, baseline) {
-  const server = await serve();
-  const [{ finish }, file] = [await industry(server, form), join(server.data, "bodies")];
-  return byTurns(5, async (round) => {
-    const { bodies, seconds } = await finish(server, range(round * BATCHES, (round + 1) * BATCHES));
+async function against({ server, fresh, finish }, baseline) {
+  const file = join(server.data, "bodies");
+  return byTurns(ROUNDS, async () => {
+    const { bodies, seconds } = await finish(fresh(BATCHES));
     await writeFile(file, bodies.join("\n"));
     return [bodies.length / seconds, await baseline(file, server)];
   });
 }
 
-export async function events(serve, report) {
+/** By how many KB the database grows for each batch. */
+async function stored({ server, fresh, finish }) {
+  const before = await server.storedBytes();
+  for (const numbers of range(0, ROUNDS).map(() => fresh(BATCHES))) await finish(numbers);
+  return ((await server.storedBytes()) - before) / (ROUNDS * BATCHES) / 1000;
+}
+
+export async function events(bench, report) {
   const bareLoop = (file) => rateOf(join(BINARY, "../examples/bare-loop"), file);
   const peer = fileURLToPath(new URL("did-jwt-vc.js", import.meta.url));
   const onEachCore = async (file, server) => {
     const rates = await Promise.all(range(0, availableParallelism()).map(() => rateOf(process.execPath, peer, file, server.url)));
     return rates.reduce((sum, rate) => sum + rate);
   };
-  report("Events a second, Ed25519, against the bare loop", await against(serve, "ed25519", bareLoop), { least: 0.5 });
-  report("Events a second, ES256, against did-jwt-vc", await against(serve, "p256", onEachCore), { least: 10 });
+  const ed25519 = await bench.start("ed25519");
+  report("Ed25519 statements a second, against the bare loop", await against(ed25519, bareLoop), { least: 0.3 });
+  report("ES256 statements a second, against `did-jwt-vc`", await against(await bench.start("p256"), onEachCore), { least: 20 });
+  report("KB stored for a batch, against the limit", [await stored(ed25519), 16], { most: 1 });
+  report("KB stored for a batch with EBSI's DIDs, against the limit", [await stored(await bench.start("ebsi")), 16], { most: 1 });
 }

@@ -7,6 +7,9 @@ import { DETAILS, canonical, halloumiChain } from "../support/jose-client.js";
 
 const CONNECTIONS = 192;
 
+/** What Chrome and Firefox accept. */
+export const CODINGS = "gzip, deflate, br, zstd";
+
 export const get = (path) => Buffer.from(`GET ${path} HTTP/1.1\r\nhost: bench\r\n\r\n`);
 export const post = (path, body) => Buffer.from(`POST ${path} HTTP/1.1\r\nhost: bench\r\ncontent-length: ${body.length}\r\n\r\n${body}`);
 
@@ -70,17 +73,25 @@ export async function industry(server, form) {
     const actor = chainOf(number).actors[step];
     return signed(server, actor, { documentId: id(number), eventDetails: DETAILS[actor.event] });
   };
-  const open = (on, numbers) => hammer(on, numbers.map((number) => post("/init_new_batch", opening(number))), CONNECTIONS);
-
-  /** Finishes these batches, and gives their events' bodies and the seconds that those took. */
-  async function finish(on, numbers) {
-    await open(on, numbers);
-    const steps = [0, 1, 2, 3, 4].map((step) => numbers.map((number) => event(number, step)));
-    let seconds = 0;
-    for (const bodies of steps) seconds += (await hammer(on, bodies.map((body) => post("/update_batch", body)), CONNECTIONS)).seconds;
-    return { bodies: steps.flat(), seconds };
-  }
-  return { chainOf, id, event, open, finish };
+  const steps = (number) => [["/init_new_batch", opening(number)], ...[0, 1, 2, 3, 4].map((step) => ["/update_batch", event(number, step)])];
+  let made = 0;
+  return {
+    chainOf,
+    id,
+    event,
+    made: () => made,
+    /** Numbers that no batch has yet. */
+    fresh: (count) => range(made, (made += count)),
+    /** The page that a pack's code leads to, and the bundle that the page then asks for. */
+    scan: (number) => [`/b/${id(number).slice(2, 22)}`, `/bundle?id=${id(number)}`],
+    open: (numbers) => hammer(server, numbers.map((number) => post("/init_new_batch", opening(number))), CONNECTIONS),
+    /** Opens and finishes these batches, and gives their statements' bodies and the seconds that those took. */
+    async finish(numbers) {
+      const batches = numbers.map(steps);
+      const { seconds } = await hammer(server, batches.map((batch) => batch.map(([path, body]) => post(path, body))), CONNECTIONS);
+      return { bodies: batches.flat().map(([, body]) => body), seconds };
+    },
+  };
 }
 
 export const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);

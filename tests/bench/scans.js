@@ -1,83 +1,75 @@
-// Consumer pages a second, and the time from a scan to its verdict on a slow phone.
+// Scans a second, each of a pack that has not been scanned before, against nginx serving the same bytes from files.
 
-import { readdir, writeFile } from "node:fs/promises";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { chmod, mkdir, rm, writeFile } from "node:fs/promises";
+import { get } from "node:http";
 import { join } from "node:path";
-import { chromium } from "@playwright/test";
-import { run } from "../support/server.js";
-import { byTurns, industry, range } from "./load.js";
+import { buffer } from "node:stream/consumers";
+import { setTimeout } from "node:timers/promises";
+import { freePort, newFolder, run } from "../support/server.js";
+import { CODINGS, byTurns } from "./load.js";
 
-const PACKS = 100;
-const SLOW_NETWORK = { offline: false, latency: 150, downloadThroughput: 1.6e6 / 8, uploadThroughput: 750e3 / 8 };
+const [ROUNDS, SECONDS, CONNECTIONS] = [5, 2, 32];
+/** As many of each round's packs as nginx has files for. */
+const FILES = 1000;
 
-async function wrk(server, paths) {
-  const script = join(server.data, "paths.lua");
-  await writeFile(script, `
-    local paths, all, at = { ${paths.map((path) => `"${path}"`)} }, {}, 0
-    function init() for n, path in ipairs(paths) do all[n] = wrk.format("GET", path) end end
+/**
+ * Asks for each scan's page and, a little later, its bundle. It begins again after the last.
+ * wrk does not say which connection a request is for, so "later" is after every connection has had a turn.
+ */
+async function scansASecond(origin, scans, folder) {
+  const [list, script] = [join(folder, "paths"), join(folder, "scans.lua")];
+  await writeFile(list, scans.flatMap(([page], at) => [page, scans.at(at - CONNECTIONS)[1]]).join("\n"));
+  await writeFile(script, `local all, at = {}, 0
+    function init() for path in io.lines("${list}") do all[#all + 1] = wrk.format("GET", path) end end
     function request() at = at % #all + 1; return all[at] end`);
-  const { stdout, stderr } = await run("wrk", "-t1", "-c64", "-d4s", "-H", "accept-encoding: br", "-s", script, server.direct);
+  const { stdout, stderr } = await run("wrk", "-t1", `-c${CONNECTIONS}`, `-d${SECONDS}s`, "-H", `accept-encoding: ${CODINGS}`, "-s", script, origin);
   if (!stdout.includes("Requests/sec") || /Non-2xx|Socket errors/.test(stdout)) throw new Error(stdout + stderr);
-  return Number(stdout.match(/Requests\/sec: +(\S+)/)[1]);
+  return Number(stdout.match(/Requests\/sec: +(\S+)/)[1]) / 2;
 }
 
-/** The web file whose compressed size is nearest to the page's. */
-async function fileLike(server, page) {
-  const fetched = (path) => fetch(server.direct + path, { headers: { "accept-encoding": "br" } });
-  const size = async (path) => Number((await fetched(path)).headers.get("content-length"));
-  const [folder] = (await (await fetched(page)).text()).match(/\/assets\/\w+\//);
-  const names = (await readdir(new URL("../../dist", import.meta.url))).filter((name) => /\.(js|css|json)$/.test(name));
-  const [wanted, files] = [await size(page), await Promise.all(names.map(async (name) => [folder + name, await size(folder + name)]))];
-  const [[path, bytes]] = files.sort(([, one], [, other]) => Math.abs(one - wanted) - Math.abs(other - wanted));
-  return { path, sizes: `page ${wanted} bytes, file ${bytes}` };
+/** The body as it is sent, still compressed. */
+async function sent(url) {
+  const [response] = await once(get(url, { headers: { "accept-encoding": CODINGS } }), "response");
+  if (response.statusCode !== 200) throw new Error(`${url} answered ${response.statusCode}`);
+  return buffer(response);
 }
 
-/** Does `work` in a browser that has just started, and so has nothing cached or compiled. */
-async function onSlowPhone(server, work) {
-  const browser = await chromium.launch({ executablePath: process.env.SEALMARK_TEST_BROWSER });
-  const page = await browser.newPage({ viewport: { width: 360, height: 740 } });
-  await page.goto(`${server.direct}/healthz`);
-  await page.waitForTimeout(1500);
-  const devtools = await page.context().newCDPSession(page);
-  await devtools.send("Network.enable");
-  await devtools.send("Network.emulateNetworkConditions", SLOW_NETWORK);
-  await devtools.send("Emulation.setCPUThrottlingRate", { rate: 4 });
-  return work(page).finally(() => browser.close());
+async function startNginx(folder) {
+  const listen = `127.0.0.1:${await freePort()}`;
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${folder}/${kind};`);
+  await chmod(folder, 0o755);
+  await mkdir(join(folder, "files"));
+  await writeFile(join(folder, "nginx.conf"), `daemon off; worker_processes auto; pid ${folder}/pid; events {}
+    http { access_log off; sendfile on; tcp_nopush on; keepalive_requests 1000000; ${temporary.join(" ")}
+      server { listen ${listen} reuseport; root ${folder}/files; } }`);
+  const nginx = spawn("nginx", ["-e", "stderr", "-c", join(folder, "nginx.conf")], { stdio: "inherit" });
+  const closed = once(nginx, "close");
+  await setTimeout(500);
+  return { origin: `http://${listen}`, stop: () => (nginx.kill(), closed) };
 }
 
-async function scan(page, link) {
-  await page.addInitScript(() => {
-    window.verdictAt = new Promise((resolve) => {
-      const look = () => document.querySelector("[data-verdict=verified]") && resolve(performance.now());
-      new MutationObserver(look).observe(document, { childList: true, subtree: true });
+export async function scans(bench, report) {
+  const [{ server, size, packs, scan }, folder] = [await bench.large(), await newFolder()];
+  const [nginx, bytes] = [await startNginx(folder), []];
+  const copy = (number) => Promise.all(scan(number).map(async (path, side) => {
+    const body = await sent(server.direct + path);
+    bytes[side] = body.length;
+    await writeFile(join(folder, "files", `${number}-${side}`), body);
+    return `/${number}-${side}`;
+  }));
+  try {
+    const rates = await byTurns(ROUNDS, async (round) => {
+      const share = packs.filter((number) => number % ROUNDS === round).map((_, at, all) => all[(at * 7919) % all.length]);
+      const [own, copies] = [await scansASecond(server.direct, share.map(scan), folder), []];
+      if (own * SECONDS > size / ROUNDS) throw new Error("There are too few batches for each scan to be of another.");
+      for (const number of share.slice(0, FILES)) copies.push(await copy(number));
+      return [own, await scansASecond(nginx.origin, copies, folder)];
     });
-  });
-  await page.goto(link, { waitUntil: "commit" });
-  return page.evaluate(async () => [await window.verdictAt, performance.getEntriesByType("resource").map(({ name }) => name)]);
-}
-
-/** The page first, since it names the others, and then all of those at once. */
-function download(page, link, files) {
-  return page.evaluate(async ([link, files]) => {
-    const [began, bytes] = [performance.now(), async (url) => (await fetch(url)).arrayBuffer()];
-    await bytes(link);
-    await Promise.all(files.map(bytes));
-    return performance.now() - began;
-  }, [link, files]);
-}
-
-export async function scans(serve, report) {
-  const server = await serve();
-  const { finish, id } = await industry(server, "ed25519");
-  await finish(server, range(0, PACKS));
-  const pages = range(0, PACKS).map((number) => `/b/${id(number).slice(2, 22)}`);
-  const file = await fileLike(server, pages[0]);
-  const rates = await byTurns(5, async () => [await wrk(server, pages), await wrk(server, [file.path])]);
-  report(`Pages a second, against a static file (${file.sizes})`, rates, { least: 0.5 });
-
-  const times = await byTurns(7, async (round) => {
-    const link = server.direct + pages[round];
-    const [toVerdict, files] = await onSlowPhone(server, (page) => scan(page, link));
-    return [toVerdict, await onSlowPhone(server, (page) => download(page, link, files))];
-  });
-  report("Scan to verdict in ms, against only downloading", times, { most: 1.3 });
+    report(`Uncached scans a second, against nginx (page ${bytes[0]} bytes, bundle ${bytes[1]})`, rates, { least: 0.1 });
+  } finally {
+    await nginx.stop();
+    await rm(folder, { recursive: true });
+  }
 }

@@ -66,7 +66,17 @@ export function loggedIn(backup) {
   const lines = gunzipSync(readFileSync(backup)).toString().trim().split("\n").map((line) => JSON.parse(line));
   const rest = lines.slice(lines.findIndex((line) => line.table === "log_entries") + 1);
   const rows = rest.slice(0, rest.findIndex((line) => !Array.isArray(line)));
-  return rows.sort(([one], [other]) => one - other).map(([, entry]) => JSON.parse(entry));
+  const stored = rows.sort(([one], [other]) => one - other).map(([, entry]) => entry);
+  return stored.map((entry) => JSON.parse(unpacked(entry, stored)));
+}
+
+/** An entry's JSON, as docs/formats.md says to get it from what is stored. */
+function unpacked(entry, stored) {
+  const [version, position, key, header, claims, signature, json] = entry.split("\n");
+  if (version !== "packed 1") return entry;
+  const { licence, roles } = JSON.parse(stored[position]).content;
+  const part = (text) => Buffer.from(text.replaceAll("\x02", key).replaceAll("\x01", licence ?? roles)).toString("base64url");
+  return json.replaceAll("\x03", `${part(header)}.${part(claims)}.${signature}`);
 }
 
 /** RFC 6962, section 2.1: gives the root of the first `size` entries. */

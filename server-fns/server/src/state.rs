@@ -8,7 +8,7 @@ use sealmark_client::{Site, Space};
 use sealmark_service::{
     alert::Alerts,
     approval::Approvals,
-    batch::Batches,
+    batch::{Batches, scan::RecentScans},
     health::HealthRecords,
     identity::{account::Accounts, person::People},
     licence::Licences,
@@ -193,6 +193,7 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
         batches: Batches {
             log: log(),
             sequencer: Sequencer::new(log(), signed_only),
+            recent_scans: RecentScans::default(),
             files: files.clone(),
             time_zone: time_zone(),
         }

@@ -1,6 +1,6 @@
 //! The operator's keys, which live outside the database.
 
-use std::{fs, path::Path};
+use std::{fs, path::Path, sync::Arc};
 
 use anyhow::{Context, bail, ensure};
 use hmac::{Hmac, Mac};
@@ -17,7 +17,7 @@ use serde_json::Value;
 use sha2::Sha256;
 use zeroize::Zeroizing;
 
-use crate::Result;
+use crate::{Result, sealer::Sealer};
 
 /// The name of the file in the data folder.
 pub const FILE: &str = "keys.json";
@@ -40,6 +40,8 @@ pub struct Keys {
     pub handovers: Vec<String>,
     /// The DIDs of the earlier keys, oldest first.
     pub former_dids: Vec<Did>,
+    /// The operator's key again.
+    pub(crate) sealer: Arc<Sealer>,
     stored: Stored,
 }
 
@@ -175,6 +177,7 @@ impl Keys {
                 .context("the handovers do not lead to the present key")?,
             handovers: stored.handovers.clone(),
             former_secrets: stored.former_secrets.iter().map(read_secret).collect::<anyhow::Result<_>>()?,
+            sealer: Sealer::new(operator.clone()).into(),
             operator,
             secret,
             stored,

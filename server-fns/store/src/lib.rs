@@ -11,6 +11,7 @@ pub mod files;
 pub mod keys;
 pub mod log;
 pub mod record;
+mod sealer;
 
 pub use compute::compute;
 pub use error::{Error, ErrorKind, Result};

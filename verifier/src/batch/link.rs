@@ -129,7 +129,12 @@ impl Link {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn check(&self, file: &[u8], trusted: &Did) -> Result<Checked<Batch>, Failure> {
-        let mut checked = bundle::check::<Batch>(file, trusted, None)?;
+        self.apply_to(bundle::check(file, trusted, None)?)
+    }
+
+    /// Holds a batch that has been checked to this link, and adds what the link itself gives cause to say.
+    #[doc(hidden)]
+    pub fn apply_to(&self, mut checked: Checked<Batch>) -> Result<Checked<Batch>, Failure> {
         checked.cautions.extend(self.caution(&checked.record));
         if self.names(&checked.record) { Ok(checked) } else { Err(Failure::OtherRecord) }
     }

@@ -1,20 +1,17 @@
-//! Replays a bundle by the rules that admitted each of its statements.
+//! Checks a bundle: its seal, its proofs, and then its entries in order.
 
-use super::{Bundle, Failure, Operator, Verdict};
+use super::{Bundle, Failure, Operator, Verdict, replay::Replay};
 use crate::{
-    credential::CredentialSubject,
-    digest::Digest,
     identity::Did,
     json,
     licence::StatusList,
-    log::{Checkpoint, Content, Entry, Order, RecordRef, StatementEntry, Tree, WitnessKey, leaf_hash},
-    record::{Basis, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit},
-    text,
-    text::{Text, ToText},
+    log::{Checkpoint, Content, Entry, Tree, WitnessKey, leaf_hash},
+    record::{LoggedLicence, Position, Presentation, Record},
+    text::Text,
     time::Timestamp,
 };
 
-/// A record in which everything holds. Only [`check`] makes one.
+/// A record in which everything holds. A reader gets one only from [`check`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Checked<R: Record> {
@@ -58,10 +55,9 @@ impl<R: Record> Checked<R> {
 /// `wanted` is the id of the record that was asked for, if one was.
 pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Result<Checked<R>, Failure> {
     let (bundle, is_excerpt) = Bundle::unseal(file)?;
-    let stranger = || Failure::OtherOperator { operator: bundle.operator.did.clone() };
     // So far this is the bundle's own word. The replay must bear it out.
     if !bundle.operator.has_been(trusted) {
-        return Err(stranger());
+        return Err(Failure::OtherOperator { operator: bundle.operator.did });
     }
     if bundle.record.kind != R::KIND || wanted.is_some_and(|id| id != bundle.record.id) {
         return Err(Failure::OtherRecord);
@@ -70,47 +66,17 @@ pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Res
     let entries = proven_entries(&bundle, checkpoint.tree())?;
     let witnesses = witnesses(&bundle, checkpoint.tree())?;
 
-    let first = bundle.operator.former_dids.first().unwrap_or(&bundle.operator.did);
-    let mut replay = Replay::<R> {
-        basis: Basis::new(vec![first.clone()]),
-        records: Vec::new(),
-        signings: Vec::new(),
-        is_excerpt,
-        last_deed: None,
-        is_misdated: false,
-    };
+    let mut replay = Replay::<R>::new(bundle.operator.clone(), is_excerpt, Presentation::verify);
     for (at, content) in &entries {
-        match content {
-            Content::Statement(entry) => replay.admit(*at, entry)?,
-            Content::Order(order) if order.is_clock_correction() => {
-                replay.is_misdated |= replay.last_deed > Some(at.time);
-            }
-            Content::Order(order) => replay.obey(*at, order)?,
-            fact => replay.basis.learn(*at, fact).map_err(|cause| refused(*at, &cause))?,
-        }
+        replay.take_in(*at, content)?;
     }
-    if replay.basis.issuers() != bundle.operator.dids() {
-        return Err(stranger());
-    }
-    check_status_list(&bundle, replay.basis.licences())?;
-
-    let record = replay.take(&bundle.record).ok_or(Failure::NoStatements)?;
-    let sources = record.sources();
-    if replay.records.iter().any(|other| !sources.contains(&other.id())) {
-        return Err(Failure::OtherRecord);
-    }
-    Ok(Checked {
-        cautions: [record.cautions(&replay.records), replay.cautions()].concat(),
-        record,
-        sources: replay.records,
-        operator: bundle.operator,
-        as_of: bundle.issued_at,
-        licences: replay.basis.licences().to_vec(),
-        statements: replay.signings.len(),
-        entries: entries.len(),
-        witnesses,
-        is_excerpt,
-    })
+    replay.check_issuers()?;
+    replay.check_status_list(&StatusList::verify(
+        &bundle.status_list,
+        &bundle.operator.did,
+        bundle.issued_at,
+    )?)?;
+    Ok(Checked { witnesses, ..replay.finish(&bundle.record, bundle.issued_at)? })
 }
 
 /// The entries, each shown to be in `tree` and to come after the one before.
@@ -147,112 +113,4 @@ fn witnesses(bundle: &Bundle, tree: &Tree) -> Result<Vec<WitnessKey>, Failure> {
         }
     }
     Ok(witnesses)
-}
-
-/// The list says that a licence is revoked, and the log says when. Each must bear the other out.
-fn check_status_list<S: CredentialSubject>(
-    bundle: &Bundle,
-    licences: &[LoggedLicence<S>],
-) -> Result<(), Failure> {
-    let list = StatusList::verify(&bundle.status_list, &bundle.operator.did, bundle.issued_at)?;
-    let listed = |logged: &LoggedLicence<S>| list.is_revoked(logged.licence.terms().status.as_ref()?.index);
-    match licences.iter().find(|logged| listed(logged) != Some(logged.revoked.is_some())) {
-        Some(logged) => Err(Failure::StatusMismatch { index: logged.index }),
-        None => Ok(()),
-    }
-}
-
-fn refused(at: Position, cause: &dyn ToText) -> Failure {
-    Failure::Refused { index: at.index, cause: cause.to_text() }
-}
-
-struct Replay<R: Record> {
-    basis: Basis<R::Signer>,
-    records: Vec<R>,
-    signings: Vec<Signing>,
-    is_excerpt: bool,
-    /// The time of the last statement or order.
-    last_deed: Option<Timestamp>,
-    /// Whether any of those was dated by a clock that has been corrected since.
-    is_misdated: bool,
-}
-
-struct Signing {
-    presentation: Digest,
-    licence: u64,
-    signed: bool,
-}
-
-impl<R: Record> Replay<R> {
-    fn take(&mut self, named: &RecordRef) -> Option<R> {
-        let at = self.records.iter().position(|record| named.kind == R::KIND && record.id() == named.id)?;
-        Some(self.records.remove(at))
-    }
-
-    fn obey(&mut self, at: Position, order: &Order) -> Result<(), Failure> {
-        self.last_deed = Some(at.time);
-        let record = R::obey(self.take(&order.record), order, at).map_err(|cause| refused(at, &cause))?;
-        if order.record.kind != R::KIND || order.record.id != record.id() {
-            return Err(Failure::OtherRecord);
-        }
-        self.records.push(record);
-        Ok(())
-    }
-
-    fn admit(&mut self, at: Position, entry: &StatementEntry) -> Result<(), Failure> {
-        self.last_deed = Some(at.time);
-        let refuse = |cause: SignatureRefusal| refused(at, &cause);
-        let basis = self.basis.cited(&entry.basis).ok_or(Failure::MissingBasis { index: at.index })?;
-        let presentation = Presentation::verify(&entry.presentation).map_err(refuse)?;
-        let fingerprint = presentation.fingerprint();
-        if self.signings.iter().any(|earlier| earlier.presentation == fingerprint) {
-            return Err(refuse(SignatureRefusal::PresentationReused));
-        }
-        let mut state = self.take(&entry.record);
-        if self.is_excerpt {
-            state = state.map(|record| record.after_gap(&entry.statement));
-        }
-        let next = admit(state, entry, &presentation, at, &basis, &self.records);
-        self.records.push(next.map_err(|cause| refused(at, &cause))?);
-        self.signings.push(Signing {
-            presentation: fingerprint,
-            licence: basis.licence_in(&presentation).map_err(refuse)?.index,
-            signed: presentation.signs(&entry.statement).map_err(refuse)?,
-        });
-        Ok(())
-    }
-
-    /// When `licence` was revoked, unless that only made way for a newer one or has been undone since.
-    fn revocation_in_force(&self, licence: &LoggedLicence<R::Signer>) -> Option<Position> {
-        let revoked = licence.revoked.filter(|_| !licence.superseded)?;
-        let undoes = |later: &LoggedLicence<R::Signer>| {
-            later.index > revoked.index
-                && later.revoked.is_none()
-                && licence.subject().is_restored_by(later.subject())
-        };
-        (!self.basis.licences().iter().any(undoes)).then_some(revoked)
-    }
-
-    /// A licence that has merely expired since it was used is no caution.
-    fn cautions(&self) -> Vec<Text> {
-        let mut cautions = Vec::new();
-        for licence in self.basis.licences() {
-            let mut uses = self.signings.iter().filter(|signing| signing.licence == licence.index).peekable();
-            let name = licence.subject().name();
-            if let (Some(_), Some(revoked)) = (uses.peek(), self.revocation_in_force(licence)) {
-                let reason = self.basis.revocation_reason(licence.index);
-                cautions.push(licence.subject().revoked_at(revoked.time, reason));
-            }
-            if uses.any(|signing| !signing.signed) {
-                cautions
-                    .push(text!("{name}: licence presented; details recorded by the operator.", name = name));
-            }
-        }
-        // A business with two licences need not be named twice.
-        cautions.dedup();
-        if self.is_misdated {
-            cautions.push(text!("Some of this was recorded while the operator's clock was wrong, so those times are wrong too."));
-        }
-        cautions
-    }
 }

@@ -1,6 +1,9 @@
 //! A bundle is one JSON file with everything needed to check a record offline.
 
 mod check;
+#[doc(hidden)]
+pub mod own;
+mod replay;
 mod verdict;
 
 pub use check::{Checked, check};

@@ -108,12 +108,36 @@ impl Jwt {
     }
 
     /// Signs `claims` under a `header` of the caller's, to which the algorithm is added.
-    pub fn sign_with(key: &SigningKey, mut header: Value, claims: &Value) -> String {
+    pub fn sign_with(key: &SigningKey, header: Value, claims: &Value) -> String {
+        Self::assemble(key, header, claims, &|input| key.sign(input))
+    }
+
+    /// What [`Self::sign`] gives, with the signature from `quick` if that makes one with the same key.
+    pub(crate) fn sign_by(
+        key: &SigningKey,
+        typ: &str,
+        claims: &Value,
+        quick: impl Fn(&[u8]) -> Option<Vec<u8>>,
+    ) -> String {
+        Self::assemble(key, json!({"kid": key.did().key_id(), "typ": typ}), claims, &|input| match quick(
+            input,
+        ) {
+            Some(signature) => low_s_twin(key.did().key().algorithm(), &signature).unwrap_or(signature),
+            None => key.sign(input),
+        })
+    }
+
+    fn assemble(
+        key: &SigningKey,
+        mut header: Value,
+        claims: &Value,
+        sign: &dyn Fn(&[u8]) -> Vec<u8>,
+    ) -> String {
         header
             .as_object_mut()
             .map(|members| members.insert("alg".to_owned(), json!(key.did().key().algorithm())));
         let input = format!("{}.{}", base64url(header.to_string()), base64url(claims.to_string()));
-        let signature = base64url(key.sign(input.as_bytes()));
+        let signature = base64url(sign(input.as_bytes()));
         format!("{input}.{signature}")
     }
 
@@ -171,6 +195,11 @@ impl Jwt {
     pub fn verify_issuer(self) -> Result<VerifiedJwt, JwtError> {
         let issuer = self.claims.did("iss")?;
         self.verify(&issuer)
+    }
+
+    /// Takes the signature of its `iss` to hold, because the caller has checked this very token before.
+    pub(crate) fn verified_before(self) -> Result<VerifiedJwt, JwtError> {
+        Ok(VerifiedJwt { signer: self.claims.did("iss")?, jwt: self })
     }
 
     /// Checks the signature of its `iss`, which as a `did:ebsi` may pin its key as the header's `jwk`. Offline nothing

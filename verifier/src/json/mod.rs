@@ -3,6 +3,8 @@
 //! [RFC 7493]: https://www.rfc-editor.org/rfc/rfc7493
 //! [RFC 8785]: https://www.rfc-editor.org/rfc/rfc8785
 
+#[cfg(not(target_arch = "wasm32"))]
+mod quick;
 mod typed;
 
 use std::{borrow::Cow, collections::BTreeSet};
@@ -145,6 +147,13 @@ pub fn excerpt(text: &str) -> String {
 
 /// The RFC 8785 form.
 pub fn canonical(value: &Value) -> Result<String, JsonError> {
+    #[cfg(not(target_arch = "wasm32"))]
+    return quick::canonical(value);
+    #[cfg(target_arch = "wasm32")]
+    by_library(value)
+}
+
+fn by_library(value: &Value) -> Result<String, JsonError> {
     serde_json_canonicalizer::to_string(value).map_err(|_| JsonError::NumberOutOfRange)
 }
 

@@ -62,7 +62,15 @@ impl Presentation {
 
     /// Checks the holder's signature, and that the required claims are there.
     pub fn verify(token: &str) -> Result<Self, SignatureRefusal> {
-        let jwt = Jwt::parse(token)?.verify_issuer()?;
+        Self::read(Jwt::parse(token)?.verify_issuer()?)
+    }
+
+    /// Reads one whose signature the caller has checked before.
+    pub(crate) fn verified_before(token: &str) -> Result<Self, SignatureRefusal> {
+        Self::read(Jwt::parse(token)?.verified_before()?)
+    }
+
+    fn read(jwt: VerifiedJwt) -> Result<Self, SignatureRefusal> {
         let claims = jwt.claims();
         if claims.text("vp/holder").is_ok_and(|holder| holder != jwt.signer().as_str()) {
             return Err(JwtError::MissingClaim { claim: "vp/holder" }.into());

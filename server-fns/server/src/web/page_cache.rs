@@ -72,13 +72,18 @@ impl PageCache {
 }
 
 /// Answers from the cache, or has the page written and keeps it if it is [`Cacheable`].
-pub async fn reuse(State(cache): State<Arc<PageCache>>, request: Request, next: Next) -> Result<Response> {
+pub async fn reuse(
+    State(cache): State<Arc<PageCache>>,
+    mut request: Request,
+    next: Next,
+) -> Result<Response> {
     let Some(head) = log::latest(&cache.log).await.ok().filter(|_| request.method() == Method::GET) else {
         return Ok(next.run(request).await);
     };
     let codings: Vec<_> = request.headers().get_all(header::ACCEPT_ENCODING).iter().collect();
     let language = Language::first_in(&language::tags(request.uri(), request.headers()));
     let key = format!("{} {} {} {codings:?}", head.amended, language.tag(), request.uri());
+    request.extensions_mut().insert(head);
     let (pages, now) = (&cache.pages, cache.log.now());
     pages.remove_if(&key, |answer| !answer.fresh.contains(&now));
     // While one request makes an answer, others for the same wait for it.

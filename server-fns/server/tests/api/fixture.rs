@@ -192,12 +192,16 @@ impl Fixture {
     pub async fn stored(&self) -> Vec<(String,)> {
         let query = sql!(
             "SELECT head FROM log_head UNION ALL SELECT entry FROM log_entries UNION ALL SELECT hash FROM log_hashes
-             UNION ALL SELECT presentation FROM statements UNION ALL SELECT state FROM batches
+             UNION ALL SELECT presentation FROM statements UNION ALL SELECT entries FROM records UNION ALL SELECT state FROM batches
              UNION ALL SELECT event || done FROM tasks ORDER BY 1"
         );
         query.all(&mut self.server.log.db.read().await.unwrap()).await.unwrap()
     }
 }
+
+/// Takes the last statement or order out of its record's index.
+pub const DROP_LAST_ENTRY: &str =
+    "UPDATE records SET entries = REPLACE(entries, (SELECT MAX(log_index) FROM statements) || ' ', '')";
 
 /// A string member.
 pub fn text(value: &Value) -> &str {

@@ -21,24 +21,19 @@ const UPDATE: &str = "/update_batch";
 
 /// Sends the requests in order while the log is locked, so that they are logged as one group.
 async fn together(chain: &Chain, requests: &[(&str, Value)]) -> Vec<Answer> {
-    // The first two get the two turns, and go alone. Both read one batch before either has changed it.
-    let ahead = chain.open("LOT-AHEAD").await;
-    let first = [MILK, MINT].map(|event| (UPDATE, chain.event(&ahead, event)));
     let (before, lock) =
         (chain.server.batches.sequencer.arrivals(), Writer::begin(&chain.server.log).await.unwrap());
     let queued =
         async |count: usize| until(|| chain.server.batches.sequencer.arrivals() >= before + count).await;
-    let sends = first.iter().chain(requests).enumerate().map(async |(earlier, (route, body))| {
+    let sends = requests.iter().enumerate().map(async |(earlier, (route, body))| {
         queued(earlier).await;
         chain.post(route, body).await
     });
     let unlock = async {
-        queued(requests.len() + 2).await;
+        queued(requests.len()).await;
         drop(lock);
     };
-    let answers = tokio::join!(join_all(sends), unlock).0.split_off(2);
-    let state = chain.get(&format!("/document?id={ahead}&fromCustomer=false")).await.ok();
-    assert_eq!(state["completedEvents"].as_array().unwrap().len(), 2);
+    let answers = tokio::join!(join_all(sends), unlock).0;
     log::rebuild(&chain.server.log.keys, &mut chain.server.log.db.read().await.unwrap()).await.unwrap();
     answers
 }
@@ -53,7 +48,7 @@ async fn a_whole_batch_can_be_logged_in_one_transaction_with_a_receipt_for_each_
     let chain = Chain::new().await;
     let (id, before) = (chain.open("LOT-0001").await, commits(&chain).await);
     let answers = together(&chain, &EVENTS.map(|event| (UPDATE, chain.event(&id, event)))).await;
-    assert_eq!(commits(&chain).await - before, 3 + 1);
+    assert_eq!(commits(&chain).await - before, 1);
     for answer in answers {
         let receipt: Receipt = json::read(&answer.ok()["receipt"]).unwrap();
         let checkpoint = Checkpoint::verify(&receipt.checkpoint, &chain.server.log.operator.log_key).unwrap();
@@ -87,14 +82,16 @@ async fn each_sees_those_before_it_and_a_refusal_touches_no_other() {
     );
     assert_eq!(answers[0].ok(), answers[1].ok());
     assert_eq!(chain.check(&chain.bundle(&id).await).unwrap().statements, 3);
-    assert_eq!(chain.get("/pendingBatches?productName=HALLOUMI").await.ok().as_array().unwrap().len(), 3);
+    assert_eq!(chain.get("/pendingBatches?productName=HALLOUMI").await.ok().as_array().unwrap().len(), 2);
 }
 
 #[tokio::test]
 async fn a_damaged_record_fails_alone() {
-    let chain = Chain::new().await;
+    let mut chain = Chain::new().await;
     let (damaged, sound) = (chain.open("LOT-0001").await, chain.open("LOT-0002").await);
     chain.tamper(sql!("UPDATE batches SET state = '{' WHERE document_id = $1", damaged)).await;
+    // Until then the sequencer has the state in memory.
+    chain.fixture = chain.fixture.restart(|_| ()).await;
     let answers = together(&chain, &[&damaged, &sound].map(|id| (UPDATE, chain.event(id, MILK)))).await;
     assert_eq!([answers[0].status, answers[1].status], [500, 200]);
 }

@@ -58,7 +58,7 @@ async fn someone_with_the_database_cannot_hide_a_recall() {
     let curd = works.curd("A", &[]).await;
     let made_from_it = works.curd("B", &[(&curd, 1)]).await;
     works.admin("POST", "/recall", &json!({"documentId": curd, "reason": "Listeria"})).await.ok();
-    works.tamper(sql!("DELETE FROM statements WHERE presentation LIKE 'order%'")).await;
+    works.tamper(sql!(super::fixture::DROP_LAST_ENTRY)).await;
     for id in [curd, made_from_it] {
         works.get(&format!("/bundle?id={id}")).await.refused(500, "ServerFault", "");
     }

@@ -85,9 +85,7 @@ async fn the_old_secret_vouches_for_nothing_and_no_forgery_is_vouched_for_anew()
     let mut chain = Chain::new().await;
     let (sound, cut) = (chain.finish("LOT-0001").await, chain.finish("LOT-0002").await);
     chain.sign_in().await;
-    chain
-        .tamper(sql!("DELETE FROM statements WHERE log_index = (SELECT MAX(log_index) FROM statements)"))
-        .await;
+    chain.tamper(sql!(super::fixture::DROP_LAST_ENTRY)).await;
     let old =
         "SELECT head, mac FROM log_head WHERE id = 1 UNION ALL SELECT id, mac FROM records WHERE id = $1
         UNION ALL SELECT user_id, password_hash FROM accounts WHERE user_id = 'admin'";

@@ -1,14 +1,15 @@
 //! How a thread is kept, and what follows from each change to it: for its files, its lists and its people.
 
+use std::sync::Arc;
+
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, Param, Sql, from_json, sql, to_json},
     files::{self, File, UploadError},
-    log::Log,
+    log::{LoadedEntry, Log},
     record::Table,
 };
 use sealmark_verifier::approval::{Document, Thread, ThreadRefusal};
-use serde_json::Value;
 
 use super::{notices, stalls};
 use crate::sealed;
@@ -24,6 +25,7 @@ pub(super) async fn select(db: &mut Connection, query: Sql) -> Result<Vec<Thread
 }
 
 /// How threads are kept.
+#[derive(Default)]
 pub struct ThreadTable;
 
 impl Table for ThreadTable {
@@ -33,7 +35,7 @@ impl Table for ThreadTable {
         select(db, sql!("SELECT state FROM threads WHERE id IN (…)").among(ids.iter().map(Param::from))).await
     }
 
-    async fn save(db: &mut Connection, thread: &Thread, _: u64) -> Result<()> {
+    async fn save(&mut self, db: &mut Connection, thread: &Thread, _: u64) -> Result<()> {
         let before = Self::load(db, &thread.id).await?;
         for document in &thread.documents {
             follow_document(
@@ -65,7 +67,7 @@ impl Table for ThreadTable {
         Ok(())
     }
 
-    async fn later_facts(log: &Log, db: &mut Connection, facts: &[(u64, Value)]) -> Result<Vec<u64>> {
+    async fn later_facts(log: &Log, db: &mut Connection, facts: &[Arc<LoadedEntry>]) -> Result<Vec<u64>> {
         sealed::reinstatements(log, db, facts).await
     }
 

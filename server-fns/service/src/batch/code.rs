@@ -7,7 +7,7 @@ use sealmark_verifier::{
     errors,
 };
 
-use super::{BatchTable, table::Row};
+use super::{BatchTable, state::Row};
 
 /// Both files give this as their size, blank border included.
 const MILLIMETRES: usize = 20;

@@ -25,7 +25,7 @@ const UNITS: [(&str, &str); 6] =
 
 /// A batch's number, and its EPCIS 2.0 document.
 pub async fn export(batches: &Batches, id: DocumentId) -> Result<(BatchId, Value)> {
-    let bundle = document::bundle(&batches.log, &id).await?;
+    let bundle = document::bundle(batches, &id).await?;
     let checked = Link::Long(id)
         .check(bundle.as_bytes(), &batches.log.operator.did)
         .map_err(|cause| Error::damaged(&cause.to_string()))?;

@@ -1,15 +1,21 @@
 //! Short links and GS1 links: each leads to one batch, and a GTIN belongs to one producer.
 
+use std::{
+    collections::{HashMap, hash_map::Entry},
+    slice,
+};
+
 use sealmark_store::{
     Error, ErrorKind, Result,
-    db::{Connection, sql},
+    db::{Connection, Sql, sql},
     log::{Log, Writer},
     record::Table,
 };
 use sealmark_verifier::{
-    batch::{Batch, BatchRefusal, DocumentId, Gtin, Link},
+    batch::{Batch, BatchRefusal, DocumentId, Gtin, Link, Opening},
     errors,
     identity::Did,
+    name::BatchId,
 };
 
 use super::BatchTable;
@@ -24,35 +30,85 @@ fn gs1_key(gtin: &Gtin, lot: &str) -> String {
     format!("01/{gtin}/10/{lot}")
 }
 
-/// A batch's `short_link` and `gs1_link`.
-pub(super) fn of(batch: &Batch) -> [String; 2] {
-    let short = batch.document_id.short();
-    let gs1 = batch.gtin.as_ref().map(|gtin| gs1_key(gtin, batch.batch_id.as_str()));
-    [short.to_owned(), gs1.unwrap_or_else(|| short.to_owned())]
+/// What leads to one batch.
+pub(super) struct Links {
+    pub short: String,
+    /// The path of its GS1 link, or else its short link again.
+    pub gs1: String,
+    gtin: Option<String>,
 }
 
-/// Checks that a new batch's links are free. The first producer to use a GTIN gets it.
-pub(super) async fn claim(db: &mut Connection, batch: &Batch) -> Result<()> {
-    let (producer, gtin) = (&batch.opened.actor.did, batch.gtin.as_ref().map(Gtin::to_string));
-    if let Some(gtin) = gtin.clone() {
-        let other = sql!("SELECT producer FROM gtins WHERE gtin = $1 AND producer <> $2", gtin, producer);
-        if other.optional::<(String,)>(db).await?.is_some() {
-            return Err(BatchTable::refuse(&BatchRefusal::GtinOfAnother { gtin }));
+impl Links {
+    fn new(id: &DocumentId, gtin: Option<&Gtin>, lot: &BatchId) -> Self {
+        let gs1 = gtin.map_or_else(|| id.short().to_owned(), |gtin| gs1_key(gtin, lot.as_str()));
+        Self { short: id.short().to_owned(), gs1, gtin: gtin.map(Gtin::to_string) }
+    }
+
+    pub fn of(batch: &Batch) -> Self {
+        Self::new(&batch.document_id, batch.gtin.as_ref(), &batch.batch_id)
+    }
+
+    pub fn of_opening(id: &str, opening: &Opening) -> Option<Self> {
+        Some(Self::new(&DocumentId::parse(id).ok()?, opening.gtin.as_ref(), &opening.batch_id))
+    }
+}
+
+/// What one transaction knows of the links and GTINs that it has looked up.
+#[derive(Default)]
+pub(super) struct Claims {
+    is_taken: HashMap<String, bool>,
+    /// Each GTIN's producer.
+    owners: HashMap<String, Option<String>>,
+}
+
+impl Claims {
+    pub async fn look_up(&mut self, db: &mut Connection, wanted: &[Links]) -> Result<()> {
+        let (mut short, mut gs1, mut gtins) = (Vec::new(), Vec::new(), Vec::new());
+        for links in wanted {
+            for (link, unknown) in [(&links.short, &mut short), (&links.gs1, &mut gs1)] {
+                if let Entry::Vacant(place) = self.is_taken.entry(link.clone()) {
+                    place.insert(false);
+                    unknown.push(link);
+                }
+            }
+            if let Some(gtin) = links.gtin.as_ref().filter(|gtin| !self.owners.contains_key(*gtin)) {
+                self.owners.insert(gtin.clone(), None);
+                gtins.push(gtin);
+            }
         }
+        for (query, links) in [
+            ("SELECT short_link FROM batches WHERE short_link IN (…)", short),
+            ("SELECT gs1_link FROM batches WHERE gs1_link IN (…)", gs1),
+        ] {
+            self.is_taken
+                .extend(Sql::for_each_of(query, &links, db).await?.into_iter().map(|(link,)| (link, true)));
+        }
+        let owners =
+            Sql::for_each_of("SELECT gtin, producer FROM gtins WHERE gtin IN (…)", &gtins, db).await?;
+        self.owners.extend(owners.into_iter().map(|(gtin, producer)| (gtin, Some(producer))));
+        Ok(())
     }
-    let [short, gs1] = of(batch);
-    let taken = sql!("SELECT log_index FROM batches WHERE short_link = $1 OR gs1_link = $2", short, gs1);
-    if !taken.indexes(db).await?.is_empty() {
-        return Err(BatchTable::refuse(&BatchRefusal::BatchIdInUse { batch_id: batch.batch_id.clone() }));
+
+    /// Takes a new batch's `links`, if they are free. The first producer to use a GTIN gets it.
+    pub async fn claim(&mut self, db: &mut Connection, batch: &Batch, links: &Links) -> Result<()> {
+        self.look_up(db, slice::from_ref(links)).await?;
+        let producer = batch.opened.actor.did.as_str();
+        let owner = links.gtin.as_ref().and_then(|gtin| Some((gtin, self.owners.get_mut(gtin)?)));
+        if let Some((gtin, Some(owner))) = &owner
+            && owner != producer
+        {
+            return Err(BatchTable::refuse(&BatchRefusal::GtinOfAnother { gtin: (*gtin).clone() }));
+        }
+        if [&links.short, &links.gs1].iter().any(|link| self.is_taken.get(*link) == Some(&true)) {
+            return Err(BatchTable::refuse(&BatchRefusal::BatchIdInUse { batch_id: batch.batch_id.clone() }));
+        }
+        if let Some((gtin, owner @ None)) = owner {
+            *owner = Some(producer.to_owned());
+            db.insert(sql!("INSERT INTO gtins (gtin, producer) VALUES …", gtin, producer));
+        }
+        self.is_taken.extend([(links.short.clone(), true), (links.gs1.clone(), true)]);
+        Ok(())
     }
-    if let Some(gtin) = gtin {
-        db.insert(sql!(
-            "INSERT INTO gtins (gtin, producer) VALUES … ON CONFLICT (gtin) DO NOTHING",
-            gtin,
-            producer
-        ));
-    }
-    Ok(())
 }
 
 /// The first reading of `url` that leads to a batch, and that batch.

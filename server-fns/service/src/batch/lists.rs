@@ -12,7 +12,7 @@ use sealmark_verifier::{
     time::DAY,
 };
 
-use super::{table::Row, view};
+use super::{BatchTable, state::Row, tasks::actor_key, view};
 use crate::paging::{Page, Paging};
 
 /// The queries behind one list. Each takes a cursor, a limit, and then its filters.
@@ -47,7 +47,7 @@ macro_rules! queries {
 }
 
 const PENDING: Queries = queries!("completed = 0", "done = 0");
-const COMPLETED: Queries = queries!("completed = 1", "batch_completed = 1");
+const COMPLETED: Queries = queries!("completed = 1", "done = 1 AND b.completed = 1");
 const SIGNED: Queries = queries!("completed = 1", "done = 1");
 const WITHDRAWN: Queries = queries!(
     "withdrawn = 1",
@@ -94,7 +94,9 @@ pub async fn page(
     };
     let (before, limit, search) = (paging.before, paging.rows_to_fetch(), containing(search));
     let query = match (product, &actor) {
-        (Some(product), Some((did, event))) => sql!(queries.of_actor, before, limit, product, did, event),
+        (Some(product), Some((did, event))) => {
+            sql!(queries.of_actor, before, limit, product, actor_key(did), event)
+        }
         (None, Some(_)) => return Err(Error::missing("productName")),
         (Some(product), None) => sql!(queries.of_product, before, limit, search, product),
         (None, None) => sql!(queries.of_all, before, limit, search),
@@ -102,8 +104,9 @@ pub async fn page(
     let mut db = log.db.read().await?;
     let mut rows = Row::all(&mut db, query).await?;
     if actor.is_some() {
+        let mut table = BatchTable::default();
         for row in &mut rows {
-            row.apply_current_limits(&mut db).await?;
+            row.apply_current_limits(&mut table, &mut db).await?;
         }
     }
     Ok(view::page(log, paging, &rows, actor.as_ref()))

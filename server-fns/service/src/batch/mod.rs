@@ -9,10 +9,13 @@ pub mod epcis;
 pub mod links;
 pub mod lists;
 pub mod news;
+pub mod scan;
 pub mod sources;
 mod spreadsheet;
+mod state;
 mod table;
 mod tally;
+mod tasks;
 pub mod trace;
 mod view;
 mod weight;
@@ -22,7 +25,6 @@ use std::sync::Arc;
 
 use sealmark_store::{files::FileStore, log::Log, record::Sequencer};
 pub use table::BatchTable;
-pub(crate) use table::store;
 
 use crate::time_zone::TimeZone;
 
@@ -32,6 +34,8 @@ pub struct Batches {
     pub log: Arc<Log>,
     /// Logs their statements.
     pub sequencer: Sequencer<BatchTable>,
+    /// What was read for the latest pages.
+    pub recent_scans: scan::RecentScans,
     /// Holds events' attachments.
     pub files: FileStore,
     /// Where the deployment's days begin and end.

@@ -18,7 +18,7 @@ use sealmark_verifier::{
     text::Text,
 };
 
-use super::table::Row;
+use super::{state::Row, tasks::actor_key};
 use crate::product;
 
 /// The most batches that are named. The wallet's list of withdrawn batches has them all.
@@ -33,7 +33,7 @@ pub(super) async fn note(db: &mut Connection, batch: &Batch, index: u64) -> Resu
     let mut concerned: Vec<(String, i64)> = before.all(db).await?;
     match &batch.closed {
         None => {
-            concerned.retain(|(actor, _)| batch.tasks.iter().all(|task| task.actor.did.as_str() != actor))
+            concerned.retain(|(actor, _)| batch.tasks.iter().all(|task| actor_key(&task.actor.did) != actor))
         }
         Some(closure) if closure.recalled => {
             let downstream = sql!(
@@ -61,7 +61,7 @@ pub async fn of(log: &Log, actor: &Did, licences: &[Digest], after: u64) -> Resu
     let query = sql!(
         "SELECT log_index, batch_index FROM batch_news WHERE actor = $1 AND log_index > $2
          ORDER BY log_index DESC, batch_index DESC LIMIT $3",
-        actor,
+        actor_key(actor),
         after,
         NAMED as u64 + 1
     );

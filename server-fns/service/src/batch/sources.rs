@@ -16,7 +16,7 @@ use sealmark_verifier::{
     product::Amount,
 };
 
-use super::{BatchTable, table::Row, tally};
+use super::{BatchTable, state::Row, tally};
 
 /// The most intermediates that a producer is offered.
 const STOCK_LIMIT: u64 = 500;

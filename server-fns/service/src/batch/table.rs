@@ -1,23 +1,31 @@
 //! How a batch is kept, so that the rules and the lists need not replay it.
 
-use std::slice;
+use std::collections::HashMap;
 
 use sealmark_store::{
     Error, ErrorKind, Result,
-    db::{Connection, Param, Sql, from_json, searchable, sql, to_json},
-    record::Table,
+    db::{Connection, Param, searchable, sql},
+    record::{Pending, Table},
 };
 use sealmark_verifier::{
-    batch::{Action, Batch, BatchRefusal, MAX_TASKS, Opening, Reassignment, Task},
+    batch::{Action, Assignment, Batch, BatchRefusal, InputStatement, MAX_TASKS, Opening, Reassignment},
     errors, json,
     log::StatementEntry,
     name::ProductName,
     product::Product,
     record::Position,
+    time::Timestamp,
 };
+use serde_json::Value;
 
-use super::{admission, attachments, budget, links, news, sources, trace};
-use crate::{licence, product};
+use super::{
+    admission, attachments, budget,
+    links::{Claims, Links},
+    sources,
+    state::{self, Row},
+    tasks, weight,
+};
+use crate::{licence::ActiveLicences, product};
 
 errors! {
     enum LicenceError {
@@ -25,127 +33,86 @@ errors! {
     }
 }
 
-/// A batch with what only the tables know of it.
-pub(super) struct Row {
-    pub batch: Batch,
-    pub withdrawn: bool,
+/// How batches are kept.
+#[derive(Default)]
+pub struct BatchTable {
+    /// Each definition in force and its position, by the key of its product's name.
+    products: HashMap<String, Option<(u64, Product)>>,
+    licences: ActiveLicences,
+    claims: Claims,
 }
 
-impl Row {
-    /// For a query of `state` and `withdrawn`.
-    pub async fn all(db: &mut Connection, query: Sql) -> Result<Vec<Self>> {
-        let rows: Vec<(String, i64)> = query.all(db).await?;
-        let states: Vec<Batch<()>> = rows.iter().map(|(state, _)| from_json(state)).collect::<Result<_>>()?;
-        let products =
-            product::logged_at(db, states.iter().map(|state| state.product_index).collect()).await?;
-        let row = |(state, (_, withdrawn)): (Batch<()>, &(String, i64))| {
-            let product = products
-                .get(&state.product_index)
-                .ok_or_else(|| Error::damaged("a batch's product is not in the log"))?;
-            Ok(Self { batch: state.with_product(product.clone()), withdrawn: *withdrawn == 1 })
+impl BatchTable {
+    async fn product(&mut self, db: &mut Connection, name: &ProductName) -> Result<Option<(u64, Product)>> {
+        if let Some(known) = self.products.get(&name.key()) {
+            return Ok(known.clone());
+        }
+        let found = product::find(db, name).await?;
+        Ok(self.products.entry(name.key()).or_insert(found).clone())
+    }
+
+    /// The product's definition in force, if `batch` awaits only its last step and was opened under another.
+    pub(super) async fn newer_definition(
+        &mut self,
+        db: &mut Connection,
+        batch: &Batch,
+    ) -> Result<Option<(u64, Product)>> {
+        if batch.closed.is_some() || batch.awaited().count() != 1 {
+            return Ok(None);
+        }
+        Ok(self.product(db, batch.product.name()).await?.filter(|(index, product)| {
+            *index != batch.product_index && product.licences_from() == batch.product.licences_from()
+        }))
+    }
+
+    /// The positions of the product's definition, and of the licence of each actor that `opening` names.
+    async fn basis_of_opening(
+        &mut self,
+        db: &mut Connection,
+        opening: &Opening,
+        now: Timestamp,
+    ) -> Result<Vec<u64>> {
+        let Some((index, product)) = self.product(db, &opening.product_name).await? else {
+            return Ok(Vec::new());
         };
-        states.into_iter().zip(&rows).map(row).collect()
-    }
-
-    pub async fn find(db: &mut Connection, id: &str) -> Result<Option<Self>> {
-        Ok(Self::all(db, sql!("SELECT state, withdrawn FROM batches WHERE document_id = $1", id))
-            .await?
-            .pop())
-    }
-
-    pub async fn require(db: &mut Connection, id: &str) -> Result<Self> {
-        Self::find(db, id).await?.ok_or_else(|| BatchTable::refuse(&BatchRefusal::UnknownBatch))
-    }
-
-    /// Gives a batch that awaits only its producer the limits that its last step will be judged by, for the
-    /// producer's form to apply.
-    pub async fn apply_current_limits(&mut self, db: &mut Connection) -> Result<()> {
-        if let Some((_, newer)) = newer_definition(db, &self.batch).await? {
-            self.batch.product = self.batch.product.with_limits_of(&newer);
+        let is_anothers =
+            |task: &&Assignment| product.event(&task.event).is_some_and(|event| !event.last_in_chain);
+        let mut basis = vec![index];
+        for task in assignments(opening).filter(is_anothers) {
+            basis.extend(self.licences.newest(db, &task.from, product.name(), &task.event, now).await?);
         }
-        Ok(())
+        Ok(basis)
     }
-}
 
-/// The product's definition in force, if `batch` awaits only its last step and was opened under another.
-async fn newer_definition(db: &mut Connection, batch: &Batch) -> Result<Option<(u64, Product)>> {
-    if batch.closed.is_some() || batch.awaited().count() != 1 {
-        return Ok(None);
-    }
-    let current = product::find(db, batch.product.name()).await?;
-    Ok(current.filter(|(index, product)| {
-        *index != batch.product_index && product.licences_from() == batch.product.licences_from()
-    }))
-}
-
-/// 1 for done, 2 for never to be done, and 0 for awaited.
-fn progress(batch: &Batch, done: bool) -> i64 {
-    if done { 1 } else { 2 * i64::from(batch.closed.is_some()) }
-}
-
-async fn save_tasks(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
-    let signed =
-        batch.tasks.iter().find(|task| task.event.as_ref().is_some_and(|event| event.signing.index == index));
-    let changed = match signed {
-        Some(task) if !batch.is_complete() => slice::from_ref(task),
-        _ => &batch.tasks,
-    };
-    match signed {
-        Some(Task { event: Some(event), .. }) => trace::note_activity(db, batch, event),
-        _ if batch.opened.index == index => {}
-        // Tasks may have been given to others, or dropped.
-        _ => {
-            news::note(db, batch, index).await?;
-            sql!("DELETE FROM tasks WHERE batch_index = $1", batch.opened.index).run(db).await?;
+    /// Keeps the state that follows from the entry at `index`, with the rows that index it.
+    pub(crate) async fn store(&mut self, db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
+        let links = Links::of(batch);
+        if batch.opened.index == index {
+            self.claims.claim(db, batch, &links).await?;
+            sources::add(db, batch).await?;
         }
-    }
-    for task in changed {
+        let names: Vec<&str> = batch.tasks.iter().map(|task| task.actor.name.as_str()).collect();
         let row = sql!(
-            "INSERT INTO tasks (batch_index, event, actor, product, done, batch_completed) VALUES …
-             ON CONFLICT (batch_index, event, actor) DO UPDATE SET done = excluded.done, batch_completed = excluded.batch_completed",
-            batch.opened.index,
-            task.definition.name,
-            task.actor.did,
-            batch.product.name(),
-            progress(batch, task.event.is_some()),
-            batch.is_complete()
-        );
-        db.upsert(3, row);
-    }
-    Ok(())
-}
-
-/// Keeps the state that follows from the entry at `index`, with the rows that index it.
-pub(crate) async fn store(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
-    if batch.opened.index == index {
-        links::claim(db, batch).await?;
-        sources::add(db, batch).await?;
-    }
-    let names: Vec<&str> = batch.tasks.iter().map(|task| task.actor.name.as_str()).collect();
-    let [short_link, gs1_link] = links::of(batch);
-    let row = sql!(
             "INSERT INTO batches (log_index, document_id, product, short_link, gs1_link, completed, withdrawn, intermediate, updated_at, search, state)
              VALUES … ON CONFLICT (log_index) DO UPDATE SET completed = excluded.completed, withdrawn = batches.withdrawn | excluded.withdrawn,
                intermediate = excluded.intermediate, updated_at = excluded.updated_at, search = excluded.search, state = excluded.state",
             batch.opened.index,
             batch.document_id,
             batch.product.name(),
-            short_link,
-            gs1_link,
-            progress(batch, batch.is_complete()),
+            links.short,
+            links.gs1,
+            tasks::progress(batch, batch.is_complete()),
             batch.closed.is_some(),
             batch.output().is_some(),
             batch.updated_at,
             searchable(&format!("{} | {}", batch.batch_id, names.join(" | "))),
-            to_json(batch)?
+            state::write(batch)?
         );
-    db.upsert(1, row);
-    save_tasks(db, batch, index).await?;
-    sources::follow_closure(db, batch).await
+        db.upsert(1, row);
+        tasks::save(db, batch, index).await?;
+        sources::follow_closure(db, batch).await
+    }
 }
-
-/// How batches are kept.
-pub struct BatchTable;
 
 impl Table for BatchTable {
     type Record = Batch;
@@ -159,14 +126,43 @@ impl Table for BatchTable {
             .collect())
     }
 
+    fn cached_bytes(batch: &Batch) -> Option<u64> {
+        (!Self::is_settled(batch)).then(|| weight::in_memory(batch))
+    }
+
+    async fn look_up(
+        &mut self,
+        db: &mut Connection,
+        pending: &[Pending<'_, Batch>],
+        now: Timestamp,
+    ) -> Result<Vec<u64>> {
+        let (mut openings, mut links, mut cited) = (Vec::new(), Vec::new(), Vec::new());
+        for Pending { id, state, action, statement } in pending {
+            if let Some(batch) = state {
+                self.product(db, batch.product.name()).await?;
+            } else if let Some(opening) = opening(action, statement) {
+                links.extend(Links::of_opening(id, &opening));
+                openings.push(opening);
+            }
+        }
+        self.claims.look_up(db, &links).await?;
+        self.licences
+            .look_up(db, openings.iter().flat_map(assignments).map(|task| &task.from).collect())
+            .await?;
+        for opening in &openings {
+            cited.extend(self.basis_of_opening(db, opening, now).await?);
+        }
+        Ok(cited)
+    }
+
     async fn afford(db: &mut Connection, batch: &Batch, entry: &StatementEntry, index: u64) -> Result<()> {
         budget::check(db, batch, entry, index).await
     }
 
-    async fn save(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
+    async fn save(&mut self, db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
         admission::check(batch, index)?;
         attachments::claim(db, batch, index).await?;
-        store(db, batch, index).await
+        self.store(db, batch, index).await
     }
 
     fn is_settled(batch: &Batch) -> bool {
@@ -176,41 +172,32 @@ impl Table for BatchTable {
     /// An opening rests on the product's definition and on the licence of each actor that it
     /// names, a reassignment on the new actor's, and a last step on the definition in force.
     async fn basis(
+        &mut self,
         db: &mut Connection,
         state: Option<&Batch>,
         entry: &StatementEntry,
         at: Position,
     ) -> Result<Vec<u64>> {
-        let mut basis = Vec::new();
-        if let Some(opening) = opening(entry)
-            && let Some((index, product)) = product::find(db, &opening.product_name).await?
-        {
-            basis.push(index);
-            for assigned in opening
-                .required_actions
-                .iter()
-                .take(MAX_TASKS)
-                .filter(|action| product.event(&action.event).is_some_and(|event| !event.last_in_chain))
-            {
-                basis.extend(
-                    licence::newest_active(db, &assigned.from, product.name(), &assigned.event, at.time)
-                        .await?,
-                );
-            }
-        } else if let Some(batch) = state.filter(|_| entry.action == Action::Event.name()) {
-            basis.extend(newer_definition(db, batch).await?.map(|(index, _)| index));
-        } else if let Ok(Reassignment { reassign, to: Some(to), .. }) = json::read(&entry.statement)
-            && let Some(batch) = state
-        {
-            basis.extend(
-                licence::newest_active(db, &to, batch.product.name(), &reassign.event, at.time).await?,
-            );
+        if let Some(opening) = opening(&entry.action, &entry.statement) {
+            return self.basis_of_opening(db, &opening, at.time).await;
         }
-        Ok(basis)
+        let Some(batch) = state else { return Ok(Vec::new()) };
+        let cited = if entry.action == Action::Event.name() {
+            self.newer_definition(db, batch).await?.map(|(index, _)| index)
+        } else if let Ok(Reassignment { reassign, to: Some(to), .. }) = json::read(&entry.statement) {
+            self.licences.newest(db, &to, batch.product.name(), &reassign.event, at.time).await?
+        } else {
+            None
+        };
+        Ok(cited.into_iter().collect())
+    }
+
+    fn sources(entry: &StatementEntry) -> Vec<String> {
+        inputs(entry).iter().map(|input| input.document_id.to_string()).collect()
     }
 
     async fn others(db: &mut Connection, entry: &StatementEntry) -> Result<Vec<Batch>> {
-        sources::around(db, &opening(entry).map(|opening| opening.inputs).unwrap_or_default()).await
+        sources::around(db, &inputs(entry)).await
     }
 
     fn refuse(refusal: &BatchRefusal) -> Error {
@@ -239,6 +226,17 @@ impl Table for BatchTable {
     }
 }
 
-fn opening(entry: &StatementEntry) -> Option<Opening> {
-    (entry.action == Action::Opened.name()).then(|| json::read(&entry.statement).ok())?
+fn opening(action: &str, statement: &Value) -> Option<Opening> {
+    (action == Action::Opened.name()).then(|| json::read(statement).ok())?
+}
+
+/// The rules refuse any more.
+fn assignments(opening: &Opening) -> impl Iterator<Item = &Assignment> {
+    opening.required_actions.iter().take(MAX_TASKS)
+}
+
+/// The rules refuse an opening whose inputs cannot be read.
+fn inputs(entry: &StatementEntry) -> Vec<InputStatement> {
+    let opening = entry.statement.get("inputs").and_then(|_| opening(&entry.action, &entry.statement));
+    opening.map_or_else(Vec::new, |opening| opening.inputs)
 }

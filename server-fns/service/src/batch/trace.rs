@@ -19,7 +19,8 @@ use sealmark_verifier::{
 use super::{
     BatchTable, Batches,
     spreadsheet::{Spreadsheet, Traced},
-    table::Row,
+    state::Row,
+    tasks::actor_key,
     view,
 };
 use crate::{
@@ -36,18 +37,6 @@ errors! {
     enum TraceError {
         BackwardRange => "The last day is before the first.",
         ReachChanged { count: usize } => "Nothing was recalled. The list has changed, and now has {count} to recall. Look through it again.",
-    }
-}
-
-/// Indexes `event` by day. The day of signing is UTC's here, so that the index outlasts a change of time zone.
-pub(super) fn note_activity(db: &mut Connection, batch: &Batch, event: &Event) {
-    for day in batch.stated_day(event).into_iter().chain([event.signing.time.date()]) {
-        db.insert(sql!(
-            "INSERT INTO activity (actor, day, batch_index) VALUES … ON CONFLICT (actor, day, batch_index) DO NOTHING",
-            event.signing.actor.did,
-            day,
-            batch.opened.index
-        ));
     }
 }
 
@@ -116,8 +105,8 @@ async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Res
     }
     // No zone is more than a day from UTC.
     let nearby = sql!(
-        "SELECT batch_index FROM activity WHERE actor = $1 AND day BETWEEN $2 AND $3",
-        suspect.actor,
+        "SELECT batch_index FROM tasks WHERE actor = $1 AND last_day >= $2 AND first_day <= $3",
+        actor_key(&suspect.actor),
         day_beside(suspect.from, -1),
         day_beside(suspect.to, 1)
     );

@@ -8,7 +8,7 @@ use sealmark_verifier::{
     name::Key,
 };
 
-use super::table::Row;
+use super::state::Row;
 use crate::paging::{Page, Paging};
 
 /// `actor` is the one whose list this is, with its event.

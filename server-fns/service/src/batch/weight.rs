@@ -5,11 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use sealmark_store::{
-    Result,
-    db::{Connection, sql},
-    log,
-};
+use sealmark_store::{Result, db::Connection, log, record};
 use sealmark_verifier::{
     batch::Batch,
     json::{self, Limits},
@@ -76,7 +72,26 @@ impl Logged {
 
 /// The positions of all that is logged for `batch`.
 pub(super) async fn entries_of(db: &mut Connection, batch: &Batch) -> Result<Vec<u64>> {
-    sql!("SELECT log_index FROM statements WHERE record_id = $1", batch.document_id).indexes(db).await
+    record::listed_entries(db, batch.document_id.as_str()).await
+}
+
+/// About how much memory its state takes.
+pub(super) fn in_memory(batch: &Batch) -> u64 {
+    let events = batch.tasks.iter().flat_map(|task| task.corrected.iter().chain(&task.event));
+    let sent = events.flat_map(|event| &event.sent).map(|(key, value)| 2 * (key.len() + held(value)));
+    let tasks = batch.tasks.iter().map(|task| 800 + 200 * task.definition.details.len() + task.note.len());
+    let inputs = batch.inputs.iter().map(|input| 400 + 200 * input.loads.len());
+    sent.chain(tasks).chain(inputs).sum::<usize>() as u64
+}
+
+fn held(value: &Value) -> usize {
+    size_of::<Value>()
+        + match value {
+            Value::String(text) => text.len(),
+            Value::Array(items) => items.iter().map(held).sum(),
+            Value::Object(members) => members.iter().map(|(key, member)| key.len() + held(member)).sum(),
+            _ => 0,
+        }
 }
 
 /// What a finished batch adds to the bundle of one that is made from it. It may cite two definitions of its product.

@@ -11,7 +11,7 @@ use sealmark_verifier::batch::{
 };
 use serde_json::Value;
 
-use super::{BatchTable, Batches, sources, table::Row};
+use super::{BatchTable, Batches, sources, state::Row};
 
 /// States the signer's event anew, while the batch is unfinished.
 pub async fn correct(batches: &Batches, submission: Submission) -> Result<Logged> {

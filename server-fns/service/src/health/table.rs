@@ -1,18 +1,17 @@
 //! How a health record's state and its sealed pages are kept.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, Param, from_json, sql, to_json},
-    log::Log,
+    log::{LoadedEntry, Log},
     record::Table,
 };
 use sealmark_verifier::{
     digest::Digest,
     health::{Act, Health, HealthRefusal, REFUSED},
 };
-use serde_json::Value;
 
 use crate::sealed;
 
@@ -20,6 +19,7 @@ use crate::sealed;
 pub(super) const PAGES_AT_ONCE: usize = 16;
 
 /// How health records are kept.
+#[derive(Default)]
 pub struct HealthTable;
 
 impl Table for HealthTable {
@@ -31,7 +31,7 @@ impl Table for HealthTable {
         query.all::<(String,)>(db).await?.iter().map(|(state,)| from_json(state)).collect()
     }
 
-    async fn save(db: &mut Connection, record: &Health, _: u64) -> Result<()> {
+    async fn save(&mut self, db: &mut Connection, record: &Health, _: u64) -> Result<()> {
         let row = sql!(
             "INSERT INTO health_records (id, patient, blocked, state) VALUES …
              ON CONFLICT (id) DO UPDATE SET patient = excluded.patient, state = excluded.state",
@@ -44,7 +44,7 @@ impl Table for HealthTable {
         Ok(())
     }
 
-    async fn later_facts(log: &Log, db: &mut Connection, facts: &[(u64, Value)]) -> Result<Vec<u64>> {
+    async fn later_facts(log: &Log, db: &mut Connection, facts: &[Arc<LoadedEntry>]) -> Result<Vec<u64>> {
         sealed::reinstatements(log, db, facts).await
     }
 

@@ -14,8 +14,7 @@ use sealmark_store::{
 use sealmark_verifier::{
     identity::Did,
     licence::{RENEWAL_NOTICE, Status, Subject},
-    name::{Key, Label, ProductName},
-    time::Timestamp,
+    name::{Label, ProductName},
 };
 
 use super::records::{self, licences};
@@ -142,26 +141,6 @@ pub(crate) async fn expiring(log: &Log) -> Result<Vec<LicenceView>> {
         log.now().plus(-RENEWAL_NOTICE), log.now().plus(RENEWAL_NOTICE), Concerns::LIMIT
     );
     plain(log, query).await
-}
-
-/// The log position of the newest licence that `holder` holds for `event` and that is active.
-pub(crate) async fn newest_active(
-    db: &mut Connection,
-    holder: &Did,
-    product: &ProductName,
-    event: &Key,
-    now: Timestamp,
-) -> Result<Option<u64>> {
-    let query = sql!(
-        "SELECT log_index FROM licences WHERE holder = $1 AND product = $2 AND event = $3
-           AND collected_at IS NOT NULL AND revocation_index IS NULL AND expires_at > $4
-         ORDER BY log_index DESC LIMIT 1",
-        holder,
-        product,
-        event,
-        now
-    );
-    Ok(query.indexes(db).await?.pop())
 }
 
 /// The JWTs of the licences at some log positions.

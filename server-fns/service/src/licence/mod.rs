@@ -1,5 +1,6 @@
 //! Issuing, collecting, listing and revoking licences.
 
+mod active;
 mod issue;
 mod lists;
 mod pin;
@@ -11,10 +12,11 @@ mod warnings;
 
 use std::sync::Arc;
 
+pub(crate) use active::ActiveLicences;
 pub use issue::issue;
 pub(crate) use issue::{require_event, store};
 pub use lists::{active_actors, actors, businesses, held, producers};
-pub(crate) use lists::{expiring, newest_active, tokens, uncollected};
+pub(crate) use lists::{expiring, tokens, uncollected};
 pub(crate) use pin::rekey;
 pub use pin::{Collection, collect, find_by_pin, fresh_pin};
 pub use records::{of_holder, record_of};

@@ -1,19 +1,18 @@
 //! How a locker is kept, and what follows from each change to it: for its files, its lists and its people.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, Param, from_json, sql, to_json},
     files,
-    log::Log,
+    log::{LoadedEntry, Log},
     record::Table,
 };
 use sealmark_verifier::{
     locker::{Locker, LockerRefusal},
     text,
 };
-use serde_json::Value;
 
 use super::path;
 use crate::{
@@ -22,6 +21,7 @@ use crate::{
 };
 
 /// How lockers are kept.
+#[derive(Default)]
 pub struct LockerTable;
 
 impl Table for LockerTable {
@@ -32,7 +32,7 @@ impl Table for LockerTable {
         query.all::<(String,)>(db).await?.iter().map(|(state,)| from_json(state)).collect()
     }
 
-    async fn save(db: &mut Connection, locker: &Locker, _: u64) -> Result<()> {
+    async fn save(&mut self, db: &mut Connection, locker: &Locker, _: u64) -> Result<()> {
         let before = Self::load(db, &locker.id).await?;
         let new_files = locker.files.iter().skip(before.as_ref().map_or(0, |before| before.files.len()));
         for file in new_files.clone() {
@@ -48,7 +48,7 @@ impl Table for LockerTable {
         Ok(())
     }
 
-    async fn later_facts(log: &Log, db: &mut Connection, facts: &[(u64, Value)]) -> Result<Vec<u64>> {
+    async fn later_facts(log: &Log, db: &mut Connection, facts: &[Arc<LoadedEntry>]) -> Result<Vec<u64>> {
         sealed::reinstatements(log, db, facts).await
     }
 

@@ -1,17 +1,13 @@
 //! What a private record's bundle must say of its signers, beyond the credentials that they signed under.
 
+use std::sync::Arc;
+
 use sealmark_store::{
     Result,
     db::{Connection, Param, sql},
-    log::Log,
+    log::{LoadedEntry, Log},
 };
-use sealmark_verifier::{
-    digest::Digest,
-    json,
-    log::{Content, Entry},
-    person::RoleCredential,
-};
-use serde_json::Value;
+use sealmark_verifier::{digest::Digest, log::Content, person::Subject};
 
 use crate::identity::person;
 
@@ -19,22 +15,19 @@ use crate::identity::person;
 pub(crate) async fn reinstatements(
     log: &Log,
     db: &mut Connection,
-    facts: &[(u64, Value)],
+    facts: &[Arc<LoadedEntry>],
 ) -> Result<Vec<u64>> {
-    let (mut tokens, mut closed) = (Vec::new(), Vec::new());
-    for (index, entry) in facts {
-        match json::read::<Entry>(entry)?.content {
-            Content::Roles(token) => tokens.push((*index, token)),
-            Content::Revocation(revocation) if !revocation.superseded => closed.push(revocation.licence),
-            _ => {}
-        }
-    }
+    let closed = |fact: &Arc<LoadedEntry>| match &fact.content {
+        Content::Revocation(revocation) if !revocation.superseded => Some(revocation.licence),
+        _ => None,
+    };
+    let closed: Vec<u64> = facts.iter().filter_map(closed).collect();
     if closed.is_empty() {
         return Ok(Vec::new());
     }
     let mut people = Vec::new();
-    for (_, token) in tokens.iter().filter(|(index, _)| closed.contains(index)) {
-        people.push(RoleCredential::verify(token)?.subject().person.clone());
+    for fact in facts.iter().filter(|fact| closed.contains(&fact.at.index)) {
+        people.extend(fact.credential::<Subject>()?.map(|held| held.subject().person.clone()));
     }
     let people = person::directory(log, db, &Vec::from_iter(people.iter().map(String::as_str))).await?;
     let held = people.into_values().filter_map(|known| known.keys);

@@ -1,6 +1,6 @@
 //! Takes back what a restored log has lost, from other people's files, and indexes it again.
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
 
 use anyhow::Context;
 use sealmark_store::{
@@ -11,33 +11,24 @@ use sealmark_store::{
         recovery::{Recovered, Recovery},
         status,
     },
-    record::Sequencer,
+    record,
 };
 use sealmark_verifier::{licence::VerifiedLicence, log::Content, record::Position};
 
-use crate::{
-    batch::{self, BatchTable},
-    licence, product,
-};
+use crate::{batch::BatchTable, licence, product};
 
 /// Does all of it or nothing. Without `accept_loss` it must leave the log extending every checkpoint that is known.
-pub async fn recover(log: &Arc<Log>, files: &[PathBuf], accept_loss: bool) -> anyhow::Result<Recovered> {
-    let batches = Sequencer::<BatchTable>::new(Arc::clone(log), false);
+pub async fn recover(log: &Log, files: &[PathBuf], accept_loss: bool) -> anyhow::Result<Recovered> {
     let mut recovery = Recovery::begin(log, files, accept_loss).await?;
     while let Some((at, content)) = recovery.next().await? {
-        let indexed = index(&batches, &mut recovery.write, at, content).await;
+        let indexed = index(&mut recovery.write, at, content).await;
         indexed.with_context(|| format!("cannot take back entry {}", at.index))?;
     }
     recovery.finish(accept_loss).await
 }
 
 /// What the server asks only of new statements is not asked again, and their attachments may be gone.
-async fn index(
-    batches: &Sequencer<BatchTable>,
-    write: &mut Writer<'_>,
-    at: Position,
-    content: Content,
-) -> Result<()> {
+async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result<()> {
     let db = write.db();
     match content {
         Content::Product(product) => product::store(db, &product, at.index).await,
@@ -59,12 +50,12 @@ async fn index(
         }
         Content::Statement(entry) => {
             mark_collected(db, &entry.basis, at).await?;
-            let batch = batches.readmit(db, at, &entry).await?;
-            batch::store(db, &batch, at.index).await
+            let batch = record::readmit::<BatchTable>(write, at, &entry).await?;
+            BatchTable::default().store(write.db(), &batch, at.index).await
         }
         Content::Order(order) if !order.is_clock_correction() => {
-            let batch = batches.obey_again(db, at, &order).await?;
-            batch::store(db, &batch, at.index).await
+            let batch = record::obey_again::<BatchTable>(write, at, &order).await?;
+            BatchTable::default().store(write.db(), &batch, at.index).await
         }
         Content::Order(_) | Content::PublicUrl(_) | Content::Handover(_) | Content::Roles(_) => Ok(()),
     }

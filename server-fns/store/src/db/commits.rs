@@ -11,7 +11,8 @@ pub async fn watching_commits<T>(work: impl Future<Output = T>) -> (T, bool) {
     COMMITTED.scope(Cell::new(false), async { (work.await, COMMITTED.with(Cell::get)) }).await
 }
 
-pub(super) fn note() {
+/// Says that this task has committed a transaction, or had one committed for it.
+pub(crate) fn note_commit() {
     // Most tasks are not watched.
     COMMITTED.try_with(|committed| committed.set(true)).ok();
 }

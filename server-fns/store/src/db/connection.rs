@@ -3,7 +3,7 @@
 //! A query costs far more than a row does. So rows that need no answer are held back, and sent many
 //! to a query just before anything else runs. No query can tell that they were late.
 
-use std::time::Duration;
+use std::{collections::HashSet, time::Duration};
 
 use futures_util::future::BoxFuture;
 use sqlx::{AnyConnection, Executor, any::AnyRow};
@@ -12,9 +12,26 @@ use tokio::{runtime::Handle, time::timeout};
 use super::{Engine, Sql, no_answer, pool::Lease};
 use crate::Result;
 
-/// Rows go in powers of two up to this, so that there are few statements to prepare. SQLite takes
-/// quadratic time to bind more.
-const ROWS_A_QUERY: usize = 32;
+/// Rows go in powers of two up to this, so that there are few statements to prepare.
+const ROWS_A_QUERY: usize = 64;
+
+/// Rows that have one statement.
+struct Held {
+    /// How many of a row's first values are its key.
+    key: usize,
+    rows: Vec<Sql>,
+}
+
+impl Held {
+    /// Only the last row with each key, since PostgreSQL will not change one row twice in a query.
+    fn into_rows(self) -> Vec<Sql> {
+        let mut seen = HashSet::new();
+        let is_last = |row: &Sql| self.key == 0 || seen.insert(row.params.get(..self.key).map(<[_]>::to_vec));
+        let mut rows: Vec<Sql> = self.rows.into_iter().rev().filter(is_last).collect();
+        rows.reverse();
+        rows
+    }
+}
 
 /// A connection that is lent. It goes back when it is dropped.
 pub struct Connection {
@@ -25,8 +42,7 @@ pub struct Connection {
     in_transaction: bool,
     /// Whether the last query failed, or was abandoned.
     in_doubt: bool,
-    /// Rows, grouped by their statement.
-    held: Vec<Vec<Sql>>,
+    held: Vec<Held>,
 }
 
 impl Connection {
@@ -47,25 +63,25 @@ impl Connection {
     }
 
     /// Holds back a row with `ON CONFLICT`, whose key is its first `key` values. It takes the place
-    /// of any held row with that key, since PostgreSQL will not change one row twice in a query.
+    /// of any held row with that key.
     pub fn upsert(&mut self, key: usize, row: Sql) {
-        let Some(rows) =
-            self.held.iter_mut().find(|rows| rows.first().is_some_and(|held| held.text == row.text))
-        else {
-            return self.held.push(vec![row]);
-        };
-        rows.retain(|held| key == 0 || held.params.get(..key) != row.params.get(..key));
-        rows.push(row);
+        match self.held.iter_mut().find(|held| held.rows.first().is_some_and(|first| first.text == row.text))
+        {
+            Some(held) => held.rows.push(row),
+            None => self.held.push(Held { key, rows: vec![row] }),
+        }
     }
 
     pub(super) async fn execute(&mut self, query: Sql) -> Result<u64> {
         self.flush().await?;
-        Ok(self.send(|db| db.execute(query.query())).await?.rows_affected())
+        let query = query.query(self.engine);
+        Ok(self.send(|db| db.execute(query)).await?.rows_affected())
     }
 
     pub(super) async fn fetch_all(&mut self, query: Sql) -> Result<Vec<AnyRow>> {
         self.flush().await?;
-        self.send(|db| db.fetch_all(query.query())).await
+        let query = query.query(self.engine);
+        self.send(|db| db.fetch_all(query)).await
     }
 
     /// The driver's own connection, which has no time limit.
@@ -80,16 +96,17 @@ impl Connection {
         if self.in_transaction {
             self.send(|db| db.execute("COMMIT")).await?;
             self.in_transaction = false;
-            super::commits::note();
+            super::note_commit();
         }
         Ok(())
     }
 
     /// Sends what is held.
     pub async fn flush(&mut self) -> Result<()> {
-        for mut rows in std::mem::take(&mut self.held) {
+        for held in std::mem::take(&mut self.held) {
+            let mut rows = held.into_rows();
             while let Some(power) = rows.len().min(ROWS_A_QUERY).checked_ilog2() {
-                let query = Sql::merge(rows.drain(..1 << power)).query();
+                let query = Sql::merge(rows.drain(..1 << power)).query(self.engine);
                 self.send(|db| db.execute(query)).await?;
             }
         }

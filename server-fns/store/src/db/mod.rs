@@ -14,6 +14,7 @@ mod tables;
 use std::time::Duration;
 
 use anyhow::Context;
+pub(crate) use commits::note_commit;
 pub use commits::watching_commits;
 pub use connection::Connection;
 pub(crate) use location::Engine;

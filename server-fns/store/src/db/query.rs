@@ -16,11 +16,11 @@ use sqlx::{
     query::Query,
 };
 
-use super::Connection;
+use super::{Connection, Engine};
 use crate::Result;
 
-/// SQLite takes quadratic time to bind values, and no more than 32,766.
-const POSITIONS_A_QUERY: usize = 256;
+/// SQLite binds no more than 32,766 values, and each length of list is a statement to prepare.
+const VALUES_A_QUERY: usize = 256;
 
 static WATCHER: OnceLock<fn(&str)> = OnceLock::new();
 
@@ -38,7 +38,7 @@ macro_rules! sql {
 }
 
 /// A value that is bound to a query.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Param {
     /// A `BIGINT`.
     Integer(i64),
@@ -86,12 +86,28 @@ params! {
 pub struct Sql {
     pub(super) text: Cow<'static, str>,
     pub(super) params: Vec<Param>,
+    gap: Gap,
+}
+
+/// What the `…` in a query's text stands for.
+enum Gap {
+    /// There is none.
+    Absent,
+    /// All values from this one on.
+    List(usize),
+    /// All values, in rows of this length.
+    Rows(usize),
 }
 
 impl Sql {
     /// `text` has a placeholder for each of `params`.
     pub fn new(text: &'static str, params: Vec<Param>) -> Self {
-        Self { text: text.into(), params }
+        Self { text: text.into(), params, gap: Gap::Absent }
+    }
+
+    /// For a text that is made of names from the database's own catalogue.
+    pub(super) fn composed(text: String, params: Vec<Param>) -> Self {
+        Self { text: text.into(), params, gap: Gap::Absent }
     }
 
     /// Fills the `IN (…)` in the text with `values`.
@@ -103,20 +119,20 @@ impl Sql {
         if let Some(last) = self.params.last().filter(|_| count > 0).cloned() {
             self.params.resize(before + count.next_power_of_two(), last);
         }
-        // `IN ()` is not SQL, and `IN (NULL)` matches nothing.
-        let list = if count == 0 { "NULL".to_owned() } else { placeholders(before..self.params.len()) };
-        self.text = self.text.replace('…', &list).into();
-        self
+        Self { gap: Gap::List(before), ..self }
     }
 
-    /// The rows of `text` for a list of positions, which may be longer than one query can hold.
-    pub async fn at_positions<T: for<'r> FromRow<'r, AnyRow>>(
+    /// The rows of `text` for a list of distinct values, which may be empty, or longer than one query can hold.
+    pub async fn for_each_of<T: for<'r> FromRow<'r, AnyRow>, V>(
         text: &'static str,
-        positions: &[u64],
+        values: &[V],
         db: &mut Connection,
-    ) -> Result<Vec<T>> {
+    ) -> Result<Vec<T>>
+    where
+        for<'v> Param: From<&'v V>,
+    {
         let mut rows = Vec::new();
-        for some in positions.chunks(POSITIONS_A_QUERY) {
+        for some in values.chunks(VALUES_A_QUERY) {
             rows.extend(Self::new(text, Vec::new()).among(some.iter().map(Param::from)).all(db).await?);
         }
         Ok(rows)
@@ -124,13 +140,12 @@ impl Sql {
 
     /// One query for `rows`, which all have the same text.
     pub(super) fn merge(rows: impl Iterator<Item = Self>) -> Self {
-        let (mut text, mut params, mut lists) = (Cow::default(), Vec::new(), Vec::new());
+        let mut merged = Self::new("", Vec::new());
         for row in rows {
-            lists.push(format!("({})", placeholders(params.len()..params.len() + row.params.len())));
-            params.extend(row.params);
-            text = row.text;
+            (merged.text, merged.gap) = (row.text, Gap::Rows(row.params.len()));
+            merged.params.extend(row.params);
         }
-        Self { text: text.replace('…', &lists.join(", ")).into(), params }
+        merged
     }
 
     /// Runs it, and gives the number of rows changed.
@@ -154,11 +169,33 @@ impl Sql {
         Ok(self.all::<(i64,)>(db).await?.into_iter().map(|(index,)| index.cast_unsigned()).collect())
     }
 
-    pub(super) fn query(self) -> Query<'static, Any, AnyArguments> {
+    /// The text with its gap filled.
+    fn text_for(&self, engine: Engine) -> Cow<'static, str> {
+        let (first, end) = (if let Gap::List(first) = self.gap { first } else { 0 }, self.params.len());
+        // SQLite takes quadratic time to bind numbered values. It cannot mix them with others.
+        let list = |values: Range<usize>| match engine == Engine::Sqlite && first == 0 {
+            true => vec!["?"; values.len()].join(", "),
+            false => values.map(|place| format!("${}", place + 1)).collect::<Vec<_>>().join(", "),
+        };
+        let filling = match self.gap {
+            Gap::Absent => return self.text.clone(),
+            // `IN ()` is not SQL, and `IN (NULL)` matches nothing.
+            Gap::List(_) if first == end => "NULL".to_owned(),
+            Gap::List(_) => list(first..end),
+            Gap::Rows(length) => {
+                let row = |start: usize| format!("({})", list(start..start + length));
+                (0..end).step_by(length.max(1)).map(row).collect::<Vec<_>>().join(", ")
+            }
+        };
+        self.text.replace('…', &filling).into()
+    }
+
+    pub(super) fn query(self, engine: Engine) -> Query<'static, Any, AnyArguments> {
         if let Some(watcher) = WATCHER.get() {
-            watcher(&self.text);
+            watcher(&self.text_for(Engine::Sqlite));
         }
-        self.params.into_iter().fold(sqlx::query(AssertSqlSafe(self.text)), |query, param| match param {
+        let text = self.text_for(engine);
+        self.params.into_iter().fold(sqlx::query(AssertSqlSafe(text)), |query, param| match param {
             Param::Integer(number) => query.bind(number),
             // PostgreSQL cannot hold U+0000. Only keys and search words could have one: JSON escapes it.
             Param::Text(text) if text.contains('\0') => query.bind(text.replace('\0', "\u{fffd}")),
@@ -167,10 +204,6 @@ impl Sql {
             Param::Null { is_text: false } => query.bind(None::<i64>),
         })
     }
-}
-
-fn placeholders(positions: Range<usize>) -> String {
-    positions.map(|position| format!("${}", position + 1)).collect::<Vec<_>>().join(", ")
 }
 
 /// For a column that holds JSON.

@@ -22,7 +22,7 @@ impl Database {
         }
         if self.engine == Engine::Postgres {
             // This frees the space and overwrites none of it. `VACUUM FULL` would lock the log against readers too.
-            let tables = "VACUUM log_entries, statements, file_keys, files, health_records, health_requests, health_trail, health_pages, health_keys,
+            let tables = "VACUUM log_entries, statements, records, file_keys, files, health_records, health_requests, health_trail, health_pages, health_keys,
                 people, pins, notices, outbox, alerts";
             self.read().await?.driver().await?.execute(tables).await?;
         } else if !self.rewrite_sqlite().await? {

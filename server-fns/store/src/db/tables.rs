@@ -55,10 +55,9 @@ pub async fn read_tables(
     mut take: impl AsyncFnMut(Line) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     for Table { name, columns, is_text } in catalogue(db).await? {
-        let query =
-            Sql { text: format!("SELECT {} FROM {name}", columns.join(", ")).into(), params: Vec::new() };
+        let query = Sql::composed(format!("SELECT {} FROM {name}", columns.join(", ")), Vec::new());
         take(Line::Table { table: name, columns }).await?;
-        let mut rows = query.query().fetch(db.driver().await?);
+        let mut rows = query.query(db.engine).fetch(db.driver().await?);
         while let Some(row) = rows.try_next().await? {
             let value = |(at, is_text): (usize, &bool)| match is_text {
                 true => row.try_get::<Option<String>, _>(at).map(Value::from),
@@ -95,7 +94,7 @@ impl<'a> Loader<'a> {
         let at = self.awaited.iter().position(|table| table.name == name && table.columns == columns);
         let table =
             self.awaited.remove(at.with_context(|| format!("the table {name:?} is not one of Sealmark's"))?);
-        Sql { text: format!("DELETE FROM {}", table.name).into(), params: Vec::new() }.run(self.db).await?;
+        Sql::composed(format!("DELETE FROM {}", table.name), Vec::new()).run(self.db).await?;
         let insert = format!("INSERT INTO {} ({}) VALUES …", table.name, table.columns.join(", "));
         self.current = Some((table, insert));
         Ok(())
@@ -111,7 +110,7 @@ impl<'a> Loader<'a> {
             _ => bail!("a row of {} has a value of the wrong type", table.name),
         };
         let params = values.into_iter().zip(&table.is_text).map(param).collect::<Result<_, _>>()?;
-        self.db.insert(Sql { text: insert.clone().into(), params });
+        self.db.insert(Sql::composed(insert.clone(), params));
         self.rows += 1;
         if self.rows.is_multiple_of(HELD_ROWS) {
             self.db.flush().await?;

@@ -43,9 +43,14 @@ pub async fn gathered(log: &Log, db: &mut Connection) -> Result<Vec<Gathered>> {
     Ok(keys.map(read).collect())
 }
 
+/// What [`gathered`] gives. It takes no connection if there are no witnesses.
+pub(crate) async fn stored(log: &Log) -> Result<Vec<Gathered>> {
+    if log.witnesses.is_empty() { Ok(Vec::new()) } else { gathered(log, &mut log.db.read().await?).await }
+}
+
 /// Those that reach the entry at `last`, for a bundle whose checkpoint is of `tree`.
 pub(crate) async fn covering(
-    db: &mut Connection,
+    log: &Log,
     gathered: Vec<Gathered>,
     last: u64,
     tree: &Tree,
@@ -53,7 +58,8 @@ pub(crate) async fn covering(
     let mut covering = Vec::new();
     for Gathered { key, note, cosigned, .. } in gathered {
         let Some((seen, _)) = cosigned.filter(|(seen, _)| seen.size > last) else { continue };
-        let proof = tree::consistency_proofs(db, tree.size, &[seen.size]).await?.concat();
+        let proof =
+            tree::consistency_proofs(&mut log.db.read().await?, tree.size, &[seen.size]).await?.concat();
         // One that is of another history must not fail every bundle.
         if tree.check_extends(&seen, &proof).is_ok() {
             covering.push(Cosigned { witness: key, checkpoint: note, proof });
@@ -64,10 +70,7 @@ pub(crate) async fn covering(
 
 /// The signature lines that witnesses have given for exactly `tree`.
 pub(crate) async fn lines_for(log: &Log, tree: &Tree) -> Result<String> {
-    if log.witnesses.is_empty() {
-        return Ok(String::new());
-    }
-    let all = gathered(log, &mut log.db.read().await?).await?;
+    let all = stored(log).await?;
     let current = all.iter().filter(|one| one.cosigned.is_some_and(|(seen, _)| seen == *tree));
     Ok(current.filter_map(|one| Some(one.note.rsplit_once("\n\n")?.1)).collect())
 }
@@ -79,5 +82,5 @@ pub async fn standings(log: &Log) -> Result<Vec<WitnessStanding>> {
         cosigned: cosigned.map(|(tree, time)| (tree.size, time)),
         trouble,
     };
-    Ok(gathered(log, &mut log.db.read().await?).await?.into_iter().map(standing).collect())
+    Ok(stored(log).await?.into_iter().map(standing).collect())
 }

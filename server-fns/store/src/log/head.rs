@@ -48,7 +48,7 @@ pub struct Head {
     pub(super) behind: Option<(u64, Hash)>,
     /// Its size after the last recovery. Up to there, a checkpoint of the history that was lost is no news.
     #[serde(default, skip_serializing_if = "is_zero")]
-    pub(super) settled: u64,
+    pub(crate) settled: u64,
     /// The bits of the status list before this are not given out, since lost credentials may have them.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub(super) retired_bits: u64,

@@ -1,11 +1,14 @@
 //! The log as it is stored: its entries, its tree, and the head that vouches for both.
 
 pub mod cosignatures;
+mod entries;
 mod erasure;
 mod found;
 mod head;
 mod latest;
 pub mod loss;
+mod packed;
+mod proven;
 pub mod public;
 mod rebuild;
 pub mod recovery;
@@ -16,32 +19,37 @@ mod time;
 mod tree;
 mod writer;
 
-use std::sync::atomic::{AtomicI64, AtomicU64};
+use std::sync::{
+    Mutex, PoisonError,
+    atomic::{AtomicI64, AtomicU64},
+};
 
+pub use entries::{LoadedEntry, entries};
 pub use erasure::erase;
 pub use head::Head;
 pub(crate) use head::Revocations;
 pub use latest::latest;
+pub(crate) use packed::PackedPresentation;
+pub(crate) use proven::{Proofs, Reader};
 pub use rebuild::rebuild;
 use sealmark_system::clock::Clock;
 use sealmark_verifier::{
     bundle::Operator,
     json,
-    log::{Content, Entry, WitnessKey, leaf_hash},
+    log::{Content, Entry, Tree, WitnessKey, leaf_hash},
     name::Label,
     time::Timestamp,
 };
 use serde_json::Value;
 pub use tiles::tile;
-pub(crate) use time::time_of;
 pub use time::{Disagreement, correct_clock};
-pub(crate) use tree::{Inclusion, inclusion_proofs};
+pub(crate) use tree::Inclusion;
 pub use tree::{consistency_proofs, receipt};
 pub use writer::Writer;
 
 use crate::{
     Error, Result,
-    db::{Connection, Database, Sql, from_json, sql},
+    db::{Connection, Database, sql},
     keys::Keys,
 };
 
@@ -67,6 +75,9 @@ pub struct Log {
     database_clock: AtomicI64,
     witnesses: Vec<WitnessKey>,
     latest: latest::Latest,
+    /// The last checkpoint that was signed for a reader.
+    checkpoint: Mutex<Option<(Tree, String)>>,
+    proved: proven::Proved,
     status_list: status::Cache,
 }
 
@@ -97,6 +108,8 @@ impl Log {
             entries: AtomicU64::default(),
             database_clock: time::UNKNOWN.into(),
             latest: latest::Latest::default(),
+            checkpoint: Mutex::default(),
+            proved: proven::Proved::default(),
             status_list: status::Cache::default(),
         }
     }
@@ -104,6 +117,15 @@ impl Log {
     /// The time by its clock.
     pub fn now(&self) -> Timestamp {
         self.clock.now()
+    }
+
+    /// Signs `tree`, which must have been committed.
+    pub(crate) fn checkpoint(&self, tree: &Tree) -> Result<String> {
+        let mut last = self.checkpoint.lock().unwrap_or_else(PoisonError::into_inner);
+        match &*last {
+            Some((signed, note)) if signed == tree => Ok(note.clone()),
+            _ => Ok(last.insert((*tree, self.keys.log.sign(tree)?)).1.clone()),
+        }
     }
 
     /// The public URL of `path`.
@@ -118,15 +140,11 @@ pub async fn is_empty(db: &Database) -> Result<bool> {
     Ok(first.indexes(&mut db.read().await?).await?.is_empty())
 }
 
-/// The entries at `indexes`, which must be distinct, in log order and exactly as logged.
-pub async fn entries(db: &mut Connection, indexes: &[u64]) -> Result<Vec<(u64, Value)>> {
-    let query = "SELECT log_index, entry FROM log_entries WHERE log_index IN (…)";
-    let mut rows: Vec<(i64, String)> = Sql::at_positions(query, indexes, db).await?;
-    rows.sort_unstable_by_key(|(index, _)| *index);
-    if rows.len() != indexes.len() {
-        return Err(Error::damaged("a log entry is missing"));
-    }
-    rows.iter().map(|(index, entry)| Ok((index.cast_unsigned(), from_json(entry)?))).collect()
+/// `indexes` in order, and each once.
+pub(crate) fn distinct(mut indexes: Vec<u64>) -> Vec<u64> {
+    indexes.sort_unstable();
+    indexes.dedup();
+    indexes
 }
 
 /// The entry at `index`, if it is what `head` vouches for.
@@ -136,7 +154,7 @@ pub async fn proven(db: &mut Connection, head: &Head, index: u64) -> Result<Valu
     head.tree().check_inclusion(
         index,
         leaf_hash(&entry)?,
-        &inclusion_proofs(db, head, &[index]).await?.concat(),
+        &tree::inclusion_proofs(db, head, &[index], |_| None).await?.0.concat(),
     )?;
     Ok(entry)
 }

@@ -23,14 +23,14 @@ const ENTRIES_AT_ONCE: u64 = 256;
 /// Gives the log's signed checkpoint, with the cosignatures that it has so far.
 pub async fn checkpoint(log: &Log) -> Result<String> {
     let tree = latest(log).await?.tree();
-    Ok(log.keys.log.sign(&tree)? + &cosignatures::lines_for(log, &tree).await?)
+    Ok(log.checkpoint(&tree)? + &cosignatures::lines_for(log, &tree).await?)
 }
 
 /// Gives the checkpoint, and a consistency proof from each of `sizes`.
 pub async fn consistency(log: &Log, sizes: &[u64]) -> Result<Consistency> {
     let head = latest(log).await?;
     let proofs = tree::consistency_proofs(&mut log.db.read().await?, head.size, sizes).await?;
-    Ok(Consistency { checkpoint: log.keys.log.sign(&head.tree())?, proofs })
+    Ok(Consistency { checkpoint: log.checkpoint(&head.tree())?, proofs })
 }
 
 /// Gives the operator's signed word for its log's key, with every handover.
@@ -66,7 +66,7 @@ pub async fn listed(log: &Log, start: u64, limit: Option<u64>) -> Result<Vec<Lis
         stored.iter().filter_map(|(_, entry)| entry.pointer("/content/revocation/licence")?.as_u64());
     let wanted: Vec<u64> = revoked.chain(indexes).collect();
     let query = "SELECT log_index, collected_at FROM licences WHERE log_index IN (…)";
-    let licences = Sql::at_positions::<(i64, Option<i64>)>(query, &wanted, &mut db).await?;
+    let licences = Sql::for_each_of::<(i64, Option<i64>), _>(query, &wanted, &mut db).await?;
     let licences =
         licences.into_iter().map(|(index, collected)| (index.cast_unsigned(), collected.is_some())).collect();
     drop(db);

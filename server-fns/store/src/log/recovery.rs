@@ -89,7 +89,7 @@ impl<'a> Recovery<'a> {
             let digest = match self.found.leaves.remove(&index) {
                 Some((digest, Some(stored))) => {
                     let Entry { time, content, .. } = json::read(&stored)?;
-                    self.write.store(&stored, Hash::of_leaf(digest))?;
+                    self.write.store(stored.to_string(), Hash::of_leaf(digest))?;
                     self.counts.entries += 1;
                     let at = Position { index, time };
                     self.note(at, &content).await?;
@@ -101,7 +101,7 @@ impl<'a> Recovery<'a> {
                 }
                 None => Digest::of(random::bytes::<32>()?),
             };
-            self.write.store(&erasure::in_place_of(digest), Hash::of_leaf(digest))?;
+            self.write.store(erasure::in_place_of(digest).to_string(), Hash::of_leaf(digest))?;
             self.gone.push(index);
         }
         Ok(None)

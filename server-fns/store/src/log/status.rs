@@ -1,6 +1,9 @@
 //! The [Bitstring Status List](https://www.w3.org/TR/vc-bitstring-status-list/) of licences and role credentials.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, PoisonError},
+};
 
 use sealmark_client::random;
 use sealmark_verifier::{
@@ -28,37 +31,58 @@ const RESIGNED_AFTER: i64 = 60 * MINUTE;
 /// The last list that was built, with the counts in the head that it was built for. A revocation
 /// changes the head, so no stale list is ever served.
 #[derive(Default)]
-pub(super) struct Cache(Mutex<Option<(u64, Revocations, Arc<StatusList>)>>);
+pub(super) struct Cache(Mutex<Option<(u64, Revocations, Arc<Revoked>)>>);
 
-async fn status_list(log: &Log, db: &mut Connection, head: &Head) -> Result<Arc<StatusList>> {
-    let cache = || log.status_list.0.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((bits, revocations, list)) = &*cache()
-        && (*bits, revocations) == (length(head), &head.revocations)
-    {
-        return Ok(Arc::clone(list));
-    }
-    let revoked = revoked(db, head.size).await?;
-    let mut revocations = Revocations::default();
-    revoked.iter().for_each(|index| revocations.add(*index));
-    if revocations != head.revocations {
-        return Err(Error::damaged("the stored revocations are not those that were logged"));
-    }
-    let list = Arc::new(StatusList::new(length(head), revoked)?);
-    *cache() = Some((length(head), revocations, Arc::clone(&list)));
-    Ok(list)
+/// Every credential that is revoked as of one head.
+pub(crate) struct Revoked {
+    pub list: StatusList,
+    /// The position of each revocation, by that of its credential.
+    pub positions: HashMap<u64, u64>,
+    /// The list as it was last signed, and the second that it is dated.
+    signed: Mutex<Option<(Timestamp, String)>>,
 }
 
-/// The status indexes that were revoked before `size`, in log order.
-async fn revoked(db: &mut Connection, size: u64) -> Result<Vec<u64>> {
-    let mut rows: Vec<(i64, i64)> = Vec::new();
+impl Revoked {
+    pub async fn as_of(log: &Log, db: &mut Connection, head: &Head) -> Result<Arc<Self>> {
+        let cache = || log.status_list.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((bits, revocations, revoked)) = &*cache()
+            && (*bits, revocations) == (length(head), &head.revocations)
+        {
+            return Ok(Arc::clone(revoked));
+        }
+        let (rows, mut revocations) = (revoked_before(db, head.size).await?, Revocations::default());
+        rows.iter().for_each(|[.., status_index]| revocations.add(*status_index));
+        if revocations != head.revocations {
+            return Err(Error::damaged("the stored revocations are not those that were logged"));
+        }
+        let revoked = Arc::new(Self {
+            list: StatusList::new(length(head), rows.iter().map(|[.., status_index]| *status_index))?,
+            positions: rows.iter().map(|[revocation, credential, _]| (*credential, *revocation)).collect(),
+            signed: Mutex::default(),
+        });
+        *cache() = Some((length(head), revocations, Arc::clone(&revoked)));
+        Ok(revoked)
+    }
+
+    /// The list, as a JWT that is dated `now`.
+    pub fn signed(&self, log: &Log, now: Timestamp) -> String {
+        let mut signed = self.signed.lock().unwrap_or_else(PoisonError::into_inner);
+        signed.take_if(|(time, _)| *time != now);
+        signed.get_or_insert_with(|| (now, self.list.sign(&log.keys.operator, &log.url(PATH), now))).1.clone()
+    }
+}
+
+/// The position of each revocation before `size`, in log order, with that of its credential and its status index.
+async fn revoked_before(db: &mut Connection, size: u64) -> Result<Vec<[u64; 3]>> {
+    let mut rows: Vec<(i64, i64, i64)> = Vec::new();
     for query in [
-        sql!("SELECT revocation_index, status_index FROM licences WHERE revocation_index < $1", size),
-        sql!("SELECT revocation_index, status_index FROM role_credentials WHERE revocation_index < $1", size),
+        "SELECT revocation_index, log_index, status_index FROM licences WHERE revocation_index < $1",
+        "SELECT revocation_index, log_index, status_index FROM role_credentials WHERE revocation_index < $1",
     ] {
-        rows.extend(query.all::<(i64, i64)>(db).await?);
+        rows.extend(sql!(query, size).all::<(i64, i64, i64)>(db).await?);
     }
     rows.sort_unstable();
-    Ok(rows.into_iter().map(|(_, index)| index.cast_unsigned()).collect())
+    Ok(rows.into_iter().map(|row| <[i64; 3]>::from(row).map(i64::cast_unsigned)).collect())
 }
 
 /// The bits in a list for this many credentials. At least half are free, so a draw soon finds one.
@@ -114,7 +138,7 @@ pub async fn signed_status_list(
     head: &Head,
     now: Timestamp,
 ) -> Result<String> {
-    Ok(status_list(log, db, head).await?.sign(&log.keys.operator, &log.url(PATH), now))
+    Ok(Revoked::as_of(log, db, head).await?.signed(log, now))
 }
 
 /// A name for the list as it is signed now. It changes with the bits and their signer, and not with the count of
@@ -132,5 +156,5 @@ pub async fn is_revoked(
     head: &Head,
     status_index: u64,
 ) -> Result<Option<bool>> {
-    Ok(status_list(log, db, head).await?.is_revoked(status_index))
+    Ok(Revoked::as_of(log, db, head).await?.list.is_revoked(status_index))
 }

@@ -111,7 +111,7 @@ async fn first_after(db: &mut Connection, size: u64, now: Timestamp) -> Result<u
 }
 
 /// An erased entry has none.
-pub(crate) fn time_of(entry: &Value) -> Result<Option<Timestamp>> {
+fn time_of(entry: &Value) -> Result<Option<Timestamp>> {
     Ok(entry.get("time").map(json::read).transpose()?)
 }
 

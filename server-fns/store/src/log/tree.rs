@@ -5,7 +5,7 @@ use std::{cell::RefCell, collections::BTreeMap};
 use sealmark_verifier::log::{Hash, Proof, Receipt, Tree};
 use tlog_tiles::HashReader;
 
-use super::{Head, Log};
+use super::{Head, Log, distinct};
 use crate::{
     Error, Result,
     db::{Connection, Sql},
@@ -35,19 +35,31 @@ impl HashReader for Hashes {
     }
 }
 
+/// Hashes that were read from the database, with their stored indexes.
+type Read = Vec<(u64, tlog_tiles::Hash)>;
+
 async fn compute<T>(db: &mut Connection, computation: impl Fn(&Hashes) -> Tlog<T>) -> Result<T> {
-    let mut hashes = Hashes::default();
+    Ok(compute_with(db, |_| None, computation).await?.0)
+}
+
+/// Reads only the hashes that are not `cached`.
+async fn compute_with<T>(
+    db: &mut Connection,
+    cached: impl Fn(u64) -> Option<tlog_tiles::Hash>,
+    computation: impl Fn(&Hashes) -> Tlog<T>,
+) -> Result<(T, Read)> {
+    let (mut hashes, mut read) = (Hashes::default(), Read::new());
     computation(&hashes)?;
-    let mut wanted = hashes.wanted.take();
-    wanted.sort_unstable();
-    wanted.dedup();
+    let mut wanted = distinct(hashes.wanted.take());
+    wanted.retain(|index| cached(*index).map(|hash| hashes.known.insert(*index, hash)).is_none());
     let query = "SELECT hash_index, hash FROM log_hashes WHERE hash_index IN (…)";
-    for (index, hash) in Sql::at_positions::<(i64, String)>(query, &wanted, db).await? {
-        hashes.known.insert(index.cast_unsigned(), Hash::parse(&hash)?.0);
+    for (index, hash) in Sql::for_each_of::<(i64, String), _>(query, &wanted, db).await? {
+        read.push((index.cast_unsigned(), Hash::parse(&hash)?.0));
     }
+    hashes.known.extend(read.iter().copied());
     let result = computation(&hashes)?;
     if hashes.wanted.take().is_empty() {
-        Ok(result)
+        Ok((result, read))
     } else {
         Err(Error::damaged("a hash of the log is missing"))
     }
@@ -70,12 +82,13 @@ pub async fn consistency_proofs(db: &mut Connection, size: u64, earlier: &[u64])
     compute(db, |hashes| earlier.iter().map(|old| prove(*old, hashes)).collect()).await
 }
 
-pub(crate) async fn inclusion_proofs(
+pub(super) async fn inclusion_proofs(
     db: &mut Connection,
     head: &Head,
     indexes: &[u64],
-) -> Result<Vec<Proof>> {
-    compute(db, |hashes| {
+    cached: impl Fn(u64) -> Option<tlog_tiles::Hash>,
+) -> Result<(Vec<Proof>, Read)> {
+    compute_with(db, cached, |hashes| {
         indexes.iter().map(|index| tlog_tiles::prove_record(head.size, *index, hashes).map(proof)).collect()
     })
     .await

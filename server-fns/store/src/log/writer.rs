@@ -5,16 +5,15 @@ use std::sync::atomic::Ordering;
 use sealmark_system::frontier;
 use sealmark_verifier::{
     json,
-    log::{Content, Entry, Hash, Tree, leaf_hash},
+    log::{Content, Entry, Hash, StatementEntry, Tree, leaf_hash},
     record::Position,
     time::Timestamp,
 };
-use serde_json::Value;
 
-use super::{Disagreement, Head, Inclusion, Log};
+use super::{Disagreement, Head, Inclusion, Log, PackedPresentation, Reader};
 use crate::{
     Result,
-    db::{Connection, sql},
+    db::{Connection, Param, Sql, sql},
 };
 
 /// Entries and the rows that index them become durable together at [`Self::commit`], or not at all.
@@ -22,7 +21,8 @@ pub struct Writer<'a> {
     log: &'a Log,
     db: Connection,
     head: Head,
-    committed_size: u64,
+    /// The head as this found it.
+    committed: Head,
     time: Timestamp,
 }
 
@@ -31,7 +31,12 @@ impl<'a> Writer<'a> {
     pub async fn begin(log: &'a Log) -> Result<Self> {
         let mut db = log.db.write().await?;
         let head = Head::lock(&log.keys, &mut db).await?;
-        Ok(Self { log, db, committed_size: head.size, time: head.now(log), head })
+        Ok(Self::with(log, db, head))
+    }
+
+    fn with(log: &'a Log, db: Connection, head: Head) -> Self {
+        log.proved.follow(&head);
+        Self { log, db, committed: head.clone(), time: head.now(log), head }
     }
 
     /// Waits for the lock of a log that may be behind, and has it no longer so once this is committed.
@@ -40,12 +45,22 @@ impl<'a> Writer<'a> {
         let mut head = Head::lock_as_it_is(&log.keys, &mut db).await?;
         let behind = head.behind.take().map(|(size, root)| Tree { size, root });
         let head = head.usable_with(&log.keys)?;
-        Ok((Self { log, db, committed_size: head.size, time: head.now(log), head }, behind))
+        Ok((Self::with(log, db, head), behind))
+    }
+
+    /// The log that it writes to.
+    pub fn log(&self) -> &'a Log {
+        self.log
     }
 
     /// The transaction, for the rows that go with the entries.
     pub fn db(&mut self) -> &mut Connection {
         &mut self.db
+    }
+
+    /// Reads entries in this transaction, and caches only those that were there before it.
+    pub(crate) fn reader(&mut self) -> (Reader<'_>, &mut Connection) {
+        (Reader { log: self.log, head: &self.committed }, &mut self.db)
     }
 
     /// For the counts that the head keeps, which change along with an appended entry.
@@ -68,25 +83,36 @@ impl<'a> Writer<'a> {
 
     /// Logs `content`, and gives its index.
     pub fn append(&mut self, content: Content) -> Result<u64> {
-        Ok(self.append_with_proof(content)?.index())
+        Ok(self.append_as(content, |entry| entry)?.index())
     }
 
-    /// Logs `content`, and gives what makes a receipt once it is committed.
-    pub(crate) fn append_with_proof(&mut self, content: Content) -> Result<Inclusion> {
+    /// Logs a statement, and gives what makes a receipt once it is committed. `packed` is its presentation, and the
+    /// position of the licence in that.
+    pub(crate) fn append_statement(
+        &mut self,
+        statement: StatementEntry,
+        packed: Option<(&PackedPresentation, u64)>,
+    ) -> Result<Inclusion> {
+        let token = statement.presentation.clone();
+        self.append_as(Content::Statement(statement), |entry| match packed {
+            Some((packed, licence)) => packed.around(&entry, &token, licence),
+            None => entry,
+        })
+    }
+
+    /// `stored` gives what to store for the entry's JSON.
+    fn append_as(&mut self, content: Content, stored: impl FnOnce(String) -> String) -> Result<Inclusion> {
         self.check_clock()?;
         let entry = json::write(&Entry::new(self.time, content));
-        let inclusion = self.store(&entry, leaf_hash(&entry)?)?;
+        let inclusion = self.store(stored(serde_json::to_string(&entry)?), leaf_hash(&entry)?)?;
         self.head.time = Some(self.time);
         Ok(inclusion)
     }
 
-    /// Adds `entry` as it is.
-    pub(super) fn store(&mut self, entry: &Value, leaf: Hash) -> Result<Inclusion> {
-        self.db.insert(sql!(
-            "INSERT INTO log_entries (log_index, entry) VALUES …",
-            self.head.size,
-            entry.to_string()
-        ));
+    /// Adds an entry as it is to be stored.
+    pub(super) fn store(&mut self, stored: String, leaf: Hash) -> Result<Inclusion> {
+        let row = vec![Param::from(&self.head.size), Param::Text(stored)];
+        self.db.insert(Sql::new("INSERT INTO log_entries (log_index, entry) VALUES …", row));
         // All that a last leaf has beside it is the complete subtrees before it.
         let proof = self.head.frontier.iter().rev().copied().collect();
         for (index, hash) in frontier::grow(&mut self.head.size, &mut self.head.frontier, leaf)? {
@@ -101,7 +127,7 @@ impl<'a> Writer<'a> {
 
     /// Returns once all of it is on the disk.
     pub async fn commit(self) -> Result<()> {
-        if self.head.size == self.committed_size {
+        if self.head.size == self.committed.size {
             self.commit_rows().await
         } else {
             self.commit_with_head().await
@@ -116,7 +142,7 @@ impl<'a> Writer<'a> {
     async fn commit_rows(self) -> Result<()> {
         self.db.commit().await?;
         self.log.commits.fetch_add(1, Ordering::Relaxed);
-        self.log.entries.fetch_add(self.head.size - self.committed_size, Ordering::Relaxed);
+        self.log.entries.fetch_add(self.head.size - self.committed.size, Ordering::Relaxed);
         Ok(())
     }
 }

@@ -1,23 +1,29 @@
-//! Gathers everything that a reader needs to check a record offline.
+//! What is made of a bundle's contents: the signed file, and the state that a reader will find in that.
+
+use std::sync::Arc;
 
 use sealmark_verifier::{
-    bundle::{self, Bundle, Checked, ProvenEntry},
-    log::RecordRef,
-    record::Record,
-    time::Timestamp,
+    bundle::{
+        self, Bundle, Checked,
+        own::{self, OwnEntry, WrittenEntry},
+    },
+    log::Cosigned,
 };
-use serde_json::Value;
 
-use super::{Table, distinct, entry_index::EntryIndex, with_revocations};
+use super::{BundleContents, Table};
 use crate::{
-    Error, ErrorKind, Result, compute,
-    db::Connection,
-    log::{self, Head, Log, cosignatures, status},
+    Error, ErrorKind, Result,
+    compute::{compute, compute_if_large},
+    log::{self, Log, cosignatures},
 };
 
-/// The record's signed bundle, or `None` if there is no such record.
-pub async fn bundle<T: Table>(log: &Log, id: &str) -> Result<Option<String>> {
-    gather::<T>(log, id, &[]).await
+/// The record's signed bundle, or `None` if there is no such record. `earlier` is used if nothing has been logged since.
+pub async fn bundle<T: Table>(
+    log: &Log,
+    id: &str,
+    earlier: Option<Arc<BundleContents>>,
+) -> Result<Option<String>> {
+    seal::<T>(log, id, &[], earlier).await
 }
 
 /// The bundle with the entries `accesses` added, and the state that follows from it. Keys go by this, and not by a row that
@@ -27,7 +33,9 @@ pub async fn replayed<T: Table>(
     id: &str,
     accesses: &[u64],
 ) -> Result<Option<(String, Checked<T::Record>)>> {
-    let (Some(file), id) = (gather::<T>(log, id, accesses).await?, id.to_owned()) else { return Ok(None) };
+    let (Some(file), id) = (seal::<T>(log, id, accesses, None).await?, id.to_owned()) else {
+        return Ok(None);
+    };
     let operator = log.operator.did.clone();
     let replay = move || match bundle::check(file.as_bytes(), &operator, Some(&id)) {
         Ok(checked) => Ok(Some((file, checked))),
@@ -36,75 +44,63 @@ pub async fn replayed<T: Table>(
     compute(replay).await
 }
 
-async fn gather<T: Table>(log: &Log, id: &str, accesses: &[u64]) -> Result<Option<String>> {
-    let mut db = log.db.read().await?;
-    let Some(record) = T::load(&mut db, id).await? else { return Ok(None) };
-    // Read before the head, so that none is ahead of it.
-    let gathered = cosignatures::gathered(log, &mut db).await?;
-    // The log only grows, so keeping to this head's size gives one consistent moment without a lock.
-    let head = Head::read(&log.keys, &mut db).await?;
-    let sources = record.sources();
-    let ids: Vec<&str> = sources.iter().map(String::as_str).chain([id]).collect();
-    let entry_indexes = EntryIndex::read_all(log, &mut db, &ids).await?.into_values();
-    let statements = entry_indexes.flat_map(|entry_index| entry_index.0).chain(accesses.iter().copied());
-    let statements = distinct(statements.filter(|index| *index < head.size).collect());
-    let mut entries = log::entries(&mut db, &statements).await?;
-    let cited = entries.iter().filter_map(|(_, entry)| entry.pointer("/content/statement/basis")?.as_array());
-    let cited =
-        distinct(cited.flatten().filter_map(Value::as_u64).chain(head.handovers.iter().copied()).collect());
-    let facts = with_revocations::<T>(&mut db, &cited, head.size).await?;
-    let found = log::entries(&mut db, &facts).await?;
-    let mut later = T::later_facts(log, &mut db, &found).await?;
-    later.retain(|index| *index < head.size && !facts.contains(index));
-    entries.extend(found);
-    if !later.is_empty() {
-        let later = with_revocations::<T>(&mut db, &later, head.size).await?;
-        entries.extend(log::entries(&mut db, &later).await?);
+/// What a reader will make of the bundle of `contents`. Its proofs show that each entry is one that this server
+/// checked and logged, so their signatures are not checked again.
+pub async fn preview<T: Table>(log: &Log, contents: Arc<BundleContents>) -> Result<Checked<T::Record>> {
+    if !contents.proofs.hold {
+        return Err(Error::damaged("an entry is not what was logged"));
     }
-    entries.sort_by_key(|(index, _)| *index);
-    let issued_at = add_clock_corrections(&mut db, &head, &mut entries).await?.max(head.now(log));
-
-    let indexes: Vec<u64> = entries.iter().map(|(index, _)| *index).collect();
-    let proofs = log::inclusion_proofs(&mut db, &head, &indexes).await?;
-    let bundle = Bundle {
-        record: RecordRef { kind: T::Record::KIND.to_owned(), id: id.to_owned() },
-        issued_at,
-        operator: log.operator.clone(),
-        entries: entries
-            .into_iter()
-            .zip(proofs)
-            .map(|((index, entry), proof)| ProvenEntry { index, entry, proof })
-            .collect(),
-        checkpoint: log.keys.log.sign(&head.tree())?,
-        cosignatures: cosignatures::covering(
-            &mut db,
-            gathered,
-            indexes.last().copied().unwrap_or(0),
-            &head.tree(),
-        )
-        .await?,
-        status_list: status::signed_status_list(log, &mut db, &head, issued_at).await?,
-    };
-    drop(db);
-    let key = log.keys.operator.clone();
-    compute(move || Ok(Some(bundle.seal(&key)?.to_string()))).await
+    let (operator, as_of) = (log.operator.clone(), contents.as_of(log));
+    compute_if_large(contents.bytes(), move || {
+        let mut entries = Vec::new();
+        for entry in &contents.entries {
+            entries.push((
+                entry.at,
+                entry.credential()?.map_or(OwnEntry::Other(&entry.content), OwnEntry::Licence),
+            ));
+        }
+        own::replay(&operator, &contents.record, entries, &contents.revoked.list, as_of).map_err(Error::fault)
+    })
+    .await
 }
 
-/// Adds each correction of the clock that bears on `entries`, and gives the time of the last of them all.
-async fn add_clock_corrections(
-    db: &mut Connection,
-    head: &Head,
-    entries: &mut Vec<(u64, Value)>,
-) -> Result<Timestamp> {
-    let time_before = |entries: &[(u64, Value)], place: usize| {
-        let last = place.checked_sub(1).and_then(|last| entries.get(last));
-        Result::<_>::Ok(last.map(|(_, entry)| log::time_of(entry)).transpose()?.flatten())
+async fn seal<T: Table>(
+    log: &Log,
+    id: &str,
+    accesses: &[u64],
+    earlier: Option<Arc<BundleContents>>,
+) -> Result<Option<String>> {
+    // Read before the head, so that none is ahead of it.
+    let cosigned = cosignatures::stored(log).await?;
+    let head = log::latest(log).await?;
+    let contents = match earlier.filter(|earlier| earlier.is_as_of(&head)) {
+        Some(earlier) => Some(earlier),
+        None => BundleContents::read::<T>(log, &head, id, accesses).await?.map(Arc::new),
     };
-    for &(index, time) in &head.clock_corrections {
-        let place = entries.partition_point(|(before, _)| *before < index);
-        if time_before(entries, place)?.is_some_and(|before| before > time) {
-            entries.splice(place..place, log::entries(db, &[index]).await?);
-        }
-    }
-    time_before(entries, entries.len())?.ok_or_else(|| Error::damaged("a record's last entry has no time"))
+    let Some(contents) = contents else { return Ok(None) };
+    let last = contents.entries.last().map_or(0, |entry| entry.at.index);
+    let frame = frame(log, &contents, cosignatures::covering(log, cosigned, last, &head.tree()).await?)?;
+    let sealer = Arc::clone(&log.keys.sealer);
+    compute_if_large(contents.bytes(), move || {
+        let entries =
+            Vec::from_iter(contents.entries.iter().zip(&contents.proofs.each).map(|(entry, proof)| {
+                WrittenEntry { index: entry.at.index, text: &entry.text, canonical: &entry.canonical, proof }
+            }));
+        Ok(Some(sealer.seal(&frame, &entries)?))
+    })
+    .await
+}
+
+/// All of a bundle but its entries.
+fn frame(log: &Log, contents: &BundleContents, cosignatures: Vec<Cosigned>) -> Result<Bundle> {
+    let issued_at = contents.as_of(log);
+    Ok(Bundle {
+        record: contents.record.clone(),
+        issued_at,
+        operator: log.operator.clone(),
+        entries: Vec::new(),
+        checkpoint: log.checkpoint(&contents.head.tree())?,
+        cosignatures,
+        status_list: contents.revoked.signed(log, issued_at),
+    })
 }

@@ -5,12 +5,11 @@
 
 use std::collections::HashMap;
 
-use super::distinct;
 use crate::{
     Error, Result,
-    db::{Connection, Param, sql},
+    db::{Connection, Sql, sql},
     log::{
-        self, Log, Writer,
+        self, Log, Writer, distinct,
         rekey::{ROWS_AT_ONCE, Rekeying},
     },
 };
@@ -24,64 +23,85 @@ impl EntryIndex {
         Ok(Self::read_all(log, db, &[id]).await?.remove(id).unwrap_or_default())
     }
 
-    /// Those of the records that exist. One query reads positions and MACs, so both are of one moment.
+    /// Those of the records that exist.
     pub async fn read_all(log: &Log, db: &mut Connection, ids: &[&str]) -> Result<HashMap<String, Self>> {
-        let query = sql!(
-            "SELECT s.record_id, s.log_index, r.mac FROM statements s LEFT JOIN records r ON r.id = s.record_id
-             WHERE s.record_id IN (…) ORDER BY s.record_id, s.log_index"
-        );
-        let rows: Vec<(String, i64, Option<String>)> =
-            query.among(ids.iter().map(Param::from)).all(db).await?;
-        let checked = |rows: &[(String, i64, Option<String>)]| {
-            let entry_index = Self(rows.iter().map(|(_, index, _)| index.cast_unsigned()).collect());
-            match rows.first() {
-                Some((id, _, Some(mac)))
-                    if log.keys.secret.matches(&["record", id, &entry_index.listed()], mac) =>
-                {
-                    Ok((id.clone(), entry_index))
-                }
-                _ => Err(Error::damaged("a record's statements are not those that were logged")),
-            }
+        let rows = Sql::for_each_of("SELECT id, entries, mac FROM records WHERE id IN (…)", ids, db).await?;
+        let checked = |(id, listed, mac): (String, String, String)| match log
+            .keys
+            .secret
+            .matches(&["record", &id, &listed], &mac)
+        {
+            true => Ok((id, Self::parse(&listed)?)),
+            false => Err(altered()),
         };
-        rows.chunk_by(|one, next| one.0 == next.0).map(checked).collect()
+        rows.into_iter().map(checked).collect()
     }
 
-    /// `fingerprint` is what makes the entry unrepeatable.
-    pub fn add(mut self, log: &Log, db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
+    fn parse(listed: &str) -> Result<Self> {
+        listed
+            .split_terminator(' ')
+            .map(str::parse)
+            .collect::<Result<_, _>>()
+            .map(Self)
+            .map_err(|_| altered())
+    }
+
+    /// Adds the entry at `index`.
+    pub fn add(&mut self, log: &Log, db: &mut Connection, id: &str, index: u64, mark: Mark<'_>) {
         self.0.push(index);
-        let mac = log.keys.secret.mac(&["record", id, &self.listed()]);
-        note(db, id, index, fingerprint);
-        store_mac(db, id, &mac);
+        let listed: String = self.0.iter().map(|index| format!("{index} ")).collect();
+        note(db, id, index, mark);
+        store(db, id, &listed, &log.keys.secret.mac(&["record", id, &listed]));
     }
 
     /// For an entry that is the record's, but not in its index.
     pub fn add_access(db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
-        note(db, &accesses_of(id), index, fingerprint);
-    }
-
-    fn listed(&self) -> String {
-        self.0.iter().map(|index| format!("{index} ")).collect()
+        note(db, &accesses_of(id), index, Mark { fingerprint, is_loose: true });
     }
 }
 
-fn store_mac(db: &mut Connection, id: &str, mac: &str) {
-    db.upsert(
-        1,
-        sql!(
-            "INSERT INTO records (id, mac) VALUES … ON CONFLICT (id) DO UPDATE SET mac = excluded.mac",
-            id,
-            mac
-        ),
-    );
+/// What makes an entry unrepeatable.
+#[derive(Clone, Copy)]
+pub(super) struct Mark<'a> {
+    pub fingerprint: &'a str,
+    /// Whether a repeat must be looked for in the whole log, since its own record's index might not show it.
+    pub is_loose: bool,
 }
 
-fn note(db: &mut Connection, id: &str, index: u64, fingerprint: &str) {
-    db.insert(sql!(
-        "INSERT INTO statements (log_index, record_id, presentation) VALUES …",
-        index,
-        id,
-        fingerprint
-    ));
+/// The fingerprint of each entry at `indexes`, by its position.
+pub(super) async fn fingerprints(db: &mut Connection, indexes: &[u64]) -> Result<HashMap<u64, String>> {
+    let query = "SELECT log_index, presentation FROM statements WHERE log_index IN (…)";
+    let rows: Vec<(i64, String)> = Sql::for_each_of(query, indexes, db).await?;
+    if rows.len() != indexes.len() {
+        return Err(altered());
+    }
+    Ok(rows.into_iter().map(|(index, fingerprint)| (index.cast_unsigned(), fingerprint)).collect())
+}
+
+/// Those of `fingerprints` that loose entries have.
+pub(super) async fn used_loose(db: &mut Connection, fingerprints: &[&str]) -> Result<Vec<String>> {
+    let query = "SELECT presentation FROM statements WHERE loose = 1 AND presentation IN (…)";
+    Ok(Sql::for_each_of(query, fingerprints, db).await?.into_iter().map(|(used,)| used).collect())
+}
+
+/// The log positions of the record `id`, as its row lists them. Nothing vouches for these.
+pub async fn listed_entries(db: &mut Connection, id: &str) -> Result<Vec<u64>> {
+    let row = sql!("SELECT entries FROM records WHERE id = $1", id).optional::<(String,)>(db).await?;
+    row.map_or(Ok(Vec::new()), |(listed,)| Ok(EntryIndex::parse(&listed)?.0))
+}
+
+fn altered() -> Error {
+    Error::damaged("a record's statements are not those that were logged")
+}
+
+fn store(db: &mut Connection, id: &str, listed: &str, mac: &str) {
+    let row = "INSERT INTO records (id, entries, mac) VALUES … ON CONFLICT (id) DO UPDATE SET entries = excluded.entries, mac = excluded.mac";
+    db.upsert(1, sql!(row, id, listed, mac));
+}
+
+fn note(db: &mut Connection, id: &str, index: u64, Mark { fingerprint, is_loose }: Mark<'_>) {
+    let row = "INSERT INTO statements (log_index, record_id, presentation, loose) VALUES …";
+    db.insert(sql!(row, index, id, fingerprint, is_loose));
 }
 
 fn accesses_of(id: &str) -> String {
@@ -90,34 +110,33 @@ fn accesses_of(id: &str) -> String {
 
 /// Removes all of a record's entries from the log, and leaves their leaves and a tombstone.
 pub async fn erase(write: &mut Writer<'_>, id: &str) -> Result<()> {
-    let entries =
-        sql!("DELETE FROM statements WHERE record_id IN ($1, $2) RETURNING log_index", id, accesses_of(id));
-    let entries = distinct(entries.indexes(write.db()).await?);
-    sql!("DELETE FROM records WHERE id = $1", id).run(write.db()).await?;
-    log::erase(write, &entries).await
+    let (db, mut entries) = (write.db(), Vec::new());
+    let loose = "DELETE FROM statements WHERE loose = 1 AND record_id IN ($1, $2) RETURNING log_index";
+    entries.extend(sql!(loose, id, accesses_of(id)).indexes(db).await?);
+    // The list is not checked, since a damaged record must be erasable too. So it counts only where these rows agree.
+    let listed = "DELETE FROM statements WHERE record_id = $1 AND log_index = $2 RETURNING log_index";
+    for index in listed_entries(db, id).await? {
+        entries.extend(sql!(listed, id, index).indexes(db).await?);
+    }
+    sql!("DELETE FROM records WHERE id = $1", id).run(db).await?;
+    log::erase(write, &distinct(entries)).await
 }
 
 /// Puts every record's MAC under the new secret.
 pub async fn rekey(db: &mut Connection, Rekeying { old, new, .. }: &Rekeying<'_>) -> Result<()> {
     let mut last = String::new();
     loop {
-        let next = sql!("SELECT id, mac FROM records WHERE id > $1 ORDER BY id LIMIT $2", last, ROWS_AT_ONCE);
-        let records: Vec<(String, String)> = next.all(db).await?;
-        let Some((end, _)) = records.last() else { return Ok(()) };
-        let entries = sql!(
-            "SELECT record_id, log_index FROM statements WHERE record_id > $1 AND record_id <= $2 ORDER BY record_id, log_index",
+        let next = sql!(
+            "SELECT id, entries, mac FROM records WHERE id > $1 ORDER BY id LIMIT $2",
             last,
-            end
+            ROWS_AT_ONCE
         );
-        let mut indexes: HashMap<String, EntryIndex> = HashMap::new();
-        for (id, index) in entries.all::<(String, i64)>(db).await? {
-            indexes.entry(id).or_default().0.push(index.cast_unsigned());
-        }
+        let records: Vec<(String, String, String)> = next.all(db).await?;
+        let Some((end, ..)) = records.last() else { return Ok(()) };
         last.clone_from(end);
-        for (id, mac) in &records {
-            let listed = indexes.remove(id).unwrap_or_default().listed();
-            if old.matches(&["record", id, &listed], mac) {
-                store_mac(db, id, &new.mac(&["record", id, &listed]));
+        for (id, listed, mac) in &records {
+            if old.matches(&["record", id, listed], mac) {
+                store(db, id, listed, &new.mac(&["record", id, listed]));
             }
         }
     }

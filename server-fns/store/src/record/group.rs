@@ -3,21 +3,27 @@
 //! What they need is fetched for all of them at once. Each is then judged as if it had come alone,
 //! after those before it.
 
-use std::collections::HashMap;
+use std::{
+    collections::{BTreeSet, HashMap, HashSet},
+    sync::Arc,
+};
 
 use sealmark_verifier::{
     digest::Digest,
-    log::{Content, Receipt, RecordRef, StatementEntry},
+    log::{Receipt, RecordRef, StatementEntry},
     record::{Record, Refusal, SignatureRefusal, admit},
 };
 
 use super::{
-    Sequencer, Submission, Table, distinct, entry_index::EntryIndex, facts::LoggedFacts, submission::refuse,
+    Pending, Submission, Table,
+    entry_index::{EntryIndex, Mark, used_loose},
+    facts::LoggedFacts,
+    states::{Standing, StateCache},
+    submission::refuse,
 };
 use crate::{
     Error, Result,
-    db::{Param, sql},
-    log::{self, Inclusion, Log, Writer},
+    log::{self, Inclusion, Log, PackedPresentation, Writer, distinct},
 };
 
 /// A statement for a record, with all that can be worked out before the log's lock is taken.
@@ -28,23 +34,30 @@ pub(super) struct Request {
     signed: bool,
     fingerprint: String,
     licence_digest: String,
+    packed: Option<PackedPresentation>,
 }
 
 impl Request {
-    pub fn new<T: Table>(
-        sequencer: &Sequencer<T>,
-        id: &str,
-        action: &'static str,
-        submission: Submission,
-    ) -> Result<Self> {
+    /// `must_sign` refuses a presentation that does not sign its statement.
+    pub fn new(id: &str, action: &'static str, submission: Submission, must_sign: bool) -> Result<Self> {
         let presentation = &submission.presentation;
         let signed = presentation.signs(&submission.statement).map_err(|refusal| refuse(&refusal))?;
-        if !signed && sequencer.require_signed_details {
+        if !signed && must_sign {
             return Err(refuse(&SignatureRefusal::UnsignedDetails));
         }
-        let fingerprint = presentation.fingerprint().to_string();
-        let licence_digest = Digest::of(presentation.unverified_licence()).to_string();
-        Ok(Self { id: id.to_owned(), action, submission, signed, fingerprint, licence_digest })
+        Ok(Self {
+            id: id.to_owned(),
+            action,
+            signed,
+            fingerprint: presentation.fingerprint().to_string(),
+            licence_digest: Digest::of(presentation.unverified_licence()).to_string(),
+            packed: PackedPresentation::new(&submission.token, presentation),
+            submission,
+        })
+    }
+
+    fn mark<T: Table>(&self) -> Mark<'_> {
+        Mark { fingerprint: &self.fingerprint, is_loose: !self.signed || T::is_access(self.action) }
     }
 }
 
@@ -66,17 +79,18 @@ impl Logged {
     }
 }
 
+/// The state of a statement's record, and when it was logged.
+pub(super) type Outcome<T> = Result<(Arc<<T as Table>::Record>, Logged)>;
+
 /// Gives each request's outcome once all are durable. An error of the whole means that none need be.
 pub(super) async fn log<T: Table>(
-    sequencer: &Sequencer<T>,
+    mut write: Writer<'_>,
+    cache: &mut StateCache<T>,
     requests: &[Request],
-) -> Result<Vec<Result<(T::Record, Logged)>>> {
-    let prefetched = Prefetched::read(&sequencer.log, requests).await?;
-    let mut write = Writer::begin(&sequencer.log).await?;
-    let mut group = Group::<T>::begin(sequencer, &mut write, requests, prefetched).await?;
-    let mut outcomes = Vec::new();
+) -> Result<Vec<Outcome<T>>> {
+    let (mut group, mut outcomes) = (Group::begin(&mut write, cache, requests).await?, Vec::new());
     for request in requests {
-        match group.add(request).await {
+        match group.add(&mut write, request).await {
             Err(cause) if cause.is_fault() => return Err(cause),
             outcome => outcomes.push(outcome),
         }
@@ -84,17 +98,15 @@ pub(super) async fn log<T: Table>(
     if outcomes.iter().any(|outcome| matches!(outcome, Ok((_, Logged::Now(_))))) {
         write.commit().await?;
     }
+    cache.keep(group.records);
     Ok(outcomes)
 }
 
 /// Logs one request as part of the caller's transaction.
-pub(super) async fn log_in<T: Table>(
-    sequencer: &Sequencer<T>,
-    write: &mut Writer<'_>,
-    request: &Request,
-) -> Result<(T::Record, Logged)> {
-    let nothing = Prefetched { entry_indexes: HashMap::new(), states: HashMap::new() };
-    Group::begin(sequencer, write, std::slice::from_ref(request), nothing).await?.add(request).await
+pub(super) async fn log_in<T: Table>(write: &mut Writer<'_>, request: &Request) -> Outcome<T> {
+    let mut group =
+        Group::<T>::begin(write, &mut StateCache::default(), std::slice::from_ref(request)).await?;
+    group.add(write, request).await
 }
 
 pub(super) fn refusal_of<T: Table>(refusal: Refusal<<T::Record as Record>::Refusal>) -> Error {
@@ -104,111 +116,100 @@ pub(super) fn refusal_of<T: Table>(refusal: Refusal<<T::Record as Record>::Refus
     }
 }
 
-fn ids(requests: &[Request]) -> Vec<&str> {
-    requests.iter().map(|request| request.id.as_str()).collect()
+fn each_once<'a>(texts: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
+    texts.map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-/// States are large, so they are read while another group has the lock. One is still good under
-/// the lock if its record's entry index is what it was before.
-struct Prefetched<T: Table> {
-    entry_indexes: HashMap<String, EntryIndex>,
-    states: HashMap<String, T::Record>,
-}
-
-impl<T: Table> Prefetched<T> {
-    async fn read(log: &Log, requests: &[Request]) -> Result<Self> {
-        let (mut db, ids) = (log.db.read().await?, ids(requests));
-        let entry_indexes = EntryIndex::read_all(log, &mut db, &ids).await?;
-        let states =
-            T::load_all(&mut db, &ids).await?.into_iter().map(|record| (record.id(), record)).collect();
-        Ok(Self { entry_indexes, states })
-    }
-}
-
-struct Group<'a, 'w, T: Table> {
-    sequencer: &'a Sequencer<T>,
-    write: &'a mut Writer<'w>,
-    /// Each record as the transaction found it. One that is missing here, or needed a second time, is read again.
-    records: HashMap<&'a str, (Option<T::Record>, EntryIndex)>,
-    /// The position and record of each presentation that has been used, by its fingerprint.
-    used: HashMap<String, (u64, String)>,
+struct Group<'a, T: Table> {
+    table: T,
+    /// Each record as the transaction has it so far. One that is missing here is read again.
+    records: HashMap<&'a str, Standing<T>>,
+    /// Those of the requests' loose fingerprints that have been used.
+    used_loose: HashSet<String>,
     facts: LoggedFacts,
 }
 
-impl<'a, 'w, T: Table> Group<'a, 'w, T> {
+impl<'a, T: Table> Group<'a, T> {
     async fn begin(
-        sequencer: &'a Sequencer<T>,
-        write: &'a mut Writer<'w>,
+        write: &mut Writer<'_>,
+        cache: &mut StateCache<T>,
         requests: &'a [Request],
-        prefetched: Prefetched<T>,
     ) -> Result<Self> {
-        let (ids, Prefetched { entry_indexes: earlier_indexes, mut states }) = (ids(requests), prefetched);
-        let (size, db) = (write.next().index, write.db());
-        let mut entry_indexes = EntryIndex::read_all(&sequencer.log, db, &ids).await?;
-        let unchanged: Vec<&str> =
-            ids.into_iter().filter(|id| entry_indexes.get(*id) == earlier_indexes.get(*id)).collect();
-        let mut records = HashMap::new();
-        for id in unchanged {
-            records
-                .entry(id)
-                .or_insert_with(|| (states.remove(id), entry_indexes.remove(id).unwrap_or_default()));
-        }
-        let used =
-            sql!("SELECT presentation, log_index, record_id FROM statements WHERE presentation IN (…)")
-                .among(requests.iter().map(|request| Param::from(&request.fingerprint)));
-        let used = used.all::<(String, i64, String)>(db).await?.into_iter();
-        let used = used.map(|(fingerprint, index, id)| (fingerprint, (index.cast_unsigned(), id))).collect();
-        let facts = LoggedFacts::of_signers::<T>(
-            &sequencer.log,
-            db,
-            requests.iter().map(|request| &request.licence_digest),
-            size,
-        )
-        .await?;
-        Ok(Self { sequencer, write, records, used, facts })
+        let records = cache.take(write, &each_once(requests.iter().map(|request| &request.id))).await?;
+        let (time, (reader, db)) = (write.next().time, write.reader());
+        let loose = requests.iter().filter(|request| request.mark::<T>().is_loose);
+        let used_loose = used_loose(db, &each_once(loose.map(|request| &request.fingerprint))).await?;
+        let licences = each_once(requests.iter().map(|request| &request.licence_digest));
+        let mut facts = LoggedFacts::of_signers::<T>(db, &reader.log.public_url, &licences).await?;
+
+        // Anybody can sign, so nothing is looked up for a stranger.
+        let licensed = requests.iter().filter(|request| facts.signers.contains_key(&request.licence_digest));
+        let pending = Vec::from_iter(licensed.map(|Request { id, action, submission, .. }| Pending {
+            id,
+            state: records.get(id.as_str()).and_then(|standing| standing.state.as_deref()),
+            action,
+            statement: &submission.statement,
+        }));
+        let mut table = T::default();
+        let mut cited = table.look_up(db, &pending, time).await?;
+        cited.extend(facts.signers.values().chain(&facts.public_url));
+        facts.fetch::<T>(write, &cited).await?;
+        Ok(Self { table, records, used_loose: used_loose.into_iter().collect(), facts })
     }
 
-    async fn add(&mut self, request: &Request) -> Result<(T::Record, Logged)> {
-        let Self { sequencer, write, records, used, facts } = self;
+    async fn add(&mut self, write: &mut Writer<'_>, request: &'a Request) -> Outcome<T> {
+        let Self { table, records, used_loose, facts } = self;
         let Request { id, submission: Submission { statement, token, presentation }, .. } = request;
-        let (state, entry_index) = match records.remove(id.as_str()) {
-            Some(found) => found,
-            None => (T::load(write.db(), id).await?, EntryIndex::read(&sequencer.log, write.db(), id).await?),
+        let (log, mark) = (write.log(), request.mark::<T>());
+        let mut standing = match records.remove(id.as_str()) {
+            Some(standing) => standing,
+            None => Standing::read(log, write.db(), id).await?,
         };
         // Its sender may never have seen the first answer, so this comes before freshness.
-        if let Some((index, used_for)) = used.get(&request.fingerprint) {
-            return match state {
-                Some(record) if request.signed && used_for == id => Ok((record, Logged::Before(*index))),
-                _ => Err(refuse(&SignatureRefusal::PresentationReused)),
-            };
+        match (standing.position_of(mark.fingerprint), &standing.state) {
+            (Some(index), Some(state)) if request.signed => {
+                return Ok((Arc::clone(state), Logged::Before(index)));
+            }
+            (None, _) if !used_loose.contains(mark.fingerprint) => {}
+            _ => return Err(refuse(&SignatureRefusal::PresentationReused)),
         }
 
         // The rules would blame the signer's clock.
         write.check_clock()?;
-        let at = write.next();
+        let (at, state) = (write.next(), standing.state.take().map(Arc::unwrap_or_clone));
+        let licence = facts.signers.get(&request.licence_digest).copied();
         let mut entry = StatementEntry {
             record: RecordRef { kind: T::Record::KIND.to_owned(), id: id.clone() },
             action: request.action.to_owned(),
             statement: statement.clone(),
             presentation: token.clone(),
-            basis: Vec::new(),
+            basis: licence.into_iter().chain(facts.public_url).collect(),
         };
-        let cited = T::basis(write.db(), state.as_ref(), &entry, at).await?;
-        entry.basis = distinct(cited.into_iter().chain(facts.of_signer(&request.licence_digest)).collect());
-        let basis = facts.basis(sequencer, write.db(), &entry.basis).await?;
-        let others = T::others(write.db(), &entry).await?;
+        let mut others = Vec::new();
+        if licence.is_some() {
+            let cited = table.basis(write.db(), state.as_ref(), &entry, at).await?;
+            entry.basis = distinct([entry.basis, cited].concat());
+            others = T::others(write.db(), &entry).await?;
+        }
+        let basis = facts.basis::<T>(write, &entry.basis).await?;
         let amends = state.as_ref().is_some_and(T::is_settled);
-        let record = admit(state, &entry, presentation, at, &basis, &others).map_err(refusal_of::<T>)?;
+        let record =
+            Arc::new(admit(state, &entry, presentation, at, &basis, &others).map_err(refusal_of::<T>)?);
 
         if T::is_access(request.action) {
-            EntryIndex::add_access(write.db(), id, at.index, &request.fingerprint);
+            EntryIndex::add_access(write.db(), id, at.index, mark.fingerprint);
         } else {
             T::afford(write.db(), &record, &entry, at.index).await?;
-            T::save(write.db(), &record, at.index).await?;
-            entry_index.add(&sequencer.log, write.db(), id, at.index, &request.fingerprint);
+            table.save(write.db(), &record, at.index).await?;
+            standing.entries.add(log, write.db(), id, at.index, mark);
+            standing.fingerprints.push(request.fingerprint.clone());
+            standing.state = Some(Arc::clone(&record));
+            if standing.cached_bytes().is_some() {
+                records.insert(id, standing);
+            }
         }
-        let inclusion = write.append_with_proof(Content::Statement(entry))?;
-        used.insert(request.fingerprint.clone(), (at.index, id.clone()));
+        let inclusion = write.append_statement(entry, request.packed.as_ref().zip(licence))?;
+        used_loose.extend(mark.is_loose.then(|| request.fingerprint.clone()));
         if amends {
             write.head().amended = at.index;
         }

@@ -3,55 +3,79 @@
 mod bundle;
 mod entry_index;
 mod facts;
+mod gather;
 mod group;
+mod order;
 mod recovered;
 mod sequencer;
+mod states;
 mod submission;
 
-pub use bundle::{bundle, replayed};
-pub use entry_index::{erase, rekey};
+use std::sync::Arc;
+
+pub use bundle::{bundle, preview, replayed};
+pub use entry_index::{erase, listed_entries, rekey};
+pub use gather::BundleContents;
 pub use group::Logged;
+pub use order::order;
+pub use recovered::{obey_again, readmit};
 use sealmark_verifier::{
     licence,
     log::StatementEntry,
     person,
     record::{Position, Record},
+    time::Timestamp,
 };
-pub use sequencer::{Sequencer, order};
+pub use sequencer::Sequencer;
+use serde_json::Value;
 pub use submission::{Submission, refuse};
 
 use crate::{
     Error, Result,
-    db::{Connection, Param, sql},
-    log::Log,
+    db::Connection,
+    log::{LoadedEntry, Log},
 };
 
 /// Where one kind of signer's credentials are indexed.
-pub trait Indexed: Send + Sync {
+pub trait Indexed: Send + Sync + 'static {
     /// Finds `token_digest` and `log_index`, for a list of digests.
     const SIGNERS: &'static str;
-    /// Finds `revocation_index`, for a list of log positions.
+    /// Finds `log_index` and `revocation_index`, for those of a list of log positions that are revoked.
     const REVOCATIONS: &'static str;
 }
 
 impl Indexed for licence::Subject {
     const SIGNERS: &'static str = "SELECT token_digest, log_index FROM licences WHERE token_digest IN (…)";
-    const REVOCATIONS: &'static str = "SELECT revocation_index FROM licences WHERE log_index IN (…)";
+    const REVOCATIONS: &'static str = "SELECT log_index, revocation_index FROM licences WHERE revocation_index IS NOT NULL AND log_index IN (…)";
 }
 
 impl Indexed for person::Subject {
     const SIGNERS: &'static str =
         "SELECT token_digest, log_index FROM role_credentials WHERE token_digest IN (…)";
-    const REVOCATIONS: &'static str = "SELECT revocation_index FROM role_credentials WHERE log_index IN (…)";
+    const REVOCATIONS: &'static str = "SELECT log_index, revocation_index FROM role_credentials WHERE revocation_index IS NOT NULL AND log_index IN (…)";
 }
 
 /// The credential that the signers of `T`'s records hold.
 type Signer<T> = <<T as Table>::Record as Record>::Signer;
 
+/// A statement that is about to be judged. Its signer's licence is in the log.
+pub struct Pending<'a, R> {
+    /// Its record.
+    pub id: &'a str,
+    /// That record before the transaction, if there was one.
+    pub state: Option<&'a R>,
+    /// What it does.
+    pub action: &'a str,
+    /// What it says.
+    pub statement: &'a Value,
+}
+
 /// How one kind of record is kept. The state is only an index: readers replay the log.
-pub trait Table: 'static {
+///
+/// A value lasts for one transaction, and holds what has been looked up in that.
+pub trait Table: Default + Send + 'static {
     /// The kind.
-    type Record: Record<Signer: Indexed> + Send + Sync + 'static;
+    type Record: Record<Signer: Indexed> + Clone + Send + Sync + 'static;
 
     /// Those of the records that exist.
     fn load_all(db: &mut Connection, ids: &[&str]) -> impl Future<Output = Result<Vec<Self::Record>>> + Send;
@@ -59,6 +83,23 @@ pub trait Table: 'static {
     /// The record, if it exists.
     fn load(db: &mut Connection, id: &str) -> impl Future<Output = Result<Option<Self::Record>>> + Send {
         async move { Ok(Self::load_all(db, &[id]).await?.pop()) }
+    }
+
+    /// About how much memory `record` takes, if more statements are likely to come for it. It is then cached, so it
+    /// must be just what [`Self::load`] would give.
+    fn cached_bytes(_record: &Self::Record) -> Option<u64> {
+        None
+    }
+
+    /// Looks up at once what `pending` will need, and gives the log positions that they are likely to cite. Any query
+    /// that comes later must first send the rows that are held back, which is slow.
+    fn look_up(
+        &mut self,
+        _: &mut Connection,
+        _pending: &[Pending<'_, Self::Record>],
+        _now: Timestamp,
+    ) -> impl Future<Output = Result<Vec<u64>>> + Send {
+        async { Ok(Vec::new()) }
     }
 
     /// Refuses `entry`, which the rules have admitted at `index`, if the record's bundle has no room for it.
@@ -74,6 +115,7 @@ pub trait Table: 'static {
     /// Keeps the state that follows from the entry at `index`. It may refuse, but only before it has
     /// written anything: other statements share the transaction.
     fn save(
+        &mut self,
         db: &mut Connection,
         record: &Self::Record,
         index: u64,
@@ -93,6 +135,7 @@ pub trait Table: 'static {
 
     /// The log positions of what `entry` must be judged by, besides its signer's licence. `state` is the record so far.
     fn basis(
+        &mut self,
         _: &mut Connection,
         _state: Option<&Self::Record>,
         _entry: &StatementEntry,
@@ -105,9 +148,14 @@ pub trait Table: 'static {
     fn later_facts(
         _: &Log,
         _: &mut Connection,
-        _facts: &[(u64, serde_json::Value)],
+        _facts: &[Arc<LoadedEntry>],
     ) -> impl Future<Output = Result<Vec<u64>>> + Send {
         async { Ok(Vec::new()) }
+    }
+
+    /// The ids of the records that `entry` makes its own rest on directly.
+    fn sources(_entry: &StatementEntry) -> Vec<String> {
+        Vec::new()
     }
 
     /// The other records that `entry` bears on.
@@ -120,19 +168,4 @@ pub trait Table: 'static {
 
     /// How to tell a client that the rules refuse its statement.
     fn refuse(refusal: &<Self::Record as Record>::Refusal) -> Error;
-}
-
-/// `indexes`, with the revocations of any licences among them that are in the first `size` entries.
-async fn with_revocations<T: Table>(db: &mut Connection, indexes: &[u64], size: u64) -> Result<Vec<u64>> {
-    let query = sql!(Signer::<T>::REVOCATIONS).among(indexes.iter().map(Param::from));
-    let rows: Vec<(Option<i64>,)> = query.all(db).await?;
-    let revocations =
-        rows.iter().filter_map(|(index,)| index.map(i64::cast_unsigned)).filter(|index| *index < size);
-    Ok(distinct(revocations.chain(indexes.iter().copied()).collect()))
-}
-
-fn distinct(mut indexes: Vec<u64>) -> Vec<u64> {
-    indexes.sort_unstable();
-    indexes.dedup();
-    indexes
 }

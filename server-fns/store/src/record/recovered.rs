@@ -5,39 +5,36 @@ use sealmark_verifier::{
     record::{Position, Presentation, Record, admit},
 };
 
-use super::{Sequencer, Table, entry_index::EntryIndex, facts::LoggedFacts, group::refusal_of, refuse};
-use crate::{Result, db::Connection};
+use super::{
+    Table,
+    entry_index::{EntryIndex, Mark},
+    facts::LoggedFacts,
+    group::refusal_of,
+    order, refuse,
+};
+use crate::{Result, log::Writer};
 
-impl<T: Table> Sequencer<T> {
-    /// Judges the statement at `at` as a reader would, and gives its record's state for the caller to keep.
-    pub async fn readmit(
-        &self,
-        db: &mut Connection,
-        at: Position,
-        entry: &StatementEntry,
-    ) -> Result<T::Record> {
-        let (id, log) = (&entry.record.id, &self.log);
-        let presentation = Presentation::verify(&entry.presentation).map_err(|refusal| refuse(&refusal))?;
-        let mut facts = LoggedFacts::of_signers::<T>(log, db, std::iter::empty(), at.index).await?;
-        let basis = facts.basis(self, db, &entry.basis).await?;
-        let (state, others) = (T::load(db, id).await?, T::others(db, entry).await?);
-        let record = admit(state, entry, &presentation, at, &basis, &others).map_err(refusal_of::<T>)?;
-        EntryIndex::read(log, db, id).await?.add(
-            log,
-            db,
-            id,
-            at.index,
-            &presentation.fingerprint().to_string(),
-        );
-        Ok(record)
-    }
+/// Judges the statement at `at` as a reader would, and gives its record's state for the caller to keep.
+pub async fn readmit<T: Table>(
+    write: &mut Writer<'_>,
+    at: Position,
+    entry: &StatementEntry,
+) -> Result<T::Record> {
+    let presentation = Presentation::verify(&entry.presentation).map_err(|refusal| refuse(&refusal))?;
+    let basis = LoggedFacts::default().basis::<T>(write, &entry.basis).await?;
+    let (id, log, db) = (&entry.record.id, write.log(), write.db());
+    let (state, others) = (T::load(db, id).await?, T::others(db, entry).await?);
+    let record = admit(state, entry, &presentation, at, &basis, &others).map_err(refusal_of::<T>)?;
+    let fingerprint = presentation.fingerprint().to_string();
+    let mark = Mark { fingerprint: &fingerprint, is_loose: !presentation.signs(&entry.statement)? };
+    EntryIndex::read(log, db, id).await?.add(log, db, id, at.index, mark);
+    Ok(record)
+}
 
-    /// Obeys the order at `at`, and gives its record's state for the caller to keep.
-    pub async fn obey_again(&self, db: &mut Connection, at: Position, order: &Order) -> Result<T::Record> {
-        let (id, log) = (&order.record.id, &self.log);
-        let record =
-            T::Record::obey(T::load(db, id).await?, order, at).map_err(|refusal| T::refuse(&refusal))?;
-        EntryIndex::read(log, db, id).await?.add(log, db, id, at.index, &format!("order {}", at.index));
-        Ok(record)
-    }
+/// Obeys the order at `at`, and gives its record's state for the caller to keep.
+pub async fn obey_again<T: Table>(write: &mut Writer<'_>, at: Position, order: &Order) -> Result<T::Record> {
+    let (id, log, db) = (&order.record.id, write.log(), write.db());
+    let record = T::Record::obey(T::load(db, id).await?, order, at).map_err(|refusal| T::refuse(&refusal))?;
+    order::add_to_index(log, db, id, at.index).await?;
+    Ok(record)
 }

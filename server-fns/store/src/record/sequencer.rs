@@ -1,63 +1,51 @@
 //! Adds to a record. Statements that arrive together share a transaction, and so a wait for the disk.
 
 use std::{
-    collections::VecDeque,
+    iter,
+    panic::{AssertUnwindSafe, catch_unwind},
     slice,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering},
+    },
+    thread,
 };
 
-use sealmark_verifier::{
-    log::{Content, Order, Receipt, RecordRef},
-    record::Record,
+use sealmark_verifier::log::Receipt;
+use tokio::{
+    runtime::Handle,
+    sync::{OnceCell, mpsc, oneshot},
 };
-use serde_json::Value;
-use tokio::sync::{Semaphore, oneshot};
 
 use super::{
-    Signer, Submission, Table,
-    entry_index::EntryIndex,
-    facts::CheckedLicences,
-    group::{self, Logged, Request},
+    Submission, Table,
+    group::{self, Logged, Outcome, Request},
+    states::StateCache,
 };
 use crate::{
-    Result,
+    Error, Result, db,
     log::{Log, Writer},
 };
 
-/// The most statements in one transaction. More would hold the log's lock for longer, and gain little.
-const GROUP: usize = 64;
+/// The most statements in one transaction, and as many as may wait for the next.
+const GROUP: usize = 256;
 
-type Reply<T> = oneshot::Sender<Result<(<T as Table>::Record, Logged)>>;
+type Waiting<T> = (Request, oneshot::Sender<Outcome<T>>);
 
 /// Puts the statements for one kind of record in order, and logs them.
-///
-/// It needs no limit of its own, because the server admits only so many requests at once.
 pub struct Sequencer<T: Table> {
-    pub(super) log: Arc<Log>,
+    log: Arc<Log>,
     /// Whether a presentation must sign its statement, as those of TRACE4EU wallets do not.
-    pub(super) require_signed_details: bool,
-    pub(super) checked: CheckedLicences<Signer<T>>,
-    line: Mutex<Line<T>>,
-    /// Whoever gets a turn logs for all who are waiting. With two, one group is made ready while another commits.
-    turns: Semaphore,
-}
-
-struct Line<T: Table> {
-    waiting: VecDeque<(Request, Reply<T>)>,
-    /// How many have left the line so far.
-    taken: usize,
+    require_signed_details: bool,
+    /// Leads to its thread, which begins with the first statement and ends when this is dropped.
+    line: OnceCell<mpsc::Sender<Waiting<T>>>,
+    arrivals: AtomicUsize,
 }
 
 impl<T: Table> Sequencer<T> {
     /// One that appends to `log`.
     pub fn new(log: Arc<Log>, require_signed_details: bool) -> Self {
-        Self {
-            log,
-            require_signed_details,
-            checked: CheckedLicences::default(),
-            line: Mutex::new(Line { waiting: VecDeque::new(), taken: 0 }),
-            turns: Semaphore::new(2),
-        }
+        Self { log, require_signed_details, line: OnceCell::new(), arrivals: AtomicUsize::new(0) }
     }
 
     /// Adds `submission` to the record `id`, and gives the record's state and the receipt. It returns
@@ -67,8 +55,16 @@ impl<T: Table> Sequencer<T> {
         id: &str,
         action: &'static str,
         submission: Submission,
-    ) -> Result<(T::Record, Receipt)> {
-        let (record, logged) = self.submit(Request::new(self, id, action, submission)?).await?;
+    ) -> Result<(Arc<T::Record>, Receipt)> {
+        let request = Request::new(id, action, submission, self.require_signed_details)?;
+        let (line, (reply, answer)) =
+            (self.line.get_or_try_init(async || self.start()).await?, oneshot::channel());
+        line.send((request, reply)).await.map_err(Error::fault)?;
+        self.arrivals.fetch_add(1, Ordering::Relaxed);
+        let (record, logged) = answer.await??;
+        if let Logged::Now(_) = logged {
+            db::note_commit();
+        }
         Ok((record, logged.into_receipt(&self.log).await?))
     }
 
@@ -80,90 +76,61 @@ impl<T: Table> Sequencer<T> {
         action: &'static str,
         submission: Submission,
     ) -> Result<(T::Record, Logged)> {
-        group::log_in(self, write, &Request::new(self, id, action, submission)?).await
-    }
-
-    fn line(&self) -> MutexGuard<'_, Line<T>> {
-        self.line.lock().unwrap_or_else(PoisonError::into_inner)
+        let request = Request::new(id, action, submission, self.require_signed_details)?;
+        let (record, logged) = group::log_in::<T>(write, &request).await?;
+        Ok((Arc::unwrap_or_clone(record), logged))
     }
 
     /// How many statements have ever joined the line.
     pub fn arrivals(&self) -> usize {
-        let line = self.line();
-        line.taken + line.waiting.len()
+        self.arrivals.load(Ordering::Relaxed)
     }
 
-    async fn submit(&self, request: Request) -> Result<(T::Record, Logged)> {
-        let (reply, mut answer) = oneshot::channel();
-        let place = {
-            let mut line = self.line();
-            line.waiting.push_back((request, reply));
-            line.taken + line.waiting.len()
-        };
-        loop {
-            let _turn = tokio::select! {
-                biased;
-                answer = &mut answer => return answer?,
-                turn = self.turns.acquire() => turn,
-            };
-            let Some(group) = self.take_unless_past(place) else { break };
-            self.log_group(group).await;
-        }
-        answer.await?
+    /// As a task, it would wait behind every request in hand after each of its queries, with the log's lock held.
+    fn start(&self) -> Result<mpsc::Sender<Waiting<T>>> {
+        let ((line, waiting), runtime) = (mpsc::channel(GROUP), Handle::current());
+        let mut worker = Worker::<T> { log: Arc::clone(&self.log), waiting, cache: StateCache::default() };
+        thread::Builder::new().name("sequencer".to_owned()).spawn(move || {
+            while let Some(first) = worker.waiting.blocking_recv() {
+                // A bug would fail its own group, and not all that come after.
+                drop(catch_unwind(AssertUnwindSafe(|| runtime.block_on(worker.log_group(first)))));
+            }
+        })?;
+        Ok(line)
     }
+}
 
-    /// The next group, unless the request at `place` has been taken already.
-    fn take_unless_past(&self, place: usize) -> Option<(Vec<Request>, Vec<Reply<T>>)> {
-        let mut line = self.line();
-        let count = Some(line.waiting.len().min(GROUP)).filter(|_| line.taken < place)?;
-        line.taken += count;
-        Some(line.waiting.drain(..count).unzip())
-    }
+struct Worker<T: Table> {
+    log: Arc<Log>,
+    waiting: mpsc::Receiver<Waiting<T>>,
+    cache: StateCache<T>,
+}
 
-    async fn log_group(&self, (requests, replies): (Vec<Request>, Vec<Reply<T>>)) {
-        let mut answers = Vec::new();
-        match group::log(self, &requests).await {
-            Ok(all) => answers = all,
+impl<T: Table> Worker<T> {
+    /// Logs `first`, and all that have come by the time that it has the lock.
+    async fn log_group(&mut self, first: Waiting<T>) {
+        let Self { log, waiting, cache } = self;
+        let write = Writer::begin(log).await;
+        let group = iter::once(first).chain(iter::from_fn(|| waiting.try_recv().ok())).take(GROUP);
+        let (requests, replies): (Vec<_>, Vec<_>) = group.unzip();
+        let mut outcomes = Vec::new();
+        match async { group::log(write?, cache, &requests).await }.await {
+            Ok(all) => outcomes = all,
             Err(cause) if cause.is_outage() || requests.len() == 1 => {
-                answers.resize_with(requests.len(), || Err(cause.clone()));
+                outcomes.resize_with(requests.len(), || Err(cause.clone()));
             }
             // One damaged record must not fail the statements that came along with its own.
             Err(_) => {
                 for request in &requests {
-                    let alone = group::log(self, slice::from_ref(request)).await;
-                    answers.extend(alone.unwrap_or_else(|cause| vec![Err(cause)]));
+                    let alone = async {
+                        group::log(Writer::begin(log).await?, cache, slice::from_ref(request)).await
+                    };
+                    outcomes.extend(alone.await.unwrap_or_else(|cause| vec![Err(cause)]));
                 }
             }
         }
-        for (reply, answer) in replies.into_iter().zip(answers) {
-            drop(reply.send(answer));
+        for (reply, outcome) in replies.into_iter().zip(outcomes) {
+            drop(reply.send(outcome));
         }
     }
-}
-
-/// Logs an order of the operator's to the record `id`, as part of `write`, and gives its position.
-pub async fn order<T: Table>(
-    log: &Log,
-    write: &mut Writer<'_>,
-    (id, state): (String, Option<T::Record>),
-    action: &str,
-    reason: &str,
-    body: Value,
-) -> Result<u64> {
-    let record = RecordRef { kind: T::Record::KIND.to_owned(), id: id.clone() };
-    let (order, amends) =
-        (Order { record, action: action.to_owned(), reason: reason.to_owned(), body }, state.is_some());
-    let record = T::Record::obey(state, &order, write.next()).map_err(|refusal| T::refuse(&refusal))?;
-    let index = write.append(Content::Order(order))?;
-    let fingerprint = format!("order {index}");
-    if T::is_access(action) {
-        EntryIndex::add_access(write.db(), &id, index, &fingerprint);
-        return Ok(index);
-    }
-    if amends {
-        write.head().amended = index;
-    }
-    EntryIndex::read(log, write.db(), &id).await?.add(log, write.db(), &id, index, &fingerprint);
-    T::save(write.db(), &record, index).await?;
-    Ok(index)
 }

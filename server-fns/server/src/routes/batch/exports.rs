@@ -30,12 +30,12 @@ pub fn routes() -> Routes {
 
 /// Gives everything needed to check a batch offline.
 #[utoipa::path(get, path = "/bundle", params(("id" = String, Query)), responses((status = OK, body = Object)))]
-async fn bundle(State(log): State<Arc<Log>>, params: Params) -> Result<Response> {
-    bundle_of(&log, &id_in(&params)?).await
+async fn bundle(State(batches): State<Arc<Batches>>, params: Params) -> Result<Response> {
+    bundle_of(&batches, &id_in(&params)?).await
 }
 
-pub(super) async fn bundle_of(log: &Log, id: &DocumentId) -> Result<Response> {
-    Ok(([(header::CONTENT_TYPE, "application/json")], document::bundle(log, id).await?).into_response())
+pub(super) async fn bundle_of(batches: &Batches, id: &DocumentId) -> Result<Response> {
+    Ok(([(header::CONTENT_TYPE, "application/json")], document::bundle(batches, id).await?).into_response())
 }
 
 /// Gives a batch's code as SVG.

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use axum::{
-    extract::State,
+    extract::{Extension, State},
     http::{StatusCode, Uri},
     response::{IntoResponse, Response},
     routing::get,
 };
 use sealmark_client::{Site, batch::BatchView};
 use sealmark_service::batch::{
-    document::{self as batch, Scanned},
-    links,
+    Batches, document as batch, links,
+    scan::{Scanned, scan},
 };
-use sealmark_store::log::Log;
+use sealmark_store::log::Head;
 use sealmark_verifier::{
     batch::{DocumentId, Link},
     text::Locale,
@@ -42,40 +42,44 @@ pub fn routes() -> Routes {
     responses((status = OK, content((String = "text/html"), (BatchView = "application/json"))))
 )]
 async fn document(
-    State(log): State<Arc<Log>>,
+    State(batches): State<Arc<Batches>>,
+    head: Option<Extension<Arc<Head>>>,
     State(site): State<Arc<Site>>,
     PreferredLocale(locale): PreferredLocale,
     params: Params,
     uri: Uri,
 ) -> Result<Response> {
     if params.get("fromCustomer").is_some_and(|flag| flag.eq_ignore_ascii_case("false")) {
-        return Ok(Json(batch::state(&log, &id_in(&params)?).await?).into_response());
+        return Ok(Json(batch::state(&batches.log, &id_in(&params)?).await?).into_response());
     }
     let found = id_in(&params).ok().map(|id| (Link::Long(id.clone()), id));
-    page(&log, &site, &uri.to_string(), found, &locale).await
+    page(&batches, head, &site, &uri.to_string(), found, &locale).await
 }
 
 /// A short link or a GS1 link: the consumer page, or with `bundle=true` the bundle.
 async fn linked(
-    State(log): State<Arc<Log>>,
+    State(batches): State<Arc<Batches>>,
+    head: Option<Extension<Arc<Head>>>,
     State(site): State<Arc<Site>>,
     PreferredLocale(locale): PreferredLocale,
     params: Params,
     uri: Uri,
 ) -> Result<Response> {
     let url = uri.to_string();
-    let found = links::resolve(&log, &url).await?;
+    let found = links::resolve(&batches.log, &url).await?;
     if found.is_none() {
-        links::refuse_bare_gtin(&log, &url).await?;
+        links::refuse_bare_gtin(&batches.log, &url).await?;
     }
     match params.get("bundle") {
-        Some(_) => bundle_of(&log, &found.ok_or_else(batch::unknown)?.1).await,
-        None => page(&log, &site, &url, found, &locale).await,
+        Some(_) => bundle_of(&batches, &found.ok_or_else(batch::unknown)?.1).await,
+        None => page(&batches, head, &site, &url, found, &locale).await,
     }
 }
 
+/// `head` is the one that the page cache has read.
 async fn page(
-    log: &Log,
+    batches: &Batches,
+    head: Option<Extension<Arc<Head>>>,
     site: &Site,
     url: &str,
     found: Option<(Link, DocumentId)>,
@@ -84,7 +88,7 @@ async fn page(
     let site = page_site(site);
     let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found_at(&site, url, locale));
     let Some((link, id)) = found else { return Ok(not_found()) };
-    let scanned = batch::scan(log, link, &id).await?;
+    let scanned = scan(batches, head.map(|Extension(head)| head), &link, &id).await?;
     let html = match &scanned {
         Scanned::Unknown => return Ok(not_found()),
         Scanned::Damaged => sealmark_page::served_at(&site, url, &id, None, locale),

@@ -1,0 +1,70 @@
+// The deployments that one run measures, on one kind of database.
+
+import { readFile } from "node:fs/promises";
+import { startPostgres } from "../support/postgres.js";
+import { run, startServer } from "../support/server.js";
+import { industry, range } from "./load.js";
+
+const LARGE = Number(process.env.SEALMARK_BENCH_BATCHES ?? 100_000);
+const FILLED_AT_ONCE = 1000;
+
+async function number(result) {
+  const { code, stdout, stderr } = await result;
+  if (code !== 0) throw new Error(stderr);
+  return Number(stdout);
+}
+
+export const DATABASES = {
+  sqlite: {
+    name: "SQLite",
+    async serve() {
+      const server = await startServer();
+      return Object.assign(server, { storedBytes: () => number(server.sql("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")) });
+    },
+  },
+  postgres: {
+    name: "PostgreSQL",
+    async serve() {
+      const database = await startPostgres();
+      const server = await startServer({ flags: ["--database", database.url] });
+      const { remove } = server;
+      return Object.assign(server, {
+        storedBytes: () => number(run("psql", database.url, "-Atc", "SELECT pg_database_size(current_database())")),
+        remove: () => remove().finally(database.remove),
+      });
+    },
+  },
+};
+
+/** A figure of the server's process, from a file in /proc. */
+export const fromProc = async (server, file, name) => Number((await readFile(`/proc/${server.pid}/${file}`, "utf8")).match(new RegExp(`${name}:\\s+(\\d+)`))[1]);
+
+export class Bench {
+  #servers = [];
+  #filled = new Map();
+
+  constructor(database) {
+    this.database = database;
+  }
+
+  /** A new deployment, and businesses whose keys have this form. */
+  async start(form) {
+    const server = await this.database.serve();
+    this.#servers.push(server);
+    return { server, ...(await industry(server, form)) };
+  }
+
+  /** One whose batches from 0 up to `size` are finished. The parts share it, since filling it takes minutes. */
+  async #of(size) {
+    if (!this.#filled.has(size)) {
+      const deployment = await this.start("ed25519");
+      while (deployment.made() < size) await deployment.finish(deployment.fresh(FILLED_AT_ONCE));
+      this.#filled.set(size, { ...deployment, size, packs: range(0, size) });
+    }
+    return this.#filled.get(size);
+  }
+
+  large = () => this.#of(LARGE);
+  small = () => this.#of(LARGE / 10);
+  remove = () => Promise.all(this.#servers.map((server) => server.remove()));
+}
