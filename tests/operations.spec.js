@@ -1,65 +1,17 @@
-// What an operator meets: a full disk, hostile input, a stop, the logs, and a change of keys.
+// What an operator meets: hostile input, a stop, the logs, and a change of keys.
 
-import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { readFile, rm, writeFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { request } from "node:http";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { SignJWT, decodeJwt, decodeProtectedHeader, importJWK } from "jose";
-import { DETAILS, call, canonical, halloumiChain } from "./support/jose-client.js";
+import { call, canonical, halloumiChain } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
 import { fill, heading, press, verdict } from "./support/people.js";
-import { ADMIN_PASSWORD, BINARY, newFolder, run, sealmark } from "./support/server.js";
+import { ADMIN_PASSWORD, BINARY, run, sealmark } from "./support/server.js";
 import { expect, test } from "./support/test.js";
-
-/** A small disk at `folder`, which only commands run `within` can see. */
-async function smallDisk(folder) {
-  const script = 'mount -t tmpfs -o size=32m tmpfs "$0" && echo mounted && exec cat';
-  const holder = spawn("unshare", ["--user", "--map-root-user", "--mount", "sh", "-c", script, folder]);
-  const isMounted = await Promise.race([once(holder.stdout, "data").then(() => true), once(holder, "close").then(() => false)]);
-  test.skip(!isMounted, "this system lets no user mount a disk of its own");
-  const filler = `/proc/${holder.pid}/root${folder}/filler`;
-  return {
-    within: ["nsenter", "--target", `${holder.pid}`, "--user", "--mount", "--preserve-credentials"],
-    fill: () => expect(writeFile(filler, Buffer.alloc(32 << 20))).rejects.toThrow("ENOSPC"),
-    free: () => rm(filler),
-    remove: () => holder.kill(),
-  };
-}
-
-test("a full disk refuses writes clearly, keeps serving scans, and recovers", async ({ serve, profile }) => {
-  const data = await newFolder();
-  const disk = await smallDisk(data);
-  const server = await serve({ data, within: disk.within });
-  const chain = await halloumiChain(server);
-  const [{ link }, documentId] = [await chain.finish("LOT-0001"), await chain.open("LOT-0002")];
-  const bodies = await Promise.all(chain.actors.map((actor) => actor.signed({ documentId, eventDetails: DETAILS[actor.event] })));
-  const send = (body) => call(`${server.url}/update_batch`, { body });
-  const [phone, checkpoint] = [await profile(), await call(`${server.url}/checkpoint`)];
-
-  await disk.fill();
-  const refusesButServes = async () => {
-    for (const body of bodies.slice(0, 3)) await expect(send(body)).rejects.toThrow(/^507 .*disk is full, so this was not saved/);
-    await phone.goto(link);
-    await verdict(phone, "verified");
-    expect(await call(`${server.url}/checkpoint`)).toBe(checkpoint);
-  };
-  await refusesButServes();
-  await server.stop();
-  await server.start();
-  await refusesButServes();
-
-  await disk.free();
-  await expect(send(bodies.at(-1))).rejects.toThrow("TooEarly");
-  for (const body of bodies) await send(body);
-  await server.stop();
-  await server.start();
-  await phone.goto(`${server.url}/document?id=${documentId}`);
-  await verdict(phone, "verified");
-  disk.remove();
-});
 
 /** A real bundle, sealed again by its operator after its status list was swapped for one of 180 MB. */
 async function withHugeStatusList(server, { seal, ...bundle }) {

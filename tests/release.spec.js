@@ -1,11 +1,14 @@
 // What a deployment and a wallet stored under release 03caac5 opens whole.
 
-import { readFile } from "node:fs/promises";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { demoPerson, openThread } from "./support/desk.js";
-import { call } from "./support/jose-client.js";
 import { fill, follow, heading, open, press, sees, unlock, verdict } from "./support/people.js";
-import { newFolder, run, sealmark } from "./support/server.js";
+import { BINARY, newFolder, run, sealmark } from "./support/server.js";
 import { expect, test } from "./support/test.js";
 
 const sample = (name) => fileURLToPath(new URL(`../server-fns/fixtures/03caac5/${name}`, import.meta.url));
@@ -25,7 +28,27 @@ async function restored() {
   return data;
 }
 
-for (const [name, folder] of [["data folder", unpacked], ["backup", restored]]) {
+/** Its migration is given far more rows to go through, and is killed three times before it can end. */
+async function killedWhileMigrating() {
+  const data = await unpacked();
+  const sql = async (query) => (await run("sqlite3", "-cmd", ".timeout 5000", join(data, "sealmark.db"), query)).stdout.trim();
+  const schema = () => sql("SELECT MAX(version) FROM _sqlx_migrations").then(Number);
+  await sql("INSERT INTO activity SELECT 'nobody ' || value, '2026-01-01', value FROM generate_series(1, 1500000)");
+  for (const delay of [0, 100, 300]) {
+    const server = spawn(BINARY, ["serve", "--data", data, "--listen", "127.0.0.1:0"], { stdio: "ignore" });
+    const closed = once(server, "close");
+    // The migration before the long one has ended, and the long one has the lock.
+    const isLocked = async () => (await run("sqlite3", join(data, "sealmark.db"), "BEGIN IMMEDIATE")).stderr.includes("locked");
+    await expect.poll(async () => (await schema()) === 11 && isLocked(), { intervals: [10] }).toBe(true);
+    await sleep(delay);
+    server.kill("SIGKILL");
+    await closed;
+    expect(await schema()).toBe(11);
+  }
+  return data;
+}
+
+for (const [name, folder] of [["data folder", unpacked], ["backup", restored], ["data folder whose migration was killed", killedWhileMigrating]]) {
   test(`the ${name} has its whole log, and each printed link keeps its verdict`, async ({ serve, profile }) => {
     const [server, phone] = [await serve({ data: await folder() }), await profile()];
     expect(server.did).toBe(printed.operator);
@@ -35,9 +58,9 @@ for (const [name, folder] of [["data folder", unpacked], ["backup", restored]]) 
       await verdict(phone, VERDICTS[code]);
       expect(await sealmark("verify", moved, "--trust", printed.operator)).toMatchObject({ code });
     }
-    const [, size] = printed.checkpoint.split("\n");
-    expect((await call(`${server.url}/log/consistency?since=${size}`)).proofs).toHaveLength(1);
-    expect(await sealmark("audit", server.url, "--trust", printed.operator, "--state", await newFolder())).toMatchObject({ code: 0 });
+    const [state, checkpoint] = [await newFolder(), test.info().outputPath("checkpoint")];
+    await writeFile(checkpoint, printed.checkpoint);
+    expect(await sealmark("audit", server.url, "--trust", printed.operator, "--state", state, "--checkpoint", checkpoint)).toMatchObject({ code: 0 });
   });
 }
 

@@ -4,14 +4,18 @@ import { rm } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { freePort, newFolder, run } from "./server.js";
 
-async function script(...args) {
-  const { code, stdout, stderr } = await run(fileURLToPath(new URL("../../scripts/postgres", import.meta.url)), ...args);
+const SCRIPT = fileURLToPath(new URL("../../scripts/postgres", import.meta.url));
+
+async function script(within, ...args) {
+  const { code, stdout, stderr } = await run(...within, SCRIPT, ...args);
   if (code !== 0) throw new Error(stderr);
   return stdout.trim();
 }
 
-export async function startPostgres() {
-  const [folder, port] = [await newFolder(), await freePort()];
-  const [start, crash] = [() => script("start", folder, `${port}`), () => script("crash", folder)];
+/** `within` is a command that it is run by. */
+export async function startPostgres({ folder, within = [] } = {}) {
+  folder ??= await newFolder();
+  const port = await freePort();
+  const [start, crash] = [() => script(within, "start", folder, `${port}`), () => script(within, "crash", folder)];
   return { url: await start(), start, crash, remove: () => crash().finally(() => rm(folder, { recursive: true })) };
 }

@@ -16,15 +16,16 @@ export function seeded(seed) {
 }
 
 /** Runs whole batches through `servers` in turn. A statement is sent until it is acknowledged, and never after. */
-export function startTraffic(chain, servers) {
-  const traffic = { acknowledged: [], checkpoints: new Set(), finished: [], cutOff: 0 };
+export function startTraffic(chain, servers, { diskMayFill = false } = {}) {
+  const traffic = { acknowledged: [], checkpoints: new Set(), finished: [], cutOff: 0, refusals: [] };
   let [running, turn] = [true, 0];
 
   async function ask(route, options) {
     for (;;) {
       try {
         const response = await fetch(servers[turn++ % servers.length].direct + route, options);
-        if (response.status !== 503) return { status: response.status, text: await response.text() };
+        if (diskMayFill && response.status === 507) traffic.refusals.push(await response.text());
+        else if (response.status !== 503) return { status: response.status, text: await response.text() };
       } catch (error) {
         traffic.cutOff += Boolean(options) && error.cause?.code !== "ECONNREFUSED";
       }

@@ -7,7 +7,7 @@ use super::{
     chain::{Chain, MILK, MINT, PRODUCED, details, licensed, with},
 };
 
-fn correction(chain: &Chain, id: &str, corrects: &Value, litres: u32) -> Value {
+pub fn correction(chain: &Chain, id: &str, corrects: &Value, litres: u32) -> Value {
     let details = with(details(MILK), json!({"milk-volume": litres}));
     chain.sign(MILK, &json!({"documentId": id, "corrects": corrects, "reason": "Misread the gauge", "eventDetails": details}))
 }

@@ -12,6 +12,7 @@ use sealmark_client::{
     vault::{Contents, Kdf, SideKey, Vault},
 };
 use sealmark_server::demo::Business;
+use sealmark_service::batch::{news, trace};
 use sealmark_store::{backup, db, files::FileStore, keys, log};
 use sealmark_system::clock::Clock;
 use sealmark_tools::witness::Node;
@@ -131,6 +132,28 @@ async fn version_1_of_a_backup_with_a_handover() {
     let first_did = Did::parse(text(&old["operator"]["did"])).unwrap();
     let checked = bundle::check::<Batch>(new.as_bytes(), &first_did, None).unwrap();
     assert_eq!((checked.verdict(), checked.operator.former_dids), (Verdict::Verified, vec![first_did]));
+}
+
+#[tokio::test]
+async fn version_1_of_the_tables_that_lists_and_traces_go_by() {
+    let fixture = from_backup("v1", "backup.gz").await;
+    let farm = "did:key:z6Mkn33nqUujGzRKzMpqKisnuj4ZMqSBZ5iABMUZRH442fy1";
+    for (list, count) in
+        [("pendingBatches", 1), ("completedBatches", 3), ("completedTasks", 4), ("withdrawnBatches", 1)]
+    {
+        let listed =
+            fixture.get(&format!("/{list}?productName=HALLOUMI&actordid={farm}&allowedEvent={MILK}")).await;
+        assert_eq!(listed.ok().as_array().unwrap().len(), count, "{list}");
+    }
+    let batches = &fixture.server.batches;
+    for (from, to, count) in
+        [("2026-12-16", "2026-12-16", 1), ("2026-12-13", "2026-12-14", 0), ("2026-12-01", "2026-12-31", 4)]
+    {
+        let suspect = serde_json::from_value(json!({"actor": farm, "from": from, "to": to})).unwrap();
+        assert_eq!(trace::reach(batches, &suspect).await.unwrap().total, count, "{from}");
+    }
+    let news = news::of(&batches.log, &Did::parse(farm).unwrap(), &[], 0).await.unwrap();
+    assert_eq!(news.batches.len(), 1);
 }
 
 #[tokio::test]

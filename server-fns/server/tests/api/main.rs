@@ -15,6 +15,7 @@ mod audits;
 mod backups;
 mod budgets;
 mod bundles;
+mod caches;
 mod chain;
 mod changes;
 mod checks;
