@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 import { expect } from "@playwright/test";
+import { decodeJwt } from "jose";
 import { DETAILS, canonical } from "./jose-client.js";
 
 const WRITERS = 8;
@@ -73,10 +74,15 @@ export function loggedIn(backup) {
 
 /** An entry's JSON, as docs/formats.md says to get it from what is stored. */
 function unpacked(entry, stored) {
-  const [version, position, key, header, claims, signature, json] = entry.split("\n");
+  const [version, position, header, claims, signature, json] = entry.split("\n");
   if (version !== "packed 1") return entry;
   const { licence, roles } = JSON.parse(stored[position]).content;
-  const part = (text) => Buffer.from(text.replaceAll("\x02", key).replaceAll("\x01", licence ?? roles)).toString("base64url");
+  const marks = Object.entries({
+    "\x01": licence ?? roles,
+    "\x02": decodeJwt(licence ?? roles).sub.replace("did:key:", ""),
+    "\x04": '"vp":{"@context":["https://www.w3.org/2018/credentials/v1"],"type":["VerifiablePresentation"],"holder":"did:key:',
+  });
+  const part = (packed) => Buffer.from(marks.reduce((text, [mark, meaning]) => text.replaceAll(mark, meaning), packed)).toString("base64url");
   return json.replaceAll("\x03", `${part(header)}.${part(claims)}.${signature}`);
 }
 

@@ -3,14 +3,10 @@
 use axum::{
     Router,
     http::header,
-    middleware::{from_fn_with_state, map_response},
+    middleware::{from_fn, from_fn_with_state, map_response},
 };
 use sealmark_client::Space;
-use tower_http::{
-    CompressionLevel,
-    compression::{CompressionLayer, DefaultPredicate, Predicate, predicate::NotForContentType},
-    cors::{AllowHeaders, Any, CorsLayer},
-};
+use tower_http::cors::{AllowHeaders, Any, CorsLayer};
 
 use crate::{
     Server, calls,
@@ -19,7 +15,7 @@ use crate::{
         private, product,
     },
     web::{
-        Error, error_page, headers,
+        Error, compression, error_page, headers,
         idempotency::{self, Answers},
         limits::{self, Lanes},
         openapi,
@@ -29,15 +25,15 @@ use crate::{
 
 /// Every route of `server`.
 pub fn router(server: &Server) -> Router {
-    // Ciphertext, which is all that has this type, does not shrink.
-    let worthwhile = DefaultPredicate::new().and(NotForContentType::const_new("application/octet-stream"));
-    let compression = CompressionLayer::new().quality(CompressionLevel::Precise(4)).compress_when(worthwhile);
+    let quickly = |routes: Routes| {
+        routes.layer(from_fn(compression::with_zstd)).layer(compression::layer(compression::QUICK))
+    };
     // Compressed before they are cached, so that it is done once.
-    let pages = batch::page_routes()
-        .layer(compression.clone())
+    let pages = quickly(batch::page_routes())
         .layer(from_fn_with_state(PageCache::new(server.log.clone()), page_cache::reuse));
     let of_space = |space, routes: Routes| if server.site.has(space) { routes } else { Routes::new() };
     let batches = pages
+        .merge(quickly(batch::bundle_routes()))
         .merge(batch::routes())
         .merge(licence_check::routes())
         .merge(issuance::routes())
@@ -77,5 +73,8 @@ pub fn router(server: &Server) -> Router {
         .allow_methods(Any)
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers([header::DATE, header::LINK, header::RETRY_AFTER]);
-    routes.layer(map_response(headers::add_defaults)).layer(compression).layer(cors)
+    routes
+        .layer(map_response(headers::add_defaults))
+        .layer(compression::layer(compression::USUAL))
+        .layer(cors)
 }

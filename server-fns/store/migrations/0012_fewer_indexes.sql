@@ -49,5 +49,7 @@ INSERT INTO tasks (batch_index, event, actor, product, done, first_day, last_day
     ORDER BY t.batch_index;
 DROP TABLE old_tasks;
 DROP TABLE activity;
-CREATE INDEX tasks_by_actor ON tasks (actor, product, event, done, batch_index);
+-- Apart, so that the awaited ones of all actors lie on a few pages.
+CREATE INDEX tasks_awaited ON tasks (actor, product, event, batch_index) WHERE done = 0;
+CREATE INDEX tasks_signed ON tasks (actor, product, event, batch_index) WHERE done = 1;
 UPDATE batch_news SET actor = SUBSTR(actor, LENGTH(actor) - 23);

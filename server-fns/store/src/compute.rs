@@ -11,7 +11,7 @@ pub async fn compute<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send 
 const LITTLE: usize = 256 * 1024;
 
 /// Does `work`, whose time goes with `bytes`: here if those are few, and else on another thread.
-pub(crate) async fn compute_if_large<T: Send + 'static>(
+pub async fn compute_if_large<T: Send + 'static>(
     bytes: usize,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {

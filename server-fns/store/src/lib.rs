@@ -13,5 +13,5 @@ pub mod log;
 pub mod record;
 mod sealer;
 
-pub use compute::compute;
+pub use compute::{compute, compute_if_large};
 pub use error::{Error, ErrorKind, Result};

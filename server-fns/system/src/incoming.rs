@@ -26,7 +26,7 @@ pub async fn read_up_to(limit: usize, body: impl Body<Data = Bytes>) -> Result<O
         let Ok(data) = frame.map_err(|_| BodyError::BrokenBody)?.into_data() else { continue };
         length += data.len();
         if length <= limit {
-            kept.extend(data);
+            kept.extend_from_slice(&data);
         }
     }
     Ok((length <= limit).then_some(kept))

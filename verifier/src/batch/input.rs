@@ -146,7 +146,7 @@ pub(super) fn add(batch: &mut Batch, named: &InputStatement, others: &[Batch]) -
         });
     }
     let mut input = source.portion(quantity, unit);
-    for rule in batch.product.rules_in_force().iter().filter(|rule| rule.kind == RuleKind::SharesMatchLoads) {
+    for rule in batch.product.rules_that_fit().iter().filter(|rule| rule.kind == RuleKind::SharesMatchLoads) {
         if let [_, kind, load] = rule.details.as_slice()
             && let Some(DetailType::Quantity { unit }) = batch.product.detail(load).map(|detail| &detail.kind)
             && input.loads.iter().all(|known| known.key != kind.key)

@@ -226,7 +226,7 @@ impl Batch {
     /// The labels of the rules that could not be checked in full: for want of a value so far, because the
     /// details that they name have changed, or because a load is a mixture.
     pub fn unproven_rules(&self) -> Vec<&Label> {
-        let (facts, in_force, mut labels) = (self.facts(), self.product.rules_in_force(), Vec::new());
+        let (facts, in_force, mut labels) = (self.facts(), self.product.rules_that_fit(), Vec::new());
         for rule in &self.product.definition().rules {
             let is_proven = rule.check(&self.product).is_ok() && facts.proves(rule, &in_force);
             if !is_proven && !labels.contains(&&rule.label) {

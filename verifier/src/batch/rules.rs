@@ -142,7 +142,7 @@ fn reason(given: &str) -> Result<String, BatchRefusal> {
 
 impl Batch {
     fn judge(&self) -> Result<(), Judgement> {
-        let (facts, rules) = (self.facts(), self.product.rules_in_force());
+        let (facts, rules) = (self.facts(), self.product.rules_that_fit());
         facts.judge(&rules)?;
         if self.product.is_strict() { facts.judge_loads(&rules) } else { Ok(()) }
     }

@@ -1,7 +1,6 @@
 //! What an operator does with entries out of its own log. It is internal to Sealmark, and no reader has a use for it.
 
-use std::fmt::Write;
-
+use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::json;
 
 use super::{Bundle, Checked, FORMAT, Failure, Operator, SEAL, SEAL_TYPE, VERSION, insert, replay::Replay};
@@ -53,9 +52,11 @@ pub fn seal(
 /// The rest of a [`ProvenEntry`](super::ProvenEntry), which is the same in both forms.
 fn after_entry(WrittenEntry { index, proof, .. }: &WrittenEntry<'_>) -> String {
     let mut end = format!(r#","index":{index},"proof":["#);
+    end.reserve(48 * proof.len());
     for (place, hash) in proof.iter().enumerate() {
-        // Writing to a string cannot fail.
-        write!(end, r#"{}"{hash}""#, if place == 0 { "" } else { "," }).ok();
+        end.push_str(if place == 0 { "\"" } else { ",\"" });
+        BASE64_STANDARD.encode_string(hash.0.0, &mut end);
+        end.push('"');
     }
     end + "]}"
 }

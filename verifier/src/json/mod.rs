@@ -85,10 +85,10 @@ fn not_json(cause: impl ToString) -> JsonError {
 
 /// Checks depth, count and keys before any tree is built. Syntax is left to the parser.
 fn check_structure(bytes: &[u8], limits: Limits) -> Result<(), JsonError> {
-    let mut open: Vec<BTreeSet<String>> = Vec::new();
-    let (mut last_string, mut values) = (0..0, 0);
-    let mut input = bytes.iter().enumerate();
-    while let Some((start, byte)) = input.next() {
+    let mut open: Vec<BTreeSet<Cow<'_, str>>> = Vec::new();
+    let (mut rest, mut last_string, mut values) = (bytes, None, 0);
+    while let [byte, after @ ..] = rest {
+        let mut skipped = 0;
         values += usize::from(matches!(byte, b'{' | b'[' | b',' | b':'));
         match byte {
             _ if values > limits.values => return Err(JsonError::TooManyValues { limit: limits.values }),
@@ -98,18 +98,13 @@ fn check_structure(bytes: &[u8], limits: Limits) -> Result<(), JsonError> {
             b'{' | b'[' => open.push(BTreeSet::new()),
             b'}' | b']' => drop(open.pop()),
             b'"' => {
-                let mut escaped = false;
-                let closing = input.find(|(_, byte)| {
-                    let closes = **byte == b'"' && !escaped;
-                    escaped = **byte == b'\\' && !escaped;
-                    closes
-                });
-                last_string = start..closing.map_or(start, |(end, _)| end + 1);
+                let Some(length) = string_length(after) else { return Ok(()) };
+                (last_string, skipped) = (rest.get(..length + 2), length + 1);
             }
             b':' => {
-                let key = bytes.get(last_string.clone()).and_then(|key| serde_json::from_slice(key).ok());
-                let (Some::<String>(key), Some(keys)) = (key, open.last_mut()) else { return Ok(()) };
-                last_string = 0..0;
+                let (Some(key), Some(keys)) = (last_string.take().and_then(unquoted), open.last_mut()) else {
+                    return Ok(());
+                };
                 if key.starts_with(RESERVED_KEY_PREFIX) {
                     return Err(JsonError::ReservedKey { key: excerpt(&key) });
                 }
@@ -119,8 +114,28 @@ fn check_structure(bytes: &[u8], limits: Limits) -> Result<(), JsonError> {
             }
             _ => {}
         }
+        rest = after.get(skipped..).unwrap_or_default();
     }
     Ok(())
+}
+
+/// How many bytes come before the quotation mark that ends a string.
+fn string_length(inside: &[u8]) -> Option<usize> {
+    let mut length = 0;
+    loop {
+        length += memchr::memchr2(b'"', b'\\', inside.get(length..)?)?;
+        if inside.get(length) == Some(&b'"') {
+            return Some(length);
+        }
+        length += 2;
+    }
+}
+
+fn unquoted(string: &[u8]) -> Option<Cow<'_, str>> {
+    match string {
+        [_, plain @ .., _] if !plain.contains(&b'\\') => str::from_utf8(plain).ok().map(Cow::from),
+        _ => serde_json::from_slice::<String>(string).ok().map(Cow::from),
+    }
 }
 
 /// Refuses any key or text in `value` past [`MAX_TEXT_CHARS`]. `field` names `value` in the error.

@@ -9,7 +9,7 @@ mod rule;
 mod wording;
 mod year;
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 pub use detail::{Detail, DetailError, DetailType, DetailValue, Reading};
 pub use judge::{Breach, Facts, Judgement, Load, Step};
@@ -166,7 +166,17 @@ impl Product {
 
     /// The rules that fit its details.
     pub fn rules_in_force(&self) -> Vec<Rule> {
-        self.0.rules.iter().filter(|rule| rule.check(self).is_ok()).cloned().collect()
+        self.rules_that_fit().into_owned()
+    }
+
+    /// What [`Self::rules_in_force`] gives, with no copy if that is all of them.
+    pub(crate) fn rules_that_fit(&self) -> Cow<'_, [Rule]> {
+        let (rules, fits) = (&self.0.rules, |rule: &Rule| rule.check(self).is_ok());
+        if rules.iter().all(fits) {
+            rules.into()
+        } else {
+            rules.iter().filter(|rule| fits(rule)).cloned().collect()
+        }
     }
 
     /// This product as a batch of it is judged once `newer` is in force.

@@ -37,8 +37,9 @@ fn with_underscores(text: &str) -> impl Iterator<Item = char> {
     text.chars().map(|c| if c == '-' { '_' } else { c })
 }
 
+/// `lengths_vary` says whether two spellings of one name can differ in length.
 macro_rules! name {
-    ($(#[$doc:meta])* $type:ident, $least:literal..=$most:literal, $key:expr $(, $more:ty)?) => {
+    ($(#[$doc:meta])* $type:ident, $least:literal..=$most:literal, $key:expr, lengths_vary: $lengths_vary:literal $(, $more:ty)?) => {
         $(#[$doc])*
         #[derive(Clone, Debug, Eq)]
         pub struct $type(String $(, $more)?);
@@ -62,7 +63,7 @@ macro_rules! name {
 
         impl PartialEq for $type {
             fn eq(&self, other: &Self) -> bool {
-                self.0 == other.0 || $key(self.as_str()).eq($key(other.as_str()))
+                self.0 == other.0 || (($lengths_vary || self.0.len() == other.0.len()) && $key(self.as_str()).eq($key(other.as_str())))
             }
         }
 
@@ -84,7 +85,7 @@ macro_rules! name {
 
 name! {
     /// A name for people to read: of a business, an event, a detail or a unit.
-    Label, 1..=200, str::chars, Wording
+    Label, 1..=200, str::chars, lengths_vary: false, Wording
 }
 
 /// Whose words a label is.
@@ -99,17 +100,17 @@ pub(crate) enum Wording {
 
 name! {
     /// A product's name. It matches in any letter case.
-    ProductName, 1..=64, in_upper_case
+    ProductName, 1..=64, in_upper_case, lengths_vary: true
 }
 
 name! {
     /// The name of an event or a detail, for programs. `-` and `_` match each other.
-    Key, 1..=64, with_underscores
+    Key, 1..=64, with_underscores, lengths_vary: false
 }
 
 name! {
     /// The producer's own number for a batch.
-    BatchId, 8..=64, str::chars
+    BatchId, 8..=64, str::chars, lengths_vary: false
 }
 
 impl Label {

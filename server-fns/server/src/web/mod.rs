@@ -3,6 +3,7 @@
 mod address;
 mod assets;
 mod client;
+pub mod compression;
 mod error;
 pub mod error_page;
 mod extract;

@@ -105,7 +105,7 @@ async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Res
     }
     // No zone is more than a day from UTC.
     let nearby = sql!(
-        "SELECT batch_index FROM tasks WHERE actor = $1 AND last_day >= $2 AND first_day <= $3",
+        "SELECT batch_index FROM tasks WHERE actor = $1 AND done = 1 AND last_day >= $2 AND first_day <= $3",
         actor_key(&suspect.actor),
         day_beside(suspect.from, -1),
         day_beside(suspect.to, 1)

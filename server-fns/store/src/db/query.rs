@@ -187,7 +187,12 @@ impl Sql {
                 (0..end).step_by(length.max(1)).map(row).collect::<Vec<_>>().join(", ")
             }
         };
-        self.text.replace('…', &filling).into()
+        let text = self.text.replace('…', &filling);
+        match (&self.gap, engine) {
+            // Any failure undoes the whole transaction, so SQLite need keep no copy of pages to undo just this query.
+            (Gap::Rows(_), Engine::Sqlite) => text.replacen("INSERT INTO", "INSERT OR FAIL INTO", 1).into(),
+            _ => text.into(),
+        }
     }
 
     pub(super) fn query(self, engine: Engine) -> Query<'static, Any, AnyArguments> {

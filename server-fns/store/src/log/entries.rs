@@ -11,7 +11,7 @@ use sealmark_verifier::{
 };
 use serde_json::Value;
 
-use super::packed::Packed;
+use super::packed::{LeftOut, Packed};
 use crate::{
     Error, Result,
     db::{Connection, Sql, from_json},
@@ -28,6 +28,8 @@ pub struct LoadedEntry {
     /// The RFC 8785 form of that.
     pub(crate) canonical: String,
     pub(super) leaf: Hash,
+    /// If it is a licence, what the statements under it leave out.
+    pub(super) left_out: Option<LeftOut>,
     /// The credential in it, once its signature has held.
     credential: OnceLock<Box<dyn Any + Send + Sync>>,
 }
@@ -37,17 +39,20 @@ impl LoadedEntry {
         let value: Value = from_json(&text)?;
         let (Entry { time, content, .. }, canonical) = (json::read(&value)?, json::canonical(&value)?);
         let (at, leaf) = (Position { index, time }, Hash::of_leaf(Digest::of(&canonical)));
-        Ok(Self { at, content, text, canonical, leaf, credential: OnceLock::new() })
-    }
-
-    /// The JWT, if it issues a licence or a role credential.
-    pub(super) fn token(&self) -> Option<&str> {
-        token_in(&self.content)
+        Ok(Self {
+            at,
+            left_out: token_in(&content).and_then(LeftOut::of),
+            content,
+            text,
+            canonical,
+            leaf,
+            credential: OnceLock::new(),
+        })
     }
 
     /// The licence or the role credential that it issues, if it issues one.
     pub fn credential<S: CredentialSubject + Send + Sync + 'static>(&self) -> Result<Option<Credential<S>>> {
-        let Some(token) = self.token() else { return Ok(None) };
+        let Some(token) = token_in(&self.content) else { return Ok(None) };
         if let Some(checked) =
             self.credential.get().and_then(|checked| checked.downcast_ref::<Credential<S>>())
         {
@@ -89,15 +94,15 @@ impl Stored {
         Ok(super::distinct(packed.map(|packed| Ok(packed?.licence)).collect::<Result<_>>()?))
     }
 
-    /// Each one's position and JSON. `token` gives the licence at a position.
+    /// Each one's position and JSON. `licence` gives the one at a position.
     pub fn unpack<'t>(
         self,
-        token: impl Fn(u64) -> Option<&'t str>,
+        licence: impl Fn(u64) -> Option<&'t LeftOut>,
     ) -> impl Iterator<Item = Result<(u64, String)>> {
         self.0.into_iter().map(move |(index, stored)| {
             let Some(packed) = Packed::parse(&stored)? else { return Ok((index.cast_unsigned(), stored)) };
             let licence =
-                token(packed.licence).ok_or_else(|| Error::damaged("a statement's licence is missing"))?;
+                licence(packed.licence).ok_or_else(|| Error::damaged("a statement's licence is missing"))?;
             Ok((index.cast_unsigned(), packed.unpack(licence)))
         })
     }
@@ -107,8 +112,9 @@ impl Stored {
 pub async fn entries(db: &mut Connection, indexes: &[u64]) -> Result<Vec<(u64, Value)>> {
     let (stored, mut licences) = (Stored::read(db, indexes).await?, BTreeMap::new());
     for (index, entry) in Stored::read(db, &stored.licences()?).await?.0 {
-        licences.insert(index.cast_unsigned(), json::read::<Entry>(&from_json(&entry)?)?.content);
+        let Entry { content, .. } = json::read(&from_json(&entry)?)?;
+        licences.insert(index.cast_unsigned(), token_in(&content).and_then(LeftOut::of));
     }
-    let unpacked = stored.unpack(|index| token_in(licences.get(&index)?));
+    let unpacked = stored.unpack(|index| licences.get(&index)?.as_ref());
     unpacked.map(|entry| entry.and_then(|(index, text)| Ok((index, from_json(&text)?)))).collect()
 }

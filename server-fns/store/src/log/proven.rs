@@ -14,7 +14,7 @@ use sealmark_verifier::log::Proof;
 use super::{Head, LoadedEntry, Log, entries::Stored, tree};
 use crate::{Result, compute::compute_if_large, db::Connection};
 
-/// Room for some 2,500 licences.
+/// Room for some 2,000 licences.
 const FACT_BYTES: u64 = 24 * 1024 * 1024;
 /// About 6 MB. A proof's upper hashes are shared by many, and these are the ones that stay.
 const HASHES: usize = 65_536;
@@ -27,7 +27,7 @@ struct Size;
 
 impl Weighter<Key, Arc<LoadedEntry>> for Size {
     fn weight(&self, _: &Key, entry: &Arc<LoadedEntry>) -> u64 {
-        5 * entry.text.len() as u64
+        6 * entry.text.len() as u64
     }
 }
 
@@ -134,10 +134,11 @@ pub(crate) struct Proofs {
 /// `licences` are in log order.
 async fn load(stored: Stored, licences: Vec<Arc<LoadedEntry>>) -> Result<Vec<Arc<LoadedEntry>>> {
     compute_if_large(stored.bytes(), move || {
-        let token =
-            |index| licences.get(licences.binary_search_by_key(&index, |one| one.at.index).ok()?)?.token();
+        let licence = |index| {
+            licences.get(licences.binary_search_by_key(&index, |one| one.at.index).ok()?)?.left_out.as_ref()
+        };
         stored
-            .unpack(token)
+            .unpack(licence)
             .map(|entry| entry.and_then(|(index, text)| LoadedEntry::new(index, text)).map(Arc::new))
             .collect()
     })

@@ -2,7 +2,7 @@
 
 use std::{cell::RefCell, collections::BTreeMap};
 
-use sealmark_verifier::log::{Hash, Proof, Receipt, Tree};
+use sealmark_verifier::log::{Hash, LogError, Proof, Receipt, Tree};
 use tlog_tiles::HashReader;
 
 use super::{Head, Log, distinct};
@@ -35,33 +35,49 @@ impl HashReader for Hashes {
     }
 }
 
+impl Hashes {
+    /// Fetches those that are wanted and not `cached`, and gives what it has read.
+    async fn fetch(
+        &mut self,
+        db: &mut Connection,
+        cached: impl Fn(u64) -> Option<tlog_tiles::Hash>,
+    ) -> Result<Read> {
+        let mut wanted = distinct(self.wanted.take());
+        wanted.retain(|index| cached(*index).map(|hash| self.known.insert(*index, hash)).is_none());
+        // A proof has dozens of them, and a row costs more than its hash does.
+        let query =
+            "SELECT string_agg(hash_index || ' ' || hash, ',') FROM log_hashes WHERE hash_index IN (…)";
+        let (rows, mut read) =
+            (Sql::for_each_of::<(Option<String>,), _>(query, &wanted, db).await?, Read::new());
+        for pair in rows.iter().filter_map(|(pairs,)| pairs.as_ref()).flat_map(|pairs| pairs.split(',')) {
+            let (index, hash) = pair.split_once(' ').ok_or(LogError::InvalidHash)?;
+            read.push((index.parse().map_err(|_| LogError::InvalidHash)?, Hash::parse(hash)?.0));
+        }
+        if read.len() != wanted.len() {
+            return Err(Error::damaged("a hash of the log is missing"));
+        }
+        self.known.extend(read.iter().copied());
+        Ok(read)
+    }
+}
+
 /// Hashes that were read from the database, with their stored indexes.
 type Read = Vec<(u64, tlog_tiles::Hash)>;
 
 async fn compute<T>(db: &mut Connection, computation: impl Fn(&Hashes) -> Tlog<T>) -> Result<T> {
-    Ok(compute_with(db, |_| None, computation).await?.0)
+    let mut hashes = Hashes::default();
+    computation(&hashes)?;
+    hashes.fetch(db, |_| None).await?;
+    Ok(computation(&hashes)?)
 }
 
-/// Reads only the hashes that are not `cached`.
-async fn compute_with<T>(
-    db: &mut Connection,
-    cached: impl Fn(u64) -> Option<tlog_tiles::Hash>,
-    computation: impl Fn(&Hashes) -> Tlog<T>,
-) -> Result<(T, Read)> {
-    let (mut hashes, mut read) = (Hashes::default(), Read::new());
-    computation(&hashes)?;
-    let mut wanted = distinct(hashes.wanted.take());
-    wanted.retain(|index| cached(*index).map(|hash| hashes.known.insert(*index, hash)).is_none());
-    let query = "SELECT hash_index, hash FROM log_hashes WHERE hash_index IN (…)";
-    for (index, hash) in Sql::for_each_of::<(i64, String), _>(query, &wanted, db).await? {
-        read.push((index.cast_unsigned(), Hash::parse(&hash)?.0));
-    }
-    hashes.known.extend(read.iter().copied());
-    let result = computation(&hashes)?;
-    if hashes.wanted.take().is_empty() {
-        Ok((result, read))
-    } else {
-        Err(Error::damaged("a hash of the log is missing"))
+/// Notes what a proof asks for, and stops it there.
+struct Asking<'a>(&'a Hashes);
+
+impl HashReader for Asking<'_> {
+    fn read_hashes(&self, indexes: &[u64]) -> Tlog<Vec<tlog_tiles::Hash>> {
+        self.0.wanted.borrow_mut().extend(indexes);
+        Err(tlog_tiles::Error::BadMath)
     }
 }
 
@@ -88,10 +104,13 @@ pub(super) async fn inclusion_proofs(
     indexes: &[u64],
     cached: impl Fn(u64) -> Option<tlog_tiles::Hash>,
 ) -> Result<(Vec<Proof>, Read)> {
-    compute_with(db, cached, |hashes| {
-        indexes.iter().map(|index| tlog_tiles::prove_record(head.size, *index, hashes).map(proof)).collect()
-    })
-    .await
+    let mut hashes = Hashes::default();
+    for index in indexes {
+        drop(tlog_tiles::prove_record(head.size, *index, &Asking(&hashes)));
+    }
+    let read = hashes.fetch(db, cached).await?;
+    let proofs = indexes.iter().map(|index| tlog_tiles::prove_record(head.size, *index, &hashes).map(proof));
+    Ok((proofs.collect::<Tlog<_>>()?, read))
 }
 
 /// Shows that a leaf is the last of a tree.

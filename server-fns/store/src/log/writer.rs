@@ -13,7 +13,7 @@ use sealmark_verifier::{
 use super::{Disagreement, Head, Inclusion, Log, PackedPresentation, Reader};
 use crate::{
     Result,
-    db::{Connection, Param, Sql, sql},
+    db::{Connection, Param, Sql, sql, to_json},
 };
 
 /// Entries and the rows that index them become durable together at [`Self::commit`], or not at all.
@@ -83,7 +83,8 @@ impl<'a> Writer<'a> {
 
     /// Logs `content`, and gives its index.
     pub fn append(&mut self, content: Content) -> Result<u64> {
-        Ok(self.append_as(content, |entry| entry)?.index())
+        let entry = json::write(&Entry::new(self.time, content));
+        Ok(self.append_as(to_json(&entry)?, leaf_hash(&entry)?)?.index())
     }
 
     /// Logs a statement, and gives what makes a receipt once it is committed. `packed` is its presentation, and the
@@ -93,18 +94,18 @@ impl<'a> Writer<'a> {
         statement: StatementEntry,
         packed: Option<(&PackedPresentation, u64)>,
     ) -> Result<Inclusion> {
-        let token = statement.presentation.clone();
-        self.append_as(Content::Statement(statement), |entry| match packed {
-            Some((packed, licence)) => packed.around(&entry, &token, licence),
-            None => entry,
-        })
+        let entry = Entry::new(self.time, Content::Statement(statement));
+        let leaf = leaf_hash(&json::write(&entry))?;
+        let stored = match packed {
+            Some((packed, licence)) => packed.around(entry, licence)?,
+            None => to_json(&entry)?,
+        };
+        self.append_as(stored, leaf)
     }
 
-    /// `stored` gives what to store for the entry's JSON.
-    fn append_as(&mut self, content: Content, stored: impl FnOnce(String) -> String) -> Result<Inclusion> {
+    fn append_as(&mut self, stored: String, leaf: Hash) -> Result<Inclusion> {
         self.check_clock()?;
-        let entry = json::write(&Entry::new(self.time, content));
-        let inclusion = self.store(stored(serde_json::to_string(&entry)?), leaf_hash(&entry)?)?;
+        let inclusion = self.store(stored, leaf)?;
         self.head.time = Some(self.time);
         Ok(inclusion)
     }

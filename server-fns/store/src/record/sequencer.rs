@@ -30,7 +30,8 @@ use crate::{
 /// The most statements in one transaction, and as many as may wait for the next.
 const GROUP: usize = 256;
 
-type Waiting<T> = (Request, oneshot::Sender<Outcome<T>>);
+/// A request goes back with its outcome, so that the one thread that all wait for need not free it.
+type Waiting<T> = (Request, oneshot::Sender<(Outcome<T>, Request)>);
 
 /// Puts the statements for one kind of record in order, and logs them.
 pub struct Sequencer<T: Table> {
@@ -61,7 +62,7 @@ impl<T: Table> Sequencer<T> {
             (self.line.get_or_try_init(async || self.start()).await?, oneshot::channel());
         line.send((request, reply)).await.map_err(Error::fault)?;
         self.arrivals.fetch_add(1, Ordering::Relaxed);
-        let (record, logged) = answer.await??;
+        let (record, logged) = answer.await?.0?;
         if let Logged::Now(_) = logged {
             db::note_commit();
         }
@@ -129,8 +130,8 @@ impl<T: Table> Worker<T> {
                 }
             }
         }
-        for (reply, outcome) in replies.into_iter().zip(outcomes) {
-            drop(reply.send(outcome));
+        for (reply, answer) in replies.into_iter().zip(outcomes.into_iter().zip(requests)) {
+            drop(reply.send(answer));
         }
     }
 }

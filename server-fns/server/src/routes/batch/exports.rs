@@ -19,13 +19,12 @@ use crate::{
     web::{Params, PreferredLocale, Result, consumer_page, download, page_site},
 };
 
+pub fn bundle_routes() -> Routes {
+    Routes::new().routes(routes!(bundle))
+}
+
 pub fn routes() -> Routes {
-    Routes::new()
-        .routes(routes!(bundle))
-        .routes(routes!(svg))
-        .routes(routes!(png))
-        .routes(routes!(labels))
-        .routes(routes!(epcis))
+    Routes::new().routes(routes!(svg)).routes(routes!(png)).routes(routes!(labels)).routes(routes!(epcis))
 }
 
 /// Gives everything needed to check a batch offline.

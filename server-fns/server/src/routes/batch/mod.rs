@@ -6,6 +6,7 @@ mod pages;
 mod trace;
 mod write;
 
+pub use exports::bundle_routes;
 pub use pages::routes as page_routes;
 use sealmark_service::batch::document;
 use sealmark_verifier::batch::DocumentId;
