@@ -29,7 +29,8 @@ export const DATABASES = {
       const server = await startServer({ flags: ["--database", database.url] });
       const { remove } = server;
       return Object.assign(server, {
-        storedBytes: () => number(run("psql", database.url, "-Atc", "SELECT pg_database_size(current_database())")),
+        // Autovacuum frees the space of replaced rows within a minute, and the benchmark does a month's work in that.
+        storedBytes: () => number(run("psql", database.url, "-Atq", "-c", "VACUUM", "-c", "SELECT pg_database_size(current_database())")),
         remove: () => remove().finally(database.remove),
       });
     },

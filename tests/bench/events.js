@@ -24,11 +24,11 @@ async function against({ server, fresh, finish }, baseline) {
   });
 }
 
-/** By how many KB the database grows for each batch. */
+/** By how many KB the database grows for each batch, once its first round has made room for passing rows. */
 async function stored({ server, fresh, finish }) {
-  const before = await server.storedBytes();
-  for (const numbers of range(0, ROUNDS).map(() => fresh(BATCHES))) await finish(numbers);
-  return ((await server.storedBytes()) - before) / (ROUNDS * BATCHES) / 1000;
+  const sizes = [];
+  while (sizes.length <= ROUNDS) sizes.push(await finish(fresh(BATCHES)).then(server.storedBytes));
+  return (sizes.at(-1) - sizes[0]) / (ROUNDS * BATCHES) / 1000;
 }
 
 export async function events(bench, report) {
@@ -38,9 +38,8 @@ export async function events(bench, report) {
     const rates = await Promise.all(range(0, availableParallelism()).map(() => rateOf(process.execPath, peer, file, server.url)));
     return rates.reduce((sum, rate) => sum + rate);
   };
-  const ed25519 = await bench.start("ed25519");
-  report("Ed25519 statements a second, against the bare loop", await against(ed25519, bareLoop), { least: 0.3 });
+  report("Ed25519 statements a second, against the bare loop", await against(await bench.start("ed25519"), bareLoop), { least: 0.3 });
   report("ES256 statements a second, against `did-jwt-vc`", await against(await bench.start("p256"), onEachCore), { least: 20 });
-  report("KB stored for a batch, against the limit", [await stored(ed25519), 16], { most: 1 });
+  report("KB stored for a batch, against the limit", [await stored(await bench.start("ed25519")), 16], { most: 1 });
   report("KB stored for a batch with EBSI's DIDs, against the limit", [await stored(await bench.start("ebsi")), 16], { most: 1 });
 }

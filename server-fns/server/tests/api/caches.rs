@@ -1,5 +1,8 @@
 //! Nothing that a server keeps in memory, or leaves out of a row, changes an answer.
 
+use std::io;
+
+use axum::{body::Body, http::Request};
 use sealmark_service::batch::BatchTable;
 use sealmark_store::{
     db::sql,
@@ -118,5 +121,26 @@ async fn a_stored_statement_leaves_out_its_licence_and_is_served_as_it_was_sent(
         let statement: &Value = &served["entry"]["content"]["statement"];
         assert_eq!((&statement["statement"], &statement["presentation"]), (&sent, &token));
         assert!(json::write(statement).to_string().contains("6.30"));
+    }
+}
+
+#[tokio::test]
+async fn a_page_and_a_bundle_come_in_whichever_coding_is_asked_for() {
+    let chain = Chain::new().await;
+    let id = chain.finish("LOT-0001").await;
+    for route in [format!("/document?id={id}"), format!("/bundle?id={id}")] {
+        for (offer, coding) in
+            [("gzip, br, zstd", "zstd"), ("gzip, zstd;q=0", "gzip"), ("gzip, br, zstd", "zstd")]
+        {
+            let request = Request::get(&route).header("accept-encoding", offer).body(Body::empty()).unwrap();
+            let answer = chain.send(request).await;
+            assert_eq!(answer.headers["content-encoding"], coding);
+            assert!(answer.headers.get_all("vary").iter().any(|varies| varies == "accept-encoding"));
+            let plain = match coding {
+                "zstd" => io::read_to_string(zstd::Decoder::new(answer.bytes.as_slice()).unwrap()),
+                _ => io::read_to_string(flate2::read::GzDecoder::new(answer.bytes.as_slice())),
+            };
+            assert!(plain.unwrap().contains("LOT-0001"));
+        }
     }
 }

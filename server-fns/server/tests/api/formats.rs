@@ -12,8 +12,8 @@ use sealmark_client::{
     vault::{Contents, Kdf, SideKey, Vault},
 };
 use sealmark_server::demo::Business;
-use sealmark_service::batch::{news, trace};
-use sealmark_store::{backup, db, files::FileStore, keys, log};
+use sealmark_service::batch::{BatchTable, news, trace};
+use sealmark_store::{backup, db, files::FileStore, keys, log, record::Table};
 use sealmark_system::clock::Clock;
 use sealmark_tools::witness::Node;
 use sealmark_verifier::{
@@ -154,6 +154,17 @@ async fn version_1_of_the_tables_that_lists_and_traces_go_by() {
     }
     let news = news::of(&batches.log, &Did::parse(farm).unwrap(), &[], 0).await.unwrap();
     assert_eq!(news.batches.len(), 1);
+}
+
+#[tokio::test]
+async fn packed_entries_and_version_2_of_a_batchs_state() {
+    let fixture = from_backup("v2", "backup.gz").await;
+    let (log, id) =
+        (&fixture.server.log, "0x52ae3c9879a9c18e40aaa3cf6336e1bb84a4a0cd525b7c56763e0cfca49f7ee4");
+    let file = fixture.get(&format!("/bundle?id={id}")).await.text;
+    let checked = bundle::check::<Batch>(file.as_bytes(), &log.operator.did, Some(id)).unwrap();
+    assert_eq!((checked.verdict(), checked.sources.len()), (Verdict::Verified, 1));
+    assert_eq!(BatchTable::load(&mut log.db.read().await.unwrap(), id).await.unwrap(), Some(checked.record));
 }
 
 #[tokio::test]
