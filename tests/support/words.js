@@ -11,7 +11,7 @@ export const translations = (part, language) => (known[`${part}.${language}`] ??
 
 const SERVER = ["client", "system", "store", "service", "server", "tools"].map((crate) => `server-fns/${crate}/src`);
 const SOURCES = ["verifier/src", "verifier/page/src", "app/src", ...SERVER].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
-const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(rules|link)|bundle\/check|licence\/mod|product\/detail))/;
+const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(rules|link)|bundle\/replay|licence\/mod|product\/detail))/;
 const PORTAL = new RegExp([
   "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|ui/lazy|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(by_product|details|list|new|rule)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
   "^server-fns/client/src/(person|sealed|fhir|health)",

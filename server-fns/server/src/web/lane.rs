@@ -4,7 +4,7 @@
 use std::thread::available_parallelism;
 
 /// The most signed statements that are in hand at once.
-pub const WRITES: usize = 256;
+pub const WRITES: usize = 384;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lane {
@@ -39,7 +39,7 @@ impl Lane {
         let (places, places_each, turns_each) = match self {
             Self::Scan => (512, 384, 2 * cores),
             // Statements that arrive together share a wait for the disk, so one sender needs many turns.
-            Self::Sign => (WRITES, 192, 192),
+            Self::Sign => (WRITES, 256, 192),
             Self::Costly => (256, 64, 1),
             Self::Other => (512, 64, 8),
         };

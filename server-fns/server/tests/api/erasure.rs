@@ -200,6 +200,21 @@ async fn nothing_of_an_erased_record_remains_and_the_log_still_verifies() {
 }
 
 #[tokio::test]
+async fn a_record_whose_index_is_damaged_is_erased_whole() {
+    for damage in
+        ["DELETE FROM records", "UPDATE records SET entries = ''", "UPDATE records SET entries = '0 x'"]
+    {
+        let clinic = Clinic::new().await;
+        let left = "SELECT record_id FROM statements UNION ALL SELECT entry FROM log_entries";
+        let names_it = async || column(&clinic, sql!(left)).await.iter().any(|row| row.contains(&clinic.id));
+        assert!(names_it().await);
+        clinic.tamper(sql!(damage)).await;
+        clinic.manage("delete_person", json!({"id": clinic.accounts[0].id})).await.ok();
+        assert!(!names_it().await, "{damage}");
+    }
+}
+
+#[tokio::test]
 async fn deleting_a_patient_erases_their_record_and_no_entry_goes_without_a_tombstone() {
     let clinic = Clinic::new().await;
     clinic.manage("delete_person", json!({"id": clinic.accounts[0].id})).await.ok();

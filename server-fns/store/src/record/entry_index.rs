@@ -110,13 +110,20 @@ fn accesses_of(id: &str) -> String {
 
 /// Removes all of a record's entries from the log, and leaves their leaves and a tombstone.
 pub async fn erase(write: &mut Writer<'_>, id: &str) -> Result<()> {
-    let (db, mut entries) = (write.db(), Vec::new());
+    let (log, db) = (write.log(), write.db());
     let loose = "DELETE FROM statements WHERE loose = 1 AND record_id IN ($1, $2) RETURNING log_index";
-    entries.extend(sql!(loose, id, accesses_of(id)).indexes(db).await?);
-    // The list is not checked, since a damaged record must be erasable too. So it counts only where these rows agree.
-    let listed = "DELETE FROM statements WHERE record_id = $1 AND log_index = $2 RETURNING log_index";
-    for index in listed_entries(db, id).await? {
-        entries.extend(sql!(listed, id, index).indexes(db).await?);
+    let mut entries = sql!(loose, id, accesses_of(id)).indexes(db).await?;
+    match EntryIndex::read(log, db, id).await {
+        Ok(EntryIndex(listed)) if !listed.is_empty() => {
+            let query = "DELETE FROM statements WHERE log_index IN (…) RETURNING log_index";
+            Sql::for_each_of::<(i64,), _>(query, &listed, db).await?;
+            entries.extend(listed);
+        }
+        Err(cause) if cause.is_outage() => return Err(cause),
+        // A damaged record must be erased whole too, and only a search of the table can find its entries.
+        _ => entries.extend(
+            sql!("DELETE FROM statements WHERE record_id = $1 RETURNING log_index", id).indexes(db).await?,
+        ),
     }
     sql!("DELETE FROM records WHERE id = $1", id).run(db).await?;
     log::erase(write, &distinct(entries)).await

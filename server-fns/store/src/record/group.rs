@@ -135,16 +135,16 @@ impl<'a, T: Table> Group<'a, T> {
         cache: &mut StateCache<T>,
         requests: &'a [Request],
     ) -> Result<Self> {
-        let records = cache.take(write, &each_once(requests.iter().map(|request| &request.id))).await?;
-        let (time, (reader, db)) = (write.next().time, write.reader());
-        let loose = requests.iter().filter(|request| request.mark::<T>().is_loose);
-        let used_loose = used_loose(db, &each_once(loose.map(|request| &request.fingerprint))).await?;
+        let (time, log) = (write.next().time, write.log());
         let licences = each_once(requests.iter().map(|request| &request.licence_digest));
-        let mut facts = LoggedFacts::of_signers::<T>(db, &reader.log.public_url, &licences).await?;
-
-        // Anybody can sign, so nothing is looked up for a stranger.
-        let licensed = requests.iter().filter(|request| facts.signers.contains_key(&request.licence_digest));
-        let pending = Vec::from_iter(licensed.map(|Request { id, action, submission, .. }| Pending {
+        let mut facts = LoggedFacts::of_signers::<T>(write.db(), &log.public_url, &licences).await?;
+        // Anybody can sign, so nothing more is looked up for a stranger.
+        let licensed =
+            || requests.iter().filter(|request| facts.signers.contains_key(&request.licence_digest));
+        let records = cache.take(write, &each_once(licensed().map(|request| &request.id))).await?;
+        let (db, loose) = (write.db(), licensed().filter(|request| request.mark::<T>().is_loose));
+        let used_loose = used_loose(db, &each_once(loose.map(|request| &request.fingerprint))).await?;
+        let pending = Vec::from_iter(licensed().map(|Request { id, action, submission, .. }| Pending {
             id,
             state: records.get(id.as_str()).and_then(|standing| standing.state.as_deref()),
             action,
@@ -161,9 +161,12 @@ impl<'a, T: Table> Group<'a, T> {
         let Self { table, records, used_loose, facts } = self;
         let Request { id, submission: Submission { statement, token, presentation }, .. } = request;
         let (log, mark) = (write.log(), request.mark::<T>());
-        let mut standing = match records.remove(id.as_str()) {
-            Some(standing) => standing,
-            None => Standing::read(log, write.db(), id).await?,
+        let licence = facts.signers.get(&request.licence_digest).copied();
+        let mut standing = match licence.map(|_| records.remove(id.as_str())) {
+            Some(Some(standing)) => standing,
+            Some(None) => Standing::read(log, write.db(), id).await?,
+            // A stranger is refused before the record's own rules are asked.
+            None => Standing { state: None, entries: EntryIndex::default(), fingerprints: Vec::new() },
         };
         // Its sender may never have seen the first answer, so this comes before freshness.
         match (standing.position_of(mark.fingerprint), &standing.state) {
@@ -177,7 +180,6 @@ impl<'a, T: Table> Group<'a, T> {
         // The rules would blame the signer's clock.
         write.check_clock()?;
         let (at, state) = (write.next(), standing.state.take().map(Arc::unwrap_or_clone));
-        let licence = facts.signers.get(&request.licence_digest).copied();
         let mut entry = StatementEntry {
             record: RecordRef { kind: T::Record::KIND.to_owned(), id: id.clone() },
             action: request.action.to_owned(),
