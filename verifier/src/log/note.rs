@@ -3,7 +3,7 @@
 //! The crate `signed_note` is too large for the consumer page, so it only checks this module, in a test.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use ed25519_dalek::SigningKey;
+use ed25519_dalek::{Signer, SigningKey};
 
 use crate::{digest::Digest, identity::PublicKey};
 
@@ -53,28 +53,11 @@ pub(super) struct NoteSigner {
     name: String,
     kind: u8,
     secret: SigningKey,
-    /// The same key. A server signs a checkpoint for each statement, and `ring` does that in less than half the time.
-    #[cfg(not(target_arch = "wasm32"))]
-    quick: Option<std::sync::Arc<ring::signature::Ed25519KeyPair>>,
 }
 
 impl NoteSigner {
     pub fn new(name: &str, kind: u8, seed: &[u8; 32]) -> Self {
-        Self {
-            name: name.to_owned(),
-            kind,
-            secret: SigningKey::from_bytes(seed),
-            #[cfg(not(target_arch = "wasm32"))]
-            quick: ring::signature::Ed25519KeyPair::from_seed_unchecked(seed).ok().map(Into::into),
-        }
-    }
-
-    fn sign(&self, message: &[u8]) -> Vec<u8> {
-        #[cfg(not(target_arch = "wasm32"))]
-        if let Some(key) = &self.quick {
-            return key.sign(message).as_ref().to_vec();
-        }
-        ed25519_dalek::Signer::sign(&self.secret, message).to_bytes().to_vec()
+        Self { name: name.to_owned(), kind, secret: SigningKey::from_bytes(seed) }
     }
 
     fn id(&self) -> u32 {
@@ -89,7 +72,8 @@ impl NoteSigner {
 
     /// The line that signs `message`. `preamble` goes between the key's id and the signature.
     pub fn line(&self, preamble: &[u8], message: &[u8]) -> String {
-        let signed = [self.id().to_be_bytes().as_slice(), preamble, &self.sign(message)].concat();
+        let signed =
+            [self.id().to_be_bytes().as_slice(), preamble, &self.secret.sign(message).to_bytes()].concat();
         format!("— {} {}\n", self.name, BASE64_STANDARD.encode(signed))
     }
 }

@@ -20,7 +20,7 @@ use super::{Error, Result};
 
 /// For most answers.
 pub const USUAL: i32 = 4;
-/// For a scan's. They come out about 7% larger.
+/// For a scan's, which come out a little larger.
 pub const QUICK: i32 = 1;
 
 /// Brotli or gzip, for an answer that is not yet compressed.
@@ -36,7 +36,7 @@ fn takes_zstd(request: &HeaderMap) -> bool {
     offers.flat_map(|offers| offers.split(',')).any(|offer| offer.trim() == "zstd")
 }
 
-/// Zstandard, for a client that takes it. `tower-http` would set up a megabyte of tables for each answer.
+/// Zstandard, for a client that takes it. `tower-http` would set up a new compressor for each answer.
 pub async fn with_zstd(request: Request, next: Next) -> Result<Response> {
     let (is_taken, response) = (takes_zstd(request.headers()), next.run(request).await);
     if !is_taken || !response.status().is_success() {
