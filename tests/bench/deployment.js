@@ -8,7 +8,8 @@ import { industry, range } from "./load.js";
 const LARGE = Number(process.env.SEALMARK_BENCH_BATCHES ?? 100_000);
 const FILLED_AT_ONCE = 1000;
 
-async function number(result) {
+/** What a command that is running prints, as a number. */
+export async function printedNumber(result) {
   const { code, stdout, stderr } = await result;
   if (code !== 0) throw new Error(stderr);
   return Number(stdout);
@@ -19,7 +20,7 @@ export const DATABASES = {
     name: "SQLite",
     async serve() {
       const server = await startServer();
-      return Object.assign(server, { storedBytes: () => number(server.sql("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")) });
+      return Object.assign(server, { storedBytes: () => printedNumber(server.sql("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")) });
     },
   },
   postgres: {
@@ -30,7 +31,7 @@ export const DATABASES = {
       const { remove } = server;
       return Object.assign(server, {
         // Autovacuum frees the space of replaced rows within a minute, and the benchmark does a month's work in that.
-        storedBytes: () => number(run("psql", database.url, "-Atq", "-c", "VACUUM", "-c", "SELECT pg_database_size(current_database())")),
+        storedBytes: () => printedNumber(run("psql", database.url, "-Atq", "-c", "VACUUM", "-c", "SELECT pg_database_size(current_database())")),
         remove: () => remove().finally(database.remove),
       });
     },

@@ -5,15 +5,10 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BINARY, run } from "../support/server.js";
+import { printedNumber } from "./deployment.js";
 import { byTurns, range } from "./load.js";
 
 const [ROUNDS, BATCHES] = [5, 1000];
-
-async function rateOf(...command) {
-  const { code, stdout, stderr } = await run(...command);
-  if (code !== 0) throw new Error(stderr);
-  return Number(stdout);
-}
 
 async function against({ server, fresh, finish }, baseline) {
   const file = join(server.data, "bodies");
@@ -32,10 +27,10 @@ async function stored({ server, fresh, finish }) {
 }
 
 export async function events(bench, report) {
-  const bareLoop = (file) => rateOf(join(BINARY, "../examples/bare-loop"), file);
+  const bareLoop = (file) => printedNumber(run(join(BINARY, "../examples/bare-loop"), file));
   const peer = fileURLToPath(new URL("did-jwt-vc.js", import.meta.url));
   const onEachCore = async (file, server) => {
-    const rates = await Promise.all(range(0, availableParallelism()).map(() => rateOf(process.execPath, peer, file, server.url)));
+    const rates = await Promise.all(range(0, availableParallelism()).map(() => printedNumber(run(process.execPath, peer, file, server.url))));
     return rates.reduce((sum, rate) => sum + rate);
   };
   report("Ed25519 statements a second, against the bare loop", await against(await bench.start("ed25519"), bareLoop), { least: 0.3 });

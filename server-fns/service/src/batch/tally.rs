@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use sealmark_store::{
     Error, Result,
-    db::{Connection, Param, sql},
+    db::{Connection, Param, Sql, sql},
     record::Table,
 };
 use sealmark_verifier::{
@@ -18,11 +18,7 @@ use super::{BatchTable, weight};
 
 /// The rows of those of `ids` that have one.
 async fn stored(db: &mut Connection, ids: &[DocumentId]) -> Result<Vec<(String, String, i64)>> {
-    if ids.is_empty() {
-        return Ok(Vec::new());
-    }
-    let query = sql!("SELECT document_id, used, weight FROM tallies WHERE document_id IN (…)");
-    query.among(ids.iter().map(Param::from)).all(db).await
+    Sql::for_each_of("SELECT document_id, used, weight FROM tallies WHERE document_id IN (…)", ids, db).await
 }
 
 fn lacking<'a>(ids: &'a [DocumentId], rows: &[(String, String, i64)]) -> Vec<&'a str> {
@@ -32,11 +28,8 @@ fn lacking<'a>(ids: &'a [DocumentId], rows: &[(String, String, i64)]) -> Vec<&'a
 /// How much of each of `ids` other batches have used. One that none has used is left out.
 pub(super) async fn used(db: &mut Connection, ids: &[DocumentId]) -> Result<HashMap<String, Amount>> {
     let rows = stored(db, ids).await?;
-    let (others, mut uses) = (lacking(ids, &rows), Vec::new());
-    if !others.is_empty() {
-        let query = sql!("SELECT source, quantity FROM sources WHERE quantity <> '' AND source IN (…)");
-        uses = query.among(others.iter().map(Param::from)).all(db).await?;
-    }
+    let query = "SELECT source, quantity FROM sources WHERE quantity <> '' AND source IN (…)";
+    let uses: Vec<(String, String)> = Sql::for_each_of(query, &lacking(ids, &rows), db).await?;
     let mut used = HashMap::new();
     for (id, quantity) in rows.into_iter().map(|(id, used, _)| (id, used)).chain(uses) {
         let sum = used.entry(id).or_insert(Amount::ZERO);
