@@ -88,7 +88,10 @@ test("every batch and event arrives exactly once, through time-outs, errors, an 
     if (entry ?? statement) expect(entry ?? statement).toEqual(entry ? originals[at].entry : originals[at].entry.content.statement.statement);
   }
   expect(Object.keys(copies.find(({ of }) => of === large)).sort()).toEqual(["format", "hash", "index", "of", "version"]);
-  expect(copies.filter(({ entry }) => entry).length).toBeGreaterThan(5);
+  // The demo's entries lie within a few bytes of the limit, so which of them fit differs from run to run.
+  const fits = ({ format, version, index, hash }, at) => Buffer.byteLength(JSON.stringify({ format, version, index, hash, entry: originals[at].entry })) <= 4000;
+  expect(copies.map(({ entry }) => Boolean(entry))).toEqual(copies.map(fits));
+  expect(["entry", "statement"].filter((form) => copies.some((copy) => copy[form]))).toHaveLength(2);
   // Each start of the demo sets its admin's password anew, which ends the session.
   await press(portal, "Refresh");
   await fill(portal, { Password: ADMIN_PASSWORD });
