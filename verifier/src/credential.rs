@@ -17,6 +17,9 @@ use crate::{
 pub const CREDENTIALS_CONTEXT: &str = "https://www.w3.org/2018/credentials/v1";
 const STATUS_CONTEXT: &str = "https://www.w3.org/ns/credentials/status/v1";
 
+/// The claim that lists a business's addresses, in a licence of any wallet but its first.
+pub(crate) const ON_BEHALF_OF: &str = "vc/credentialSubject/onBehalfOf";
+
 /// The type of a credential that follows EBSI's schema for attestations.
 pub(crate) const ATTESTATION_TYPE: &str = "VerifiableAttestation";
 /// That schema, for data model 1.1, in EBSI's Trusted Schemas Registry.
@@ -111,9 +114,18 @@ impl<S: CredentialSubject> Terms<S> {
 
     /// Signs the credential under the `did:ebsi` that calls the key `key_id`, if that is given.
     pub fn sign_as(&self, issuer: &SigningKey, key_id: Option<&str>) -> String {
-        let status = self.status.as_ref().map(StatusEntry::to_json);
+        self.sign_on_behalf_of(issuer, key_id, &[])
+    }
+
+    /// Signs the credential for a holder who acts for the business that has these `addresses`.
+    #[doc(hidden)]
+    pub fn sign_on_behalf_of(&self, issuer: &SigningKey, key_id: Option<&str>, addresses: &[Did]) -> String {
+        let (status, mut subject) = (self.status.as_ref().map(StatusEntry::to_json), json!(self.subject));
+        if let Some(members) = subject.as_object_mut().filter(|_| !addresses.is_empty()) {
+            members.insert("onBehalfOf".to_owned(), json!(addresses));
+        }
         let mut credential =
-            json!({"type": S::TYPES, "credentialSubject": self.subject, "credentialStatus": status});
+            json!({"type": S::TYPES, "credentialSubject": subject, "credentialStatus": status});
         if let Some(members) = credential.as_object_mut().filter(|_| S::TYPES.contains(&ATTESTATION_TYPE)) {
             let required = [
                 (
@@ -196,6 +208,7 @@ pub struct Credential<S> {
     token: String,
     issuer: Did,
     terms: Terms<S>,
+    on_behalf_of: Box<[Did]>,
 }
 
 impl<S: CredentialSubject> Credential<S> {
@@ -215,7 +228,8 @@ impl<S: CredentialSubject> Credential<S> {
         if holders.into_iter().flatten().any(|holder| holder != terms.subject.holder().as_str()) {
             return Err(LicenceError::ContradictoryLicence { claim: "sub" });
         }
-        Ok(Self { token: token.to_owned(), issuer: jwt.signer().clone(), terms })
+        let on_behalf_of = claims.texts(ON_BEHALF_OF).filter_map(|did| Did::parse(did).ok()).collect();
+        Ok(Self { token: token.to_owned(), issuer: jwt.signer().clone(), terms, on_behalf_of })
     }
 
     /// The JWT.
@@ -236,5 +250,15 @@ impl<S: CredentialSubject> Credential<S> {
     /// Its subject.
     pub fn subject(&self) -> &S {
         &self.terms.subject
+    }
+
+    /// The address of the business that its holder signs for: the DID of that business's first wallet.
+    pub fn business(&self) -> &Did {
+        self.on_behalf_of.first().unwrap_or(self.subject().holder())
+    }
+
+    /// Whether its holder may do what `did` was asked to. A business that others were merged into has their addresses too.
+    pub fn acts_for(&self, did: &Did) -> bool {
+        self.subject().holder() == did || self.on_behalf_of.contains(did)
     }
 }

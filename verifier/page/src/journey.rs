@@ -82,9 +82,12 @@ fn statement(event: &Event, locale: &Locale) -> Markup {
 
 fn step(checked: &Checked<Batch>, task: &Task, event: &Event, locale: &Locale) -> Markup {
     let signing = &event.signing;
-    let (tone, today) = match checked.licence(signing.licence).map(|licence| licence.status(checked.as_of)) {
-        Some(Status::Active) => ("good", text!("Active today")),
-        Some(Status::Expired) => ("plain", text!("Expired since")),
+    let licence = checked.licence(signing.licence);
+    let (tone, today) = match licence.map(|licence| (licence.status(checked.as_of), licence.superseded)) {
+        Some((Status::Active, _)) => ("good", text!("Active today")),
+        Some((Status::Expired, _)) => ("plain", text!("Expired since")),
+        // Its wallet was replaced, or the business has closed: that is no doubt on this step.
+        Some((_, true)) => ("plain", text!("Ended since")),
         _ => ("warn", text!("Revoked since")),
     };
     html! {

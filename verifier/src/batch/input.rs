@@ -3,11 +3,13 @@
 //! An input must be complete before the batch that uses it is opened, so there can be no cycle.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::{Batch, DocumentId, InputStatement};
 use crate::{
     errors,
     identity::Did,
+    licence::VerifiedLicence,
     name::{BatchId, Key, Label},
     product::{Amount, DetailType, DetailValue, Load, RuleKind, ValueError, read_quantity},
     text::{Text, ToText},
@@ -72,9 +74,16 @@ impl Input {
 impl Batch {
     /// Whether its maker lets `producer` make a batch from it.
     pub fn is_usable_by(&self, producer: &Did) -> bool {
+        self.is_usable_by_any(&|did| did == producer)
+    }
+
+    /// Whether its maker lets a producer make a batch from it, given which addresses are that producer's.
+    #[doc(hidden)]
+    pub fn is_usable_by_any(&self, is_own: &dyn Fn(&Did) -> bool) -> bool {
         let named = self.last_task().and_then(|task| task.event.as_ref()?.sent.get(USABLE_BY)?.as_array());
-        *producer == self.opened.actor.did
-            || named.is_none_or(|users| users.iter().any(|user| user.as_str() == Some(producer.as_str())))
+        let is_named = |text: &str| Did::parse(text).is_ok_and(|did| did.as_str() == text && is_own(&did));
+        is_own(self.producer())
+            || named.is_none_or(|users| users.iter().filter_map(Value::as_str).any(is_named))
     }
 
     /// So much of this batch, as an input.
@@ -104,7 +113,12 @@ impl Batch {
 }
 
 /// The server's `others` have every user of the input. A bundle has only those in its own tree.
-pub(super) fn add(batch: &mut Batch, named: &InputStatement, others: &[Batch]) -> Result<(), InputError> {
+pub(super) fn add(
+    batch: &mut Batch,
+    named: &InputStatement,
+    others: &[Batch],
+    producer: &VerifiedLicence,
+) -> Result<(), InputError> {
     let find = |id: &DocumentId| {
         others.iter().find(|other| other.document_id == *id).ok_or(InputError::UnknownInput)
     };
@@ -113,7 +127,7 @@ pub(super) fn add(batch: &mut Batch, named: &InputStatement, others: &[Batch]) -
     if batch.inputs.iter().any(|input| input.document_id == source.document_id) {
         return Err(InputError::RepeatedInput { batch: number() });
     }
-    let output = source.output().filter(|_| source.is_usable_by(&batch.opened.actor.did));
+    let output = source.output().filter(|_| source.is_usable_by_any(&|did| producer.acts_for(did)));
     let (made, unit) = output.ok_or_else(|| InputError::NotAnIntermediate { batch: number() })?;
     for id in source.upstream.iter().chain([&source.document_id]) {
         if find(id)?.closed.is_some() {

@@ -26,6 +26,7 @@ pub use statement::{
 
 use crate::{
     identity::Did,
+    licence::VerifiedLicence,
     name::{BatchId, Key, Label, ProductName},
     order::sorted_by_key,
     product::{Amount, DetailValue, EventDefinition, Facts, Labelled, Product, Reading, Step},
@@ -35,7 +36,7 @@ use crate::{
 /// A licensed business.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Actor {
-    /// Its wallet.
+    /// In a [`Signing`], the wallet that signed. In a [`Task`], the business's address, for which any of its wallets may sign.
     pub did: Did,
     /// The name on its licence.
     pub name: Label,
@@ -176,6 +177,11 @@ impl Batch {
         self.tasks.iter().find(|task| task.definition.last_in_chain)
     }
 
+    /// The address of the business that opened it.
+    pub fn producer(&self) -> &Did {
+        self.last_task().map_or(&self.opened.actor.did, |task| &task.actor.did)
+    }
+
     /// Whether the producer has signed its last event.
     pub fn is_complete(&self) -> bool {
         self.last_task().is_some_and(|task| task.event.is_some())
@@ -256,6 +262,10 @@ impl Batch {
 impl Task {
     fn is_for(&self, event: &Key, actor: &Did) -> bool {
         self.definition.name == *event && self.actor.did == *actor
+    }
+
+    fn is_open_to(&self, licence: &VerifiedLicence) -> bool {
+        self.definition.name == licence.subject().allowed_event && licence.acts_for(&self.actor.did)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Actor, Assignment, Batch, BatchRefusal, DocumentId, Opening, Task, input, link::is_lot};
 use crate::{
     identity::Did,
-    licence::Subject,
+    licence::{Subject, VerifiedLicence},
     name::Key,
     product::{EventDefinition, Product},
     record::{LoggedLicence, Statement},
@@ -43,7 +43,11 @@ pub(super) fn open(
         tasks.extend(assign(event, product, &opening, statement)?);
     }
     let mut batch = Batch {
-        document_id: DocumentId::derive(product.name(), &licence.id, &opening.batch_id),
+        document_id: DocumentId::derive(
+            product.name(),
+            statement.licence.licence.business(),
+            &opening.batch_id,
+        ),
         batch_id: opening.batch_id,
         product: product.clone(),
         product_index,
@@ -57,7 +61,8 @@ pub(super) fn open(
         updated_at: statement.at.time,
     };
     for named in &opening.inputs {
-        input::add(&mut batch, named, others).map_err(|cause| BatchRefusal::BadInput { cause })?;
+        input::add(&mut batch, named, others, &statement.licence.licence)
+            .map_err(|cause| BatchRefusal::BadInput { cause })?;
     }
     Ok(batch)
 }
@@ -69,7 +74,7 @@ fn assign(
     opening: &Opening,
     statement: &Statement<'_, Subject>,
 ) -> Result<Vec<Task>, BatchRefusal> {
-    let (name, producer) = (event.name.clone(), statement.licence.subject());
+    let (name, producer) = (event.name.clone(), &statement.licence.licence);
     let assignments: Vec<&Assignment> =
         opening.required_actions.iter().filter(|action| action.event == name).collect();
     let task = |actor: Actor, assignment: Option<&Assignment>| {
@@ -79,18 +84,30 @@ fn assign(
     let distinct =
         assignments.iter().all(|one| assignments.iter().filter(|other| other.from == one.from).count() == 1);
     match (assignments.as_slice(), event.last_in_chain) {
-        ([], true) => Ok(vec![task(producer.into(), None)]),
-        ([own], true) if own.from == producer.id => Ok(vec![task(producer.into(), Some(own))]),
+        ([], true) => Ok(vec![task(business(producer), None)]),
+        ([own], true) if producer.acts_for(&own.from) => Ok(vec![task(business(producer), Some(own))]),
         ([], false) => Err(BatchRefusal::UnassignedEvent { event: name }),
-        (all, false) if all.len() == 1 || (event.several_actors && distinct) => all
-            .iter()
-            .map(|one| Ok(task(licensed(&one.from, product, &name, statement)?, Some(one))))
-            .collect(),
+        (all, false) if all.len() == 1 || (event.several_actors && distinct) => {
+            let mut tasks: Vec<Task> = Vec::new();
+            for one in all {
+                let actor = licensed(&one.from, product, &name, statement)?;
+                // Two wallets of one business.
+                if tasks.iter().any(|task| task.actor.did == actor.did) {
+                    return Err(BatchRefusal::AssignedTwice { event: name });
+                }
+                tasks.push(task(actor, Some(one)));
+            }
+            Ok(tasks)
+        }
         _ => Err(BatchRefusal::AssignedTwice { event: name }),
     }
 }
 
-/// `did`, by the name on its active licence for `event`.
+fn business(licence: &VerifiedLicence) -> Actor {
+    Actor { did: licence.business().clone(), name: licence.subject().legal_name.clone() }
+}
+
+/// The business that has the wallet or the address `did`, by the name on its active licence for `event`.
 pub(super) fn licensed(
     did: &Did,
     product: &Product,
@@ -100,11 +117,12 @@ pub(super) fn licensed(
     let held = statement.basis.licences().iter().rev();
     let active =
         held.filter(|held| held.check_active(statement.at).is_ok() && require_product(held, product).is_ok());
-    let allows = |subject: &&Subject| subject.id == *did && subject.allowed_event == *event;
+    let allows =
+        |licence: &&VerifiedLicence| licence.acts_for(did) && licence.subject().allowed_event == *event;
     active
-        .map(|held| held.subject())
+        .map(|held| &held.licence)
         .find(allows)
-        .map(Actor::from)
+        .map(business)
         .ok_or_else(|| BatchRefusal::UnlicensedActor { event: event.clone() })
 }
 

@@ -157,15 +157,20 @@ impl Batch {
 
     /// Gives the producer's name.
     fn require_producer(&self, statement: &Statement<'_, Subject>) -> Result<Label, BatchRefusal> {
-        let Subject { id, allowed_event, legal_name, .. } = statement.licence.subject();
-        let own = self.last_task().filter(|task| task.is_for(allowed_event, id));
-        own.map(|_| legal_name.clone()).ok_or(BatchRefusal::NotTheProducer)
+        let own = self.last_task().filter(|task| task.is_open_to(&statement.licence.licence));
+        own.map(|_| statement.licence.subject().legal_name.clone()).ok_or(BatchRefusal::NotTheProducer)
     }
 
-    fn own_task(&mut self, statement: &Statement<'_, Subject>) -> Result<&mut Task, BatchRefusal> {
-        let Subject { id, allowed_event, .. } = statement.licence.subject();
-        let task = self.tasks.iter_mut().find(|task| task.is_for(allowed_event, id));
-        task.ok_or_else(|| BatchRefusal::NotAssigned { event: allowed_event.clone() })
+    /// Two businesses that were each asked may since have been merged. Then it is the task that `fits`.
+    fn own_task(
+        &mut self,
+        statement: &Statement<'_, Subject>,
+        fits: &dyn Fn(Option<u64>) -> bool,
+    ) -> Result<&mut Task, BatchRefusal> {
+        let licence = &statement.licence.licence;
+        let own = self.tasks.iter_mut().filter(|task| task.is_open_to(licence));
+        let task = own.min_by_key(|task| !fits(task.event.as_ref().map(|event| event.signing.index)));
+        task.ok_or_else(|| BatchRefusal::NotAssigned { event: licence.subject().allowed_event.clone() })
     }
 
     /// Admits an event if its signer was asked for it and nothing that it depends on is missing.
@@ -177,7 +182,7 @@ impl Batch {
         let others = self.awaited().filter(|task| !task.definition.last_in_chain);
         let mut awaited: Vec<_> = others.map(|task| task.definition.name.clone()).collect();
         awaited.dedup();
-        let task = self.own_task(statement)?;
+        let task = self.own_task(statement, &|signed| signed.is_none())?;
         if task.event.is_some() {
             return Err(BatchRefusal::AlreadyDone { event: task.definition.name.clone() });
         }
@@ -193,7 +198,7 @@ impl Batch {
         correction: Correction,
         statement: &Statement<'_, Subject>,
     ) -> Result<(), BatchRefusal> {
-        let task = self.own_task(statement)?;
+        let task = self.own_task(statement, &|signed| signed == Some(correction.corrects))?;
         if task.corrected.len() == MAX_CORRECTIONS {
             return Err(BatchRefusal::TooManyCorrections { limit: MAX_CORRECTIONS });
         }
@@ -227,6 +232,9 @@ impl Batch {
             return Err(BatchRefusal::AssignedTwice { event });
         }
         let actor = licensed(&to, &self.product, &event, statement)?;
+        if self.task_for(&event, &actor.did).is_some() {
+            return Err(BatchRefusal::AssignedTwice { event });
+        }
         if let Some(task) = self.tasks.iter_mut().find(|task| is_old(task)) {
             (task.actor, task.note) = (actor, old.notes_to_actor.clone().unwrap_or_default());
         }

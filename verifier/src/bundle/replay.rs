@@ -5,7 +5,7 @@ use crate::{
     credential::{Credential, CredentialSubject},
     digest::Digest,
     licence::StatusList,
-    log::{Content, Order, RecordRef, StatementEntry},
+    log::{Content, Doubt, Order, RecordRef, StatementEntry},
     record::{Basis, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit},
     text,
     text::{Text, ToText},
@@ -24,6 +24,8 @@ pub(super) struct Replay<R: Record> {
     basis: Basis<R::Signer>,
     records: Vec<R>,
     signings: Vec<Signing>,
+    /// Each with the time that it was logged.
+    doubts: Vec<(Timestamp, Doubt)>,
     entries: usize,
     is_excerpt: bool,
     /// The time of the last statement or order.
@@ -36,6 +38,7 @@ struct Signing {
     presentation: Digest,
     licence: u64,
     signed: bool,
+    time: Timestamp,
 }
 
 impl<R: Record> Replay<R> {
@@ -46,6 +49,7 @@ impl<R: Record> Replay<R> {
             read_presentation,
             records: Vec::new(),
             signings: Vec::new(),
+            doubts: Vec::new(),
             entries: 0,
             is_excerpt,
             last_deed: None,
@@ -62,7 +66,13 @@ impl<R: Record> Replay<R> {
                 self.is_misdated |= self.last_deed > Some(at.time);
                 Ok(())
             }
-            Content::Order(order) => self.obey(at, order),
+            Content::Order(order) => match Doubt::in_order(order) {
+                Some(doubt) => {
+                    self.doubts.push((at.time, doubt));
+                    Ok(())
+                }
+                None => self.obey(at, order),
+            },
             fact => self.basis.learn(at, fact).map_err(|cause| refused(at, &cause)),
         }
     }
@@ -99,13 +109,17 @@ impl<R: Record> Replay<R> {
         if self.records.iter().any(|other| !sources.contains(&other.id())) {
             return Err(Failure::OtherRecord);
         }
+        let mut licences = self.basis.licences().to_vec();
+        for licence in &mut licences {
+            licence.superseded &= self.doubt_on(licence.index).is_none();
+        }
         Ok(Checked {
             cautions: [record.cautions(&self.records), self.cautions()].concat(),
             record,
             sources: self.records,
             operator: self.operator,
             as_of,
-            licences: self.basis.licences().to_vec(),
+            licences,
             statements: self.signings.len(),
             entries: self.entries,
             witnesses: Vec::new(),
@@ -147,6 +161,7 @@ impl<R: Record> Replay<R> {
             presentation: fingerprint,
             licence: basis.licence_in(&presentation).map_err(refuse)?.index,
             signed: presentation.signs(&entry.statement).map_err(refuse)?,
+            time: at.time,
         });
         Ok(())
     }
@@ -162,6 +177,14 @@ impl<R: Record> Replay<R> {
         (!self.basis.licences().iter().any(undoes)).then_some(revoked)
     }
 
+    /// The first doubt that reaches anything signed here under the licence at `index`.
+    fn doubt_on(&self, index: u64) -> Option<&(Timestamp, Doubt)> {
+        self.doubts.iter().find(|(_, doubt)| {
+            let is_reached = |signing: &Signing| signing.licence == index && signing.time >= doubt.from;
+            doubt.licence == index && self.signings.iter().any(is_reached)
+        })
+    }
+
     /// A licence that has merely expired since it was used is no caution.
     fn cautions(&self) -> Vec<Text> {
         let mut cautions = Vec::new();
@@ -171,6 +194,8 @@ impl<R: Record> Replay<R> {
             if let (Some(_), Some(revoked)) = (uses.peek(), self.revocation_in_force(licence)) {
                 let reason = self.basis.revocation_reason(licence.index);
                 cautions.push(licence.subject().revoked_at(revoked.time, reason));
+            } else if let Some((time, doubt)) = self.doubt_on(licence.index) {
+                cautions.push(licence.subject().revoked_at(*time, &doubt.reason));
             }
             if uses.any(|signing| !signing.signed) {
                 cautions

@@ -3,6 +3,7 @@
 
 mod checkpoint;
 mod cosignature;
+mod doubt;
 mod entry;
 mod handover;
 mod note;
@@ -10,6 +11,8 @@ mod proof;
 
 pub use checkpoint::{Checkpoint, LogKey, LogSigner};
 pub use cosignature::{Cosigned, Cosigner, WitnessKey};
+#[doc(hidden)]
+pub use doubt::Doubt;
 pub use entry::{Content, Entry, Order, RecordRef, Revocation, StatementEntry, leaf_hash};
 pub use handover::Handover;
 pub use proof::{Hash, Proof, Receipt, Tree};

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::SignatureRefusal;
 use crate::{
-    credential::{CREDENTIALS_CONTEXT, Credential, CredentialSubject},
+    credential::{CREDENTIALS_CONTEXT, Credential, CredentialSubject, ON_BEHALF_OF},
     digest::Digest,
     identity::{Did, Jwt, JwtError, SigningKey, VerifiedJwt},
     json,
@@ -94,6 +94,14 @@ impl Presentation {
     /// The licence inside, not yet checked.
     pub fn unverified_licence(&self) -> &str {
         &self.licence
+    }
+
+    /// The [business](Credential::business) that the licence inside names, not yet checked.
+    #[doc(hidden)]
+    pub fn unverified_business(&self) -> Did {
+        let licence = Jwt::parse(&self.licence).ok();
+        let mut named = licence.iter().flat_map(|licence| licence.unverified_claims().texts(ON_BEHALF_OF));
+        named.find_map(|did| Did::parse(did).ok()).unwrap_or_else(|| self.holder().clone())
     }
 
     /// What the signature binds.
