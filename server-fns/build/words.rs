@@ -4,13 +4,14 @@ use std::{fs, io};
 
 const FOLDER: &str = "../public/words";
 
-/// `records` is added to the desk's, and `all` is for a consumer page that has to say why its check failed.
-const MODES: [(&str, &[&str]); 6] = [
+/// `records` is added to the desk's and `scheme` to the portal's, and `all` is for a consumer page that has to say why its check failed.
+const MODES: [(&str, &[&str]); 7] = [
     ("page", &["page"]),
     ("wallet", &["page", "app", "trade", "wallet"]),
     ("portal", &["page", "app", "trade", "people", "rest"]),
     ("desk", &["page", "app", "people", "desk"]),
     ("records", &["records"]),
+    ("scheme", &["scheme"]),
     ("all", &["page", "app", "trade", "wallet", "people", "desk", "records", "rest"]),
 ];
 

@@ -56,7 +56,7 @@ pub struct BatchView {
     pub updated_at: Timestamp,
     /// The producer's number for it.
     pub batch_id: BatchId,
-    /// The producer's wallet.
+    /// The producer's address: the DID of its first wallet.
     pub created_on_behalf_of: Did,
     /// The producer's legal name.
     pub created_on_behalf_of_name: Label,
@@ -138,7 +138,7 @@ pub struct TaskView {
     pub event: Key,
     /// Its name for people.
     pub label: Label,
-    /// The actor's wallet.
+    /// The actor's address: the DID of its first wallet.
     pub from: Did,
     /// The actor's legal name.
     pub from_name: Label,
@@ -206,7 +206,7 @@ pub struct Logged {
 /// One actor's work over some days.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Suspect {
-    /// The actor.
+    /// Any wallet of the actor's.
     pub actor: Did,
     /// The first day.
     pub from: Date,

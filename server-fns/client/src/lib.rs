@@ -7,6 +7,8 @@ pub mod account;
 pub mod approval;
 pub mod batch;
 pub mod calls;
+#[doc(hidden)]
+pub mod contact;
 pub mod demo;
 pub mod device;
 pub mod fhir;
@@ -25,6 +27,8 @@ pub mod product;
 pub mod public_log;
 pub mod qr;
 pub mod random;
+#[doc(hidden)]
+pub mod register;
 pub mod sealed;
 mod site;
 pub mod statement;

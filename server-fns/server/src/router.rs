@@ -12,7 +12,7 @@ use crate::{
     Server, calls,
     routes::{
         Routes, account, assets, batch, issuance, lanes, licence, licence_check, log, monitoring, people,
-        private, product,
+        private, product, register,
     },
     web::{
         Error, compression, error_page, headers,
@@ -37,7 +37,8 @@ pub fn router(server: &Server) -> Router {
         .merge(batch::routes())
         .merge(licence_check::routes())
         .merge(issuance::routes())
-        .merge(product::routes());
+        .merge(product::routes())
+        .merge(register::routes());
     let api = Routes::new()
         .merge(of_space(Space::Batches, batches))
         .merge(of_space(Space::Approvals, private::thread_routes()))

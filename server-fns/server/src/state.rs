@@ -11,11 +11,12 @@ use sealmark_service::{
     batch::{Batches, scan::RecentScans},
     health::HealthRecords,
     identity::{account::Accounts, person::People},
-    licence::Licences,
+    licence::{self, Licences},
     locker::Lockers,
     mirror::{Mirror, registry},
     outbox::Outbox,
     product,
+    register::{Register, Registrar},
     time_zone::TimeZone,
     workflow::{self, files::SealedFiles},
 };
@@ -65,6 +66,8 @@ parts! {
     accounts: Arc<Accounts>,
     people: Arc<People>,
     licences: Arc<Licences>,
+    register: Arc<Register>,
+    registrar: Arc<Registrar>,
     batches: Arc<Batches>,
     approvals: Arc<Approvals>,
     lockers: Arc<Lockers>,
@@ -167,8 +170,9 @@ async fn start_log(log: &Log, serving: bool) -> sealmark_store::Result<()> {
         log::record_public_url(&mut write, &log.public_url).await?;
         product::upgrade_built_in(&mut write).await?;
     }
+    let has_adopted = licence::adopt(&mut write).await?;
     // Most starts write nothing, and so succeed on a full disk.
-    if write.next() == before { Ok(()) } else { write.commit().await }
+    if write.next() == before && !has_adopted { Ok(()) } else { write.commit().await }
 }
 
 fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<String>) -> Parts {
@@ -185,11 +189,20 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
     let outbox = Arc::new(Outbox::new(log(), config.mail.clone(), config.sms.clone()));
     let alerts = Arc::new(Alerts { log: log(), are_kept: site.has(Space::Health), time_zone: time_zone() });
     let (alerts, issues_licences) = (|| Arc::clone(&alerts), site.has(Space::Batches));
+    let (licences, register) =
+        (Arc::new(Licences { log: log(), key_id }), Arc::new(Register::new(log(), time_zone())));
     Parts {
         accounts: Accounts { log: log(), alerts: alerts(), require_second_factor }.into(),
         people: People { log: log(), outbox: Arc::clone(&outbox), alerts: alerts(), time_zone: time_zone() }
             .into(),
-        licences: Licences { log: log(), key_id }.into(),
+        registrar: Registrar {
+            register: Arc::clone(&register),
+            licences: Arc::clone(&licences),
+            outbox: Arc::clone(&outbox),
+        }
+        .into(),
+        licences,
+        register,
         batches: Batches {
             log: log(),
             sequencer: Sequencer::new(log(), signed_only),

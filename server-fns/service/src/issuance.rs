@@ -7,7 +7,10 @@ use sealmark_store::{
 };
 use sealmark_verifier::{identity::VerifiedJwt, time::Timestamp};
 
-use crate::{licence, token::Token};
+use crate::{
+    licence::{self, Licences},
+    token::Token,
+};
 
 /// Whether an offer's code has been used.
 pub async fn is_spent(log: &Log, token: &VerifiedJwt) -> Result<bool> {
@@ -35,17 +38,25 @@ pub enum Handover {
 }
 
 /// Hands over the licence at `index`, for a proof that has `nonce`.
-pub async fn hand_over(log: &Log, index: u64, nonce: &VerifiedJwt) -> Result<Handover> {
+pub async fn hand_over(licences: &Licences, index: u64, nonce: &VerifiedJwt) -> Result<Handover> {
+    let log = &licences.log;
     let mut write = Writer::begin(log).await?;
     if !spend(write.db(), Token::ProofNonce, nonce, log.now()).await? {
         return Ok(Handover::StaleNonce);
     }
-    let Some(licence) = licence::collect(&mut write, index).await? else { return Ok(Handover::Withdrawn) };
+    let Some(licence) = licence::collect(licences, &mut write, index).await? else {
+        return Ok(Handover::Withdrawn);
+    };
     write.commit().await.map(|()| Handover::Licence(licence))
 }
 
 /// Notes that `token` is used, for as long as one of its `kind` lasts. False if it had been used before.
-async fn spend(db: &mut Connection, kind: Token, token: &VerifiedJwt, now: Timestamp) -> Result<bool> {
+pub(crate) async fn spend(
+    db: &mut Connection,
+    kind: Token,
+    token: &VerifiedJwt,
+    now: Timestamp,
+) -> Result<bool> {
     sql!("DELETE FROM spent_nonces WHERE expires_at < $1", now).run(db).await?;
     let insert = sql!(
         "INSERT INTO spent_nonces (nonce, expires_at) VALUES ($1, $2) ON CONFLICT (nonce) DO NOTHING",

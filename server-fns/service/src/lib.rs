@@ -10,6 +10,8 @@ pub mod time_zone;
 pub mod language;
 pub mod paging;
 pub mod sheet;
+
+mod contact;
 pub mod space;
 mod throttle;
 pub mod token;
@@ -25,13 +27,16 @@ pub mod identity;
 
 pub mod announce;
 
-// Products and licences.
+// Products, businesses and their licences.
 pub mod product;
+
+pub mod business;
 
 pub mod licence;
 
 pub mod issuance;
 pub mod licence_check;
+pub mod register;
 
 // The kinds of record. `sealed` is what the three private kinds share.
 mod sealed;

@@ -14,14 +14,14 @@ use sealmark_store::{
 };
 use sealmark_system::terminal::say;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(super) struct Data {
     /// The folder with the keys
     #[arg(long, env = "SEALMARK_DATA", value_name = "DIR", default_value = "sealmark-data")]
     data: PathBuf,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(super) struct Deployment {
     #[command(flatten)]
     folder: Data,

@@ -2,11 +2,13 @@
 
 mod assets;
 mod audit;
+mod businesses;
 mod fhir;
 mod maintenance;
 mod people;
 mod resolve;
 mod serve;
+mod sheet_file;
 mod witness;
 
 use std::{
@@ -46,6 +48,9 @@ enum Command {
     Resolve(resolve::Flags),
     /// Serve the health records that a doctor may read as FHIR R4, under /fhir
     Fhir(fhir::Flags),
+    /// Import or export the register of businesses
+    #[command(subcommand)]
+    Businesses(businesses::Command),
     /// Import or export the list of people
     #[command(subcommand)]
     People(people::Command),
@@ -71,6 +76,7 @@ pub fn run() -> ExitCode {
         Command::Witness(flags) => block_on(witness::serve(flags)),
         Command::Resolve(flags) => resolve::resolve(&flags),
         Command::Fhir(flags) => block_on(fhir::serve(flags)),
+        Command::Businesses(command) => block_on(businesses::run(command)),
         Command::People(command) => block_on(people::run(command)),
         Command::Backup(flags) => block_on(maintenance::backup(flags)),
         Command::Restore(flags) => block_on(maintenance::restore(flags)),

@@ -1,18 +1,18 @@
 //! `sealmark people import` and `export`.
 
-use std::{fs::File, io::Read, path::PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, ensure};
 use clap::builder::BoolishValueParser;
-use sealmark_client::person::{ImportReport, MAX_SHEET_BYTES};
+use sealmark_client::person::ImportReport;
 use sealmark_service::{
     identity::person::{import, roster},
-    sheet::{Format, numbering::CountryCode},
+    sheet::numbering::CountryCode,
 };
 use sealmark_system::{disk, terminal::say};
 use sealmark_verifier::text::Text;
 
-use super::maintenance::Deployment;
+use super::{maintenance::Deployment, sheet_file};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -53,11 +53,7 @@ pub(super) async fn run(command: Command) -> anyhow::Result<()> {
 }
 
 async fn import(Import { file, deployment, dry_run, country_code }: Import) -> anyhow::Result<()> {
-    let mut bytes = Vec::new();
-    // One byte past the limit is enough for it to be refused by name.
-    let read =
-        File::open(&file).and_then(|file| file.take(MAX_SHEET_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.with_context(|| format!("cannot read {}", file.display()))?;
+    let bytes = sheet_file::read(&file)?;
     let list = roster::read(&bytes, country_code).with_context(|| file.display().to_string())?;
     let is_new = !deployment.exists();
     let accept = |report: ImportReport, notes: &[Text]| {
@@ -94,9 +90,7 @@ async fn import(Import { file, deployment, dry_run, country_code }: Import) -> a
 }
 
 async fn export(Export { file, deployment }: Export) -> anyhow::Result<()> {
-    let Some(format) = file.extension().and_then(|ending| Format::of(ending.to_str()?)) else {
-        bail!("the name of {} must end in .xlsx or .csv", file.display());
-    };
+    let format = sheet_file::format(&file)?;
     ensure!(deployment.exists(), "there is no deployment in that folder: name yours with --data");
     let log = deployment.open().await?;
     let people = import::everybody(&log).await?;

@@ -45,6 +45,6 @@ calls! {
     /// What that request has come to.
     "check_outcome" => fn check_outcome(id: String) -> Check;
 
-    /// Every licensed wallet, by name.
+    /// The address of each business that has had a wallet, by name.
     "businesses" => fn businesses() -> Vec<(Did, Label)>;
 }

@@ -23,6 +23,8 @@ mod licence;
 mod locker;
 mod people;
 mod person;
+#[doc(hidden)]
+pub mod register;
 mod sealed;
 
 pub use account::*;

@@ -10,7 +10,7 @@ use sealmark_verifier::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::contact;
+use crate::contact;
 
 const MAX_DESCRIPTION_CHARS: usize = 1000;
 

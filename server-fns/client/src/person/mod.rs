@@ -1,6 +1,5 @@
 //! People: who they are, how they sign in, and what an admin sees of them.
 
-mod contact;
 mod details;
 mod keys;
 mod sign_in;

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use sealmark_client::calls::{ActorNews, AssignGtin, Catalogue, DemoWallets, RecallTraced, Stock, Trace};
 use sealmark_service::{
-    batch::{Batches, links, news, sources, trace},
+    batch::{Batches, gtins, news, sources, trace},
     identity::{Admin, Staff},
+    licence::Whose,
     product,
 };
 use sealmark_store::log::Log;
@@ -20,8 +21,8 @@ pub(super) fn add(calls: &mut Calls) {
     calls.on(async |log: Arc<Log>, Anybody, ActorNews { actor, licences, after }| {
         news::of(&log, &actor, &licences, after).await
     });
-    calls.on(async |log: Arc<Log>, _: Admin, AssignGtin { gtin, producer }| {
-        links::assign_gtin(&log, &gtin, &producer).await
+    calls.on(async |log: Arc<Log>, admin: Admin, AssignGtin { gtin, producer }| {
+        gtins::assign(&log, &admin, &gtin, Whose::Wallet(producer)).await
     });
     calls.on(async |batches: Arc<Batches>, _: Staff, Trace { suspect }| {
         trace::reach(&batches, &suspect).await

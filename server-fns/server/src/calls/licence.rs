@@ -12,7 +12,8 @@ use sealmark_client::{
 use sealmark_service::{
     identity::{Admin, Staff},
     licence::{self, Licences},
-    licence_check, workflow,
+    licence_check,
+    register::{self, Register},
 };
 use sealmark_store::log::Log;
 
@@ -42,9 +43,11 @@ pub(super) fn add(calls: &mut Calls) {
         licence::fresh_pin(&log, &holder, &product, &event).await
     });
     calls.on(async |licences: Arc<Licences>, admin: Admin, ReplaceWallet { lost, new, revoke }| {
-        workflow::replace_wallet(&licences, &admin, &lost, &new, revoke).await
+        licence::replace(&licences, &admin, &lost, &new, revoke).await
     });
     calls.on(async |log: Arc<Log>, _: Staff, StartCheck {}| licence_check::start(&log).await);
     calls.on(async |log: Arc<Log>, _: Staff, CheckOutcome { id }| licence_check::outcome(&log, &id).await);
-    calls.on(async |log: Arc<Log>, _: Staff, Businesses {}| licence::businesses(&log).await);
+    calls.on(async |register: Arc<Register>, staff: Staff, Businesses {}| {
+        register::with_wallets(&register, &staff).await
+    });
 }

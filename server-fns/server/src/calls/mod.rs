@@ -10,6 +10,7 @@ mod licence;
 mod locker;
 mod people;
 mod person;
+mod register;
 mod table;
 
 use std::sync::Arc;
@@ -32,6 +33,7 @@ pub fn routes() -> Routes {
         locker::add,
         people::add,
         person::add,
+        register::add,
     ] {
         add(&mut calls);
     }

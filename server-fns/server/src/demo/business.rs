@@ -42,16 +42,18 @@ impl Business {
         let mut write = Writer::begin(&licences.log).await?;
         let issued = licence::issue(licences, &mut write, json::read(&request)?).await?;
         write.commit().await?;
-        self.collect(&licences.log, &issued.pin).await
+        self.collect(licences, &issued.pin).await
     }
 
     /// Collects the licence that `pin` leads to.
-    pub async fn collect(&mut self, log: &Log, pin: &str) -> anyhow::Result<()> {
+    pub async fn collect(&mut self, licences: &Licences, pin: &str) -> anyhow::Result<()> {
+        let log = &licences.log;
         let Collection::Licence(index) = licence::find_by_pin(log, self.did(), pin).await? else {
             bail!("a new licence's PIN was refused");
         };
         let mut write = Writer::begin(log).await?;
-        let token = licence::collect(&mut write, index).await?.context("a new licence was revoked")?;
+        let token =
+            licence::collect(licences, &mut write, index).await?.context("a new licence was revoked")?;
         write.commit().await?;
         self.wallet.add_licence(VerifiedLicence::verify(&token)?, &log.operator);
         Ok(())

@@ -18,13 +18,14 @@ const SIGNING: [&str; 7] = [
 ];
 
 /// Those that read many rows, draw a picture or hash a password. None takes a large body.
-const COSTLY: [&str; 25] = [
+const COSTLY: [&str; 29] = [
     "/login",
     "/pendingBatches",
     "/completedBatches",
     "/completedTasks",
     "/withdrawnBatches",
     "/actors",
+    "/businesses.xlsx",
     "/active_actors",
     "/producers",
     "/stock",
@@ -36,7 +37,10 @@ const COSTLY: [&str; 25] = [
     "/log/entries",
     "/app/people/export",
     "/app/attention",
+    "/app/batch_table",
     "/app/businesses",
+    "/app/letters",
+    "/app/table_ids",
     "/app/catalogue",
     "/app/change_password",
     "/app/export_history",

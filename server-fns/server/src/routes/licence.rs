@@ -8,14 +8,21 @@ use axum::{
     response::{IntoResponse, Response},
     routing::get,
 };
-use sealmark_client::licence::{ActiveActor, Issue, Issued, LicenceRecord, Revoke, Revoked, Standing};
+use sealmark_client::licence::{ActiveActor, Issue, Issued, LicenceRecord, Revoked, Standing};
 use sealmark_service::{
     identity::{Admin, Staff},
-    licence::{self, Licences},
+    licence::{self, Cause, Licences, Whose},
+    time_zone::TimeZone,
 };
 use sealmark_store::log::{Log, status};
-use sealmark_verifier::name::ProductName;
-use serde::Serialize;
+use sealmark_verifier::{
+    identity::Did,
+    json,
+    name::{Key, ProductName},
+    time::Date,
+};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use utoipa_axum::routes;
 
 use super::Routes;
@@ -48,25 +55,69 @@ struct IssuedWithWarnings {
     warnings: Vec<String>,
 }
 
+/// A licence to issue.
+#[derive(Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct IssueRequest {
+    #[serde(flatten)]
+    issue: Issue,
+    /// Adds the wallet and the licence to this business of the register.
+    business_id: Option<String>,
+}
+
 /// Issues a licence, which then waits for its PIN.
-#[utoipa::path(post, path = "/issue_vc", request_body = Issue, responses((status = OK, body = IssuedWithWarnings)), security(("bearer" = [])))]
+#[utoipa::path(post, path = "/issue_vc", request_body = IssueRequest, responses((status = OK, body = IssuedWithWarnings)), security(("bearer" = [])))]
 async fn issue_vc(
     State(licences): State<Arc<Licences>>,
     By(admin): By<Admin>,
-    Json(request): Json<Issue>,
+    Json(body): Json<Value>,
 ) -> Result<Json<IssuedWithWarnings>> {
-    let (issued, warnings) = licence::issue_with_warnings(&licences, &admin, request).await?;
+    // Read apart, since a flattened member's fault would not be named.
+    let request = IssueRequest {
+        issue: json::read(&body).map_err(Error::bad_json)?,
+        ..json::read(&body).map_err(Error::bad_json)?
+    };
+    let (issued, warnings) =
+        licence::issue_with_warnings(&licences, &admin, request.issue, request.business_id.as_deref())
+            .await?;
     Ok(Json(IssuedWithWarnings { issued, warnings: warnings.iter().map(ToString::to_string).collect() }))
 }
 
-/// Revokes every licence that matches.
-#[utoipa::path(post, path = "/revoke_vc", request_body = Revoke, responses((status = OK, body = Revoked)), security(("bearer" = [])))]
+/// Whose licences to revoke, and why.
+#[derive(Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct RevokeRequest {
+    /// Any wallet that the business has had.
+    #[serde(rename = "actorDID")]
+    actor_did: Option<Did>,
+    /// Or its number in the register.
+    business_id: Option<String>,
+    /// Only its licences for this product.
+    product_name: Option<ProductName>,
+    /// Only its licences for this event.
+    allowed_event: Option<Key>,
+    /// Why. This is public.
+    reason: Option<String>,
+    /// What was signed before this day gets no caution.
+    from: Option<Date>,
+}
+
+/// Revokes every licence of a business that matches, in all its wallets.
+#[utoipa::path(post, path = "/revoke_vc", request_body = RevokeRequest, responses((status = OK, body = Revoked)), security(("bearer" = [])))]
 async fn revoke_vc(
-    State(log): State<Arc<Log>>,
+    State((log, zone)): State<(Arc<Log>, TimeZone)>,
     By(staff): By<Staff>,
-    Json(request): Json<Revoke>,
+    Json(RevokeRequest { actor_did, business_id, product_name, allowed_event, reason, from }): Json<
+        RevokeRequest,
+    >,
 ) -> Result<Json<Revoked>> {
-    Ok(Json(licence::revoke_matching(&log, &staff, request).await?))
+    let whose = business_id
+        .map(Whose::Business)
+        .or(actor_did.map(Whose::Wallet))
+        .ok_or_else(|| Error::missing("actorDID"))?;
+    let cause =
+        Cause { product: product_name, event: allowed_event, reason: reason.unwrap_or_default(), from };
+    Ok(Json(licence::revoke_matching(&log, &zone, &staff, whose, cause).await?))
 }
 
 /// Lists held licences, the newest for each DID and event, of one product or of all. `q` is a part of a name or a DID.
@@ -106,21 +157,32 @@ async fn list(State(log): State<Arc<Log>>, headers: HeaderMap) -> Result<Respons
     })
 }
 
+/// A licence's status. That of a suspended business's reads `revoked`.
+#[derive(Serialize, utoipa::ToSchema)]
+struct FullStanding {
+    #[serde(flatten)]
+    standing: Standing,
+    /// Whether it will be active again once a suspension is lifted.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    suspended: bool,
+}
+
 /// Gives a licence's status.
-#[utoipa::path(get, path = "/verifyvc", params(("vcJwt" = String, Query)), responses((status = OK, body = Standing)))]
-async fn verify_query(State(log): State<Arc<Log>>, params: Params) -> Result<Json<Standing>> {
+#[utoipa::path(get, path = "/verifyvc", params(("vcJwt" = String, Query)), responses((status = OK, body = FullStanding)))]
+async fn verify_query(State(log): State<Arc<Log>>, params: Params) -> Result<Json<FullStanding>> {
     standing(&log, LICENCE_FIELDS.into_iter().find_map(|name| params.get(name))).await
 }
 
 /// Gives the status of the licence in the body's `vcJwt` or `jwtvc`.
-#[utoipa::path(post, path = "/verifyvc", request_body = Object, responses((status = OK, body = Standing)))]
-async fn verify_body(State(log): State<Arc<Log>>, JsonValue(body): JsonValue) -> Result<Json<Standing>> {
+#[utoipa::path(post, path = "/verifyvc", request_body = Object, responses((status = OK, body = FullStanding)))]
+async fn verify_body(State(log): State<Arc<Log>>, JsonValue(body): JsonValue) -> Result<Json<FullStanding>> {
     let is_licence = |name: &str| LICENCE_FIELDS.iter().any(|known| known.eq_ignore_ascii_case(name));
     let members = body.as_object().into_iter().flatten();
     standing(&log, members.filter(|(name, _)| is_licence(name)).find_map(|(_, token)| token.as_str())).await
 }
 
-async fn standing(log: &Log, token: Option<&str>) -> Result<Json<Standing>> {
+async fn standing(log: &Log, token: Option<&str>) -> Result<Json<FullStanding>> {
     let token = token.ok_or_else(|| Error::missing("vcJwt"))?;
-    Ok(Json(Standing { status: licence::status_of_token(log, token).await? }))
+    let standing = Standing { status: licence::status_of_token(log, token).await? };
+    Ok(Json(FullStanding { standing, suspended: licence::is_suspended(log, token).await? }))
 }

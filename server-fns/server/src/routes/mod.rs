@@ -12,6 +12,7 @@ pub mod monitoring;
 pub mod people;
 pub mod private;
 pub mod product;
+pub mod register;
 
 use utoipa_axum::router::OpenApiRouter;
 

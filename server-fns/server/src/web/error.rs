@@ -98,6 +98,11 @@ impl Error {
         self
     }
 
+    pub fn with_status(mut self, status: StatusCode) -> Self {
+        self.0.status = status.as_u16();
+        self
+    }
+
     pub fn status(&self) -> StatusCode {
         StatusCode::from_u16(self.0.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
     }
@@ -120,18 +125,23 @@ impl Error {
         }
         response
     }
+
+    /// The problem, with members of its own besides the usual ones.
+    pub fn with_members<const N: usize>(self, own: [(&str, serde_json::Value); N]) -> Response {
+        let title = self.status().canonical_reason();
+        self.respond("application/problem+json", |problem| {
+            let mut body = json::write(problem);
+            let standard = [("type", "about:blank".into()), ("title", title.unwrap_or_default().into())];
+            if let Some(members) = body.as_object_mut() {
+                members.extend(standard.into_iter().chain(own).map(|(name, value)| (name.to_owned(), value)));
+            }
+            body
+        })
+    }
 }
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        let title = self.status().canonical_reason();
-        self.respond("application/problem+json", |problem| {
-            let mut body = json::write(problem);
-            let standard = [("type", "about:blank"), ("title", title.unwrap_or_default())];
-            if let Some(members) = body.as_object_mut() {
-                members.extend(standard.map(|(name, value)| (name.to_owned(), value.into())));
-            }
-            body
-        })
+        self.with_members([])
     }
 }

@@ -105,7 +105,7 @@ async fn an_audit_resumes_across_a_licence_collected_late_and_a_change_of_keys()
     assert_eq!((counts.licences, counts.hidden), (5, 1));
     let size = log::latest(&chain.server.log).await.unwrap().size;
 
-    dairy.collect(&chain.server.log, text(&pin["pin"])).await.unwrap();
+    dairy.collect(&chain.server.licences, text(&pin["pin"])).await.unwrap();
     chain
         .post(
             "/init_new_batch",

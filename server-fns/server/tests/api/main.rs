@@ -49,6 +49,7 @@ mod products;
 mod recalls;
 mod recoveries;
 mod refusals;
+mod register;
 mod retries;
 mod rules;
 mod run;

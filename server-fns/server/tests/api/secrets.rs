@@ -46,7 +46,7 @@ async fn passwords_and_pins_outlast_any_number_of_new_secrets() {
     for times in [2, 1] {
         fixture = rotated(fixture, times).await;
         fixture.post("/login", &login()).await.ok();
-        farm.collect(&fixture.server.log, &pin).await.unwrap();
+        farm.collect(&fixture.server.licences, &pin).await.unwrap();
     }
 }
 

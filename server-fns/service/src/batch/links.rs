@@ -1,4 +1,4 @@
-//! Short links and GS1 links: each leads to one batch, and a GTIN belongs to one producer.
+//! Short links and GS1 links: each leads to one batch, and a GTIN belongs to one business.
 
 use std::{
     collections::{HashMap, hash_map::Entry},
@@ -8,17 +8,17 @@ use std::{
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, Sql, sql},
-    log::{Log, Writer},
+    log::Log,
     record::Table,
 };
 use sealmark_verifier::{
     batch::{Batch, BatchRefusal, DocumentId, Gtin, Link, Opening},
     errors,
-    identity::Did,
     name::BatchId,
 };
 
 use super::BatchTable;
+use crate::business::Standing;
 
 errors! {
     enum LinkError {
@@ -57,8 +57,8 @@ impl Links {
 #[derive(Default)]
 pub(super) struct Claims {
     is_taken: HashMap<String, bool>,
-    /// Each GTIN's producer.
-    owners: HashMap<String, Option<String>>,
+    /// The number of each GTIN's business.
+    owners: HashMap<String, Option<u64>>,
 }
 
 impl Claims {
@@ -83,28 +83,58 @@ impl Claims {
             self.is_taken
                 .extend(Sql::for_each_of(query, &links, db).await?.into_iter().map(|(link,)| (link, true)));
         }
-        let owners =
-            Sql::for_each_of("SELECT gtin, producer FROM gtins WHERE gtin IN (…)", &gtins, db).await?;
-        self.owners.extend(owners.into_iter().map(|(gtin, producer)| (gtin, Some(producer))));
+        self.owners.extend(
+            super::gtins::owners(db, &gtins).await?.into_iter().map(|(gtin, owner)| (gtin, Some(owner))),
+        );
         Ok(())
     }
 
-    /// Takes a new batch's `links`, if they are free. The first producer to use a GTIN gets it.
-    pub async fn claim(&mut self, db: &mut Connection, batch: &Batch, links: &Links) -> Result<()> {
-        self.look_up(db, slice::from_ref(links)).await?;
-        let producer = batch.opened.actor.did.as_str();
-        let owner = links.gtin.as_ref().and_then(|gtin| Some((gtin, self.owners.get_mut(gtin)?)));
-        if let Some((gtin, Some(owner))) = &owner
-            && owner != producer
+    /// Refuses a new `batch` whose GTIN is another business's, or whose number its `producer` has used at another address.
+    pub async fn check(&mut self, db: &mut Connection, batch: &Batch, producer: &Standing) -> Result<()> {
+        let elsewhere = |address| {
+            Links::new(
+                &DocumentId::derive(batch.product.name(), address, &batch.batch_id),
+                None,
+                &batch.batch_id,
+            )
+        };
+        let addresses = producer.addresses_besides(batch.producer())?;
+        let (own, others) = (Links::of(batch), Vec::from_iter(addresses.iter().map(elsewhere)));
+        self.look_up(db, slice::from_ref(&own)).await?;
+        self.look_up(db, &others).await?;
+        if let Some(gtin) =
+            own.gtin.filter(|gtin| self.owner(gtin).is_some_and(|owner| owner != producer.business))
         {
-            return Err(BatchTable::refuse(&BatchRefusal::GtinOfAnother { gtin: (*gtin).clone() }));
+            return Err(BatchTable::refuse(&BatchRefusal::GtinOfAnother { gtin }));
         }
-        if [&links.short, &links.gs1].iter().any(|link| self.is_taken.get(*link) == Some(&true)) {
-            return Err(BatchTable::refuse(&BatchRefusal::BatchIdInUse { batch_id: batch.batch_id.clone() }));
+        self.require_free(batch, others.iter().map(|links| &links.short))
+    }
+
+    fn owner(&self, gtin: &str) -> Option<u64> {
+        *self.owners.get(gtin)?
+    }
+
+    fn require_free<'a>(&self, batch: &Batch, mut links: impl Iterator<Item = &'a String>) -> Result<()> {
+        match links.any(|link| self.is_taken.get(link) == Some(&true)) {
+            true => Err(BatchTable::refuse(&BatchRefusal::BatchIdInUse { batch_id: batch.batch_id.clone() })),
+            false => Ok(()),
         }
-        if let Some((gtin, owner @ None)) = owner {
-            *owner = Some(producer.to_owned());
-            db.insert(sql!("INSERT INTO gtins (gtin, producer) VALUES …", gtin, producer));
+    }
+
+    /// Takes a new batch's `links`, if they are free. A GTIN that is nobody's goes to its `producer`.
+    pub async fn claim(
+        &mut self,
+        db: &mut Connection,
+        batch: &Batch,
+        links: &Links,
+        producer: u64,
+    ) -> Result<()> {
+        self.look_up(db, slice::from_ref(links)).await?;
+        self.require_free(batch, [&links.short, &links.gs1].into_iter())?;
+        if let Some(gtin) = &links.gtin {
+            let owner = self.owner(gtin).unwrap_or(producer);
+            self.owners.insert(gtin.clone(), Some(owner));
+            super::gtins::note(db, gtin, owner);
         }
         self.is_taken.extend([(links.short.clone(), true), (links.gs1.clone(), true)]);
         Ok(())
@@ -126,7 +156,7 @@ pub async fn refuse_bare_gtin(log: &Log, url: &str) -> Result<()> {
     let gtin = url.split(['/', '?']).skip_while(|part| !["01", "gtin"].contains(part)).nth(1);
     let has_lot = url.split(['/', '?', '&', ';', '=']).any(|part| ["10", "lot"].contains(&part));
     let Some(gtin) = gtin.and_then(|gtin| Gtin::parse(gtin).ok()).filter(|_| !has_lot) else { return Ok(()) };
-    let owner = sql!("SELECT producer FROM gtins WHERE gtin = $1", gtin.to_string());
+    let owner = sql!("SELECT gtin FROM gtins WHERE gtin = $1", gtin.to_string());
     match owner.optional::<(String,)>(&mut log.db.read().await?).await? {
         Some(_) => Err(Error::new(ErrorKind::NotFound, &LinkError::NoLot)),
         None => Ok(()),
@@ -145,20 +175,4 @@ async fn find(log: &Log, link: &Link) -> Result<Option<DocumentId>> {
         .optional::<(String,)>(&mut log.db.read().await?)
         .await?
         .and_then(|(id,)| DocumentId::parse(&id).ok()))
-}
-
-/// Settles whose a GTIN is. Codes that are already printed keep leading to their batches.
-pub async fn assign_gtin(log: &Log, gtin: &Gtin, producer: &Did) -> Result<()> {
-    let mut write = Writer::begin(log).await?;
-    let upsert = sql!(
-        "INSERT INTO gtins (gtin, producer) VALUES ($1, $2) ON CONFLICT (gtin) DO UPDATE SET producer = $2",
-        gtin.to_string(),
-        producer
-    );
-    upsert.run(write.db()).await?;
-    write.commit().await
-}
-
-pub(crate) async fn hand_over_gtins(db: &mut Connection, old: &Did, new: &Did) -> Result<()> {
-    sql!("UPDATE gtins SET producer = $2 WHERE producer = $1", old, new).run(db).await.map(drop)
 }

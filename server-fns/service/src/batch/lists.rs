@@ -1,5 +1,7 @@
 //! Lists of batches, for every product, for one, or for one actor's event.
 
+use std::cmp::Reverse;
+
 use sealmark_client::{batch::BatchView, calls::Concerns};
 use sealmark_store::{
     Error, Result,
@@ -13,7 +15,10 @@ use sealmark_verifier::{
 };
 
 use super::{BatchTable, state::Row, tasks::actor_key, view};
-use crate::paging::{Page, Paging};
+use crate::{
+    business::addresses_of,
+    paging::{Page, Paging},
+};
 
 /// The queries behind one list. Each takes a cursor, a limit, and then its filters.
 struct Queries {
@@ -73,7 +78,7 @@ pub enum List {
 pub struct Filter<'a> {
     /// Needed with an actor.
     pub product: Option<ProductName>,
-    /// Only this actor's batches, for this event.
+    /// Only the batches of this wallet's business, for this event.
     pub actor: Option<(Did, Key)>,
     /// Without an actor: a part of the batch's number, or of the name of a business in it.
     pub search: Option<&'a str>,
@@ -93,16 +98,26 @@ pub async fn page(
         List::Withdrawn => &WITHDRAWN,
     };
     let (before, limit, search) = (paging.before, paging.rows_to_fetch(), containing(search));
-    let query = match (product, &actor) {
-        (Some(product), Some((did, event))) => {
-            sql!(queries.of_actor, before, limit, product, actor_key(did), event)
-        }
-        (None, Some(_)) => return Err(Error::missing("productName")),
-        (Some(product), None) => sql!(queries.of_product, before, limit, search, product),
-        (None, None) => sql!(queries.of_all, before, limit, search),
-    };
     let mut db = log.db.read().await?;
-    let mut rows = Row::all(&mut db, query).await?;
+    let actor = match actor {
+        Some((did, event)) => Some((addresses_of(&mut db, &did).await?, event)),
+        None => None,
+    };
+    let asked = match (product, &actor) {
+        (Some(product), Some((dids, event))) => dids
+            .iter()
+            .map(|did| sql!(queries.of_actor, before, limit, product, actor_key(did), event))
+            .collect(),
+        (None, Some(_)) => return Err(Error::missing("productName")),
+        (Some(product), None) => vec![sql!(queries.of_product, before, limit, search, product)],
+        (None, None) => vec![sql!(queries.of_all, before, limit, search)],
+    };
+    let mut rows = Vec::new();
+    for query in asked {
+        rows.extend(Row::all(&mut db, query).await?);
+    }
+    rows.sort_by_key(|row| Reverse(row.batch.opened.index));
+    rows.dedup_by_key(|row| row.batch.opened.index);
     if actor.is_some() {
         let mut table = BatchTable::default();
         for row in &mut rows {

@@ -1,6 +1,6 @@
 //! What a business has to hear of without looking: a licence revoked, a batch withdrawn, a task taken away.
 
-use sealmark_client::batch::News;
+use sealmark_client::{batch::News, register::BusinessStatus};
 use sealmark_store::{
     Error, Result,
     db::{Connection, Param, sql},
@@ -19,7 +19,7 @@ use sealmark_verifier::{
 };
 
 use super::{state::Row, tasks::actor_key};
-use crate::product;
+use crate::{business::addresses_of, product};
 
 /// The most batches that are named. The wallet's list of withdrawn batches has them all.
 const NAMED: usize = 20;
@@ -58,36 +58,40 @@ pub(super) async fn note(db: &mut Connection, batch: &Batch, index: u64) -> Resu
 /// What has befallen `actor`'s batches after the log position `after`, and the licences with these digests.
 pub async fn of(log: &Log, actor: &Did, licences: &[Digest], after: u64) -> Result<News> {
     let mut db = log.db.read().await?;
-    let query = sql!(
-        "SELECT log_index, batch_index FROM batch_news WHERE actor = $1 AND log_index > $2
-         ORDER BY log_index DESC, batch_index DESC LIMIT $3",
-        actor_key(actor),
-        after,
-        NAMED as u64 + 1
-    );
-    let noted: Vec<(i64, i64)> = query.all(&mut db).await?;
+    let (addresses, mut noted) = (addresses_of(&mut db, actor).await?, Vec::<(i64, i64)>::new());
+    for address in &addresses {
+        let query = sql!(
+            "SELECT log_index, batch_index FROM batch_news WHERE actor = $1 AND log_index > $2
+             ORDER BY log_index DESC, batch_index DESC LIMIT $3",
+            actor_key(address),
+            after,
+            NAMED as u64 + 1
+        );
+        noted.extend(query.all::<(i64, i64)>(&mut db).await?);
+    }
+    noted.sort_unstable_by(|one, other| other.cmp(one));
     let mut batches = Vec::new();
     for (_, index) in noted.iter().take(NAMED) {
         let rows =
             Row::all(&mut db, sql!("SELECT state, withdrawn FROM batches WHERE log_index = $1", index))
                 .await?;
         let items =
-            rows.iter().filter_map(|row| Some((row.batch.document_id.clone(), sentence(row, actor)?)));
+            rows.iter().filter_map(|row| Some((row.batch.document_id.clone(), sentence(row, &addresses)?)));
         batches.extend(items.filter(|item| !batches.contains(item)).collect::<Vec<_>>());
     }
     Ok(News {
-        licences: revocations(&mut db, licences).await?,
+        licences: [suspension(&mut db, licences).await?, revocations(&mut db, licences).await?].concat(),
         batches,
         more: noted.len() > NAMED,
         latest: noted.first().map_or(after, |(index, _)| index.cast_unsigned()),
     })
 }
 
-/// How the batch stands for `actor` now. A task that has since come back is no news.
-fn sentence(Row { batch, withdrawn }: &Row, actor: &Did) -> Option<Text> {
+/// How the batch stands now for the business at `addresses`. A task that has since come back is no news.
+fn sentence(Row { batch, withdrawn }: &Row, addresses: &[Did]) -> Option<Text> {
     let (id, name) = (&batch.batch_id, &batch.opened.actor.name);
     match &batch.closed {
-        _ if batch.tasks.iter().all(|task| task.actor.did != *actor) => {
+        _ if batch.tasks.iter().all(|task| !addresses.contains(&task.actor.did)) => {
             Some(text!("{name} no longer asks you to sign for batch {id}.", name = name, id = id))
         }
         Some(Closure { recalled: true, reason, .. }) => {
@@ -99,6 +103,20 @@ fn sentence(Row { batch, withdrawn }: &Row, actor: &Did) -> Option<Text> {
         None => withdrawn
             .then(|| text!("Batch {id} of {name} is made from one that was recalled.", id = id, name = name)),
     }
+}
+
+/// Whoever has one of a business's licences could learn as much from `/verifyvc`.
+async fn suspension(db: &mut Connection, licences: &[Digest]) -> Result<Vec<Text>> {
+    let query = sql!(
+        "SELECT l.log_index FROM licences l JOIN businesses b ON b.number = l.business WHERE b.status = $1 AND l.token_digest IN (…)",
+        BusinessStatus::Suspended as i64
+    );
+    let found = query.among(licences.iter().take(LICENCES).map(Param::from)).indexes(db).await?;
+    Ok(Vec::from_iter(
+        found
+            .first()
+            .map(|_| text!("Your business is suspended, so you cannot sign for now. Contact the ministry.")),
+    ))
 }
 
 async fn revocations(db: &mut Connection, licences: &[Digest]) -> Result<Vec<Text>> {

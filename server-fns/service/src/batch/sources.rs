@@ -17,6 +17,7 @@ use sealmark_verifier::{
 };
 
 use super::{BatchTable, state::Row, tally};
+use crate::business::addresses_of;
 
 /// The most intermediates that a producer is offered.
 const STOCK_LIMIT: u64 = 500;
@@ -95,8 +96,12 @@ pub(super) async fn require_usable(log: &Log, inputs: &[InputStatement], produce
         return Ok(());
     }
     let ids: Vec<&str> = inputs.iter().take(MAX_UPSTREAM).map(|input| input.document_id.as_str()).collect();
-    let sources = BatchTable::load_all(&mut log.db.read().await?, &ids).await?;
-    let Some(kept) = sources.into_iter().find(|source| !source.is_usable_by(producer)) else { return Ok(()) };
+    let mut db = log.db.read().await?;
+    let (sources, own) = (BatchTable::load_all(&mut db, &ids).await?, addresses_of(&mut db, producer).await?);
+    let Some(kept) = sources.into_iter().find(|source| !source.is_usable_by_any(&|did| own.contains(did)))
+    else {
+        return Ok(());
+    };
     let refusal = UseError::InputNotYours { batch: kept.batch_id, maker: kept.opened.actor.name };
     Err(Error::new(ErrorKind::Forbidden, &refusal).in_field("inputs".to_owned()))
 }
@@ -109,7 +114,10 @@ pub async fn stock(log: &Log, producer: Option<&Did>) -> Result<Vec<Input>> {
         STOCK_LIMIT
     );
     let mut rows = Row::all(&mut db, newest).await?;
-    rows.retain(|row| producer.is_none_or(|producer| row.batch.is_usable_by(producer)));
+    if let Some(producer) = producer {
+        let own = addresses_of(&mut db, producer).await?;
+        rows.retain(|row| row.batch.is_usable_by_any(&|did| own.contains(did)));
+    }
     let used =
         tally::used(&mut db, &Vec::from_iter(rows.iter().map(|row| row.batch.document_id.clone()))).await?;
     let left = |Row { batch, .. }: &Row| {

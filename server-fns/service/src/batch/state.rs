@@ -12,6 +12,7 @@ use sealmark_store::{
 };
 use sealmark_verifier::{
     batch::{Actor, Attachment, Batch, BatchRefusal, Closure, DocumentId, Event, Gtin, Input, Signing, Task},
+    identity::Did,
     name::{BatchId, Key, Label},
     product::{EventDefinition, Product},
     time::Timestamp,
@@ -49,6 +50,9 @@ struct StoredEvent<'a> {
     /// The positions of the statement and of its licence, and its time.
     at: (u64, u64, i64),
     sent: Cow<'a, Map<String, Value>>,
+    /// The wallet that signed, unless its address is the task's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wallet: Option<Cow<'a, Did>>,
     /// The name on that licence, unless it is the task's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     name: Option<Cow<'a, Label>>,
@@ -127,11 +131,12 @@ impl<'a> StoredTask<'a> {
 }
 
 impl<'a> StoredEvent<'a> {
-    /// Only a task's own `actor` can sign its event.
+    /// `actor` is the task's.
     fn of(Event { signing, sent, attachments, reason, .. }: &'a Event, actor: &Actor) -> Self {
         Self {
             at: (signing.index, signing.licence, signing.time.unix()),
             sent: Cow::Borrowed(sent),
+            wallet: (signing.actor.did != actor.did).then_some(Cow::Borrowed(&signing.actor.did)),
             name: (signing.actor.name != actor.name).then_some(Cow::Borrowed(&signing.actor.name)),
             unsigned: !signing.signed,
             attachments: Cow::Borrowed(attachments),
@@ -142,7 +147,7 @@ impl<'a> StoredEvent<'a> {
     fn read(self, definition: &EventDefinition, actor: &Actor) -> Result<Event> {
         let (index, licence, time) = self.at;
         let actor = Actor {
-            did: actor.did.clone(),
+            did: self.wallet.map_or_else(|| actor.did.clone(), Cow::into_owned),
             name: self.name.map_or_else(|| actor.name.clone(), Cow::into_owned),
         };
         Ok(Event {

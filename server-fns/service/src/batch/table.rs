@@ -9,7 +9,9 @@ use sealmark_store::{
 };
 use sealmark_verifier::{
     batch::{Action, Assignment, Batch, BatchRefusal, InputStatement, MAX_TASKS, Opening, Reassignment},
-    errors, json,
+    errors,
+    identity::Did,
+    json,
     log::StatementEntry,
     name::ProductName,
     product::Product,
@@ -88,7 +90,13 @@ impl BatchTable {
     pub(crate) async fn store(&mut self, db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
         let links = Links::of(batch);
         if batch.opened.index == index {
-            self.claims.claim(db, batch, &links).await?;
+            let producer = self
+                .licences
+                .standings
+                .of(db, &batch.opened.actor.did)
+                .await?
+                .map(|standing| standing.business);
+            self.claims.claim(db, batch, &links, producer.unwrap_or_default()).await?;
             sources::add(db, batch).await?;
         }
         let names: Vec<&str> = batch.tasks.iter().map(|task| task.actor.name.as_str()).collect();
@@ -137,7 +145,7 @@ impl Table for BatchTable {
         now: Timestamp,
     ) -> Result<Vec<u64>> {
         let (mut openings, mut links, mut cited) = (Vec::new(), Vec::new(), Vec::new());
-        for Pending { id, state, action, statement } in pending {
+        for Pending { id, state, action, statement, .. } in pending {
             if let Some(batch) = state {
                 self.product(db, batch.product.name()).await?;
             } else if let Some(opening) = opening(action, statement) {
@@ -146,13 +154,18 @@ impl Table for BatchTable {
             }
         }
         self.claims.look_up(db, &links).await?;
-        self.licences
-            .look_up(db, openings.iter().flat_map(assignments).map(|task| &task.from).collect())
-            .await?;
+        let assigned: Vec<&Did> = openings.iter().flat_map(assignments).map(|task| &task.from).collect();
+        let signers = pending.iter().map(|pending| pending.signer);
+        self.licences.standings.look_up(db, signers.chain(assigned.iter().copied()).collect()).await?;
+        self.licences.look_up(db, assigned, now).await?;
         for opening in &openings {
             cited.extend(self.basis_of_opening(db, opening, now).await?);
         }
         Ok(cited)
+    }
+
+    async fn allow(&mut self, db: &mut Connection, signer: &Did) -> Result<()> {
+        self.licences.standings.require_free_to_sign(db, signer).await
     }
 
     async fn afford(db: &mut Connection, batch: &Batch, entry: &StatementEntry, index: u64) -> Result<()> {
@@ -161,6 +174,11 @@ impl Table for BatchTable {
 
     async fn save(&mut self, db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
         admission::check(batch, index)?;
+        if batch.opened.index == index
+            && let Some(producer) = self.licences.standings.of(db, &batch.opened.actor.did).await?
+        {
+            self.claims.check(db, batch, producer).await?;
+        }
         attachments::claim(db, batch, index).await?;
         self.store(db, batch, index).await
     }

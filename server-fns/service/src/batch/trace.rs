@@ -1,6 +1,6 @@
-//! From one actor's work over some days, to every batch that it reached.
+//! From one business's work over some days, to every batch that it reached.
 
-use std::{cmp::Reverse, collections::BTreeSet};
+use std::{cmp::Reverse, collections::BTreeSet, ops::RangeInclusive};
 
 use sealmark_client::batch::{BatchView, Reach, Suspect};
 use sealmark_store::{
@@ -12,6 +12,7 @@ use sealmark_store::{
 use sealmark_verifier::{
     batch::{Batch, DocumentId, Event, Task},
     errors,
+    identity::Did,
     text::Locale,
     time::Date,
 };
@@ -24,6 +25,7 @@ use super::{
     view,
 };
 use crate::{
+    business::addresses_of,
     identity::Staff,
     paging::{Page, Paging},
     time_zone::{TimeZone, calendar_date},
@@ -40,17 +42,25 @@ errors! {
     }
 }
 
+/// A [`Suspect`], with every address that batches know its business by.
+struct Sought<'a> {
+    addresses: Vec<Did>,
+    days: RangeInclusive<Date>,
+    zone: &'a TimeZone,
+}
+
+impl<'a> Sought<'a> {
+    async fn of(db: &mut Connection, suspect: &Suspect, zone: &'a TimeZone) -> Result<Self> {
+        Ok(Self { addresses: addresses_of(db, &suspect.actor).await?, days: suspect.from..=suspect.to, zone })
+    }
+}
+
 /// A load counts for the day that it was signed and for the first date that it states, so that a
 /// late signature hides nothing. So does each version that was corrected.
-fn is_suspect(batch: &Batch, task: &Task, suspect: &Suspect, zone: &TimeZone) -> bool {
+fn is_suspect(batch: &Batch, task: &Task, Sought { addresses, days: sought, zone }: &Sought<'_>) -> bool {
     let days = |event: &Event| batch.stated_day(event).into_iter().chain([zone.day(event.signing.time)]);
-    task.actor.did == suspect.actor
-        && task
-            .corrected
-            .iter()
-            .chain(&task.event)
-            .flat_map(days)
-            .any(|day| (suspect.from..=suspect.to).contains(&day))
+    addresses.contains(&task.actor.did)
+        && task.corrected.iter().chain(&task.event).flat_map(days).any(|day| sought.contains(&day))
 }
 
 /// A batch that a trace has reached. There can be too many to hold their states at once.
@@ -61,7 +71,7 @@ struct Reached {
 }
 
 /// The batches that were opened at `indexes`, newest first.
-async fn load(db: &mut Connection, indexes: &[u64]) -> Result<Vec<Row>> {
+pub(super) async fn load(db: &mut Connection, indexes: &[u64]) -> Result<Vec<Row>> {
     let query = sql!("SELECT state, withdrawn FROM batches WHERE log_index IN (…)");
     let mut rows = Row::all(db, query.among(indexes.iter().map(Param::from))).await?;
     rows.sort_unstable_by_key(|row| Reverse(row.batch.opened.index));
@@ -103,15 +113,20 @@ async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Res
     if suspect.to < suspect.from {
         return Err(Error::bad_field("to", &TraceError::BackwardRange));
     }
+    let sought = Sought::of(db, suspect, zone).await?;
     // No zone is more than a day from UTC.
     let nearby = sql!(
-        "SELECT batch_index FROM tasks WHERE actor = $1 AND done = 1 AND last_day >= $2 AND first_day <= $3",
-        actor_key(&suspect.actor),
+        "SELECT batch_index FROM tasks WHERE done = 1 AND last_day >= $1 AND first_day <= $2 AND actor IN (…)",
         day_beside(suspect.from, -1),
         day_beside(suspect.to, 1)
     );
-    let nearby = nearby.indexes(db).await?.into_iter().collect();
-    let has_suspect = |batch: &Batch| batch.tasks.iter().any(|task| is_suspect(batch, task, suspect, zone));
+    let nearby = nearby
+        .among(sought.addresses.iter().map(|did| Param::from(actor_key(did))))
+        .indexes(db)
+        .await?
+        .into_iter()
+        .collect();
+    let has_suspect = |batch: &Batch| batch.tasks.iter().any(|task| is_suspect(batch, task, &sought));
     let (mut found, mut users) = (sift(db, nearby, has_suspect).await?, BTreeSet::new());
     for some in found.chunks(AT_ONCE) {
         let sources: Vec<Param> = some.iter().map(|one| Param::from(&one.document_id)).collect();
@@ -196,14 +211,14 @@ async fn traced(
     suspect: &Suspect,
     zone: &TimeZone,
 ) -> Result<Vec<Traced>> {
-    let mut traced = Vec::new();
+    let (sought, mut traced) = (Sought::of(db, suspect, zone).await?, Vec::new());
     for Row { batch, withdrawn } in rows_of(db, reached).await? {
         let behind: Vec<&str> = batch.upstream.iter().filter(|_| withdrawn).map(|id| id.as_str()).collect();
         let sources = if behind.is_empty() { Vec::new() } else { BatchTable::load_all(db, &behind).await? };
         let recall = [&batch].into_iter().chain(&sources).find_map(Batch::recall).cloned();
         traced.push(Traced {
             recall,
-            suspect: batch.tasks.iter().map(|task| is_suspect(&batch, task, suspect, zone)).collect(),
+            suspect: batch.tasks.iter().map(|task| is_suspect(&batch, task, &sought)).collect(),
             batch,
         });
     }

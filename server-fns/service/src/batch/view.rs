@@ -11,9 +11,19 @@ use sealmark_verifier::{
 use super::state::Row;
 use crate::paging::{Page, Paging};
 
-/// `actor` is the one whose list this is, with its event.
-pub(super) fn page(log: &Log, paging: Paging, rows: &[Row], actor: Option<&(Did, Key)>) -> Page<BatchView> {
-    let view = |row: &Row| batch(log, row, actor.and_then(|(did, event)| row.batch.task_for(event, did)));
+/// `actor` is the addresses of the business whose list this is, with its event.
+pub(super) fn page(
+    log: &Log,
+    paging: Paging,
+    rows: &[Row],
+    actor: Option<&(Vec<Did>, Key)>,
+) -> Page<BatchView> {
+    let view = |row: &Row| {
+        let own = actor
+            .iter()
+            .flat_map(|(dids, event)| dids.iter().filter_map(|did| row.batch.task_for(event, did)));
+        batch(log, row, own.min_by_key(|task| task.event.is_some()))
+    };
     paging.page(rows.iter().map(|row| (row.batch.opened.index.cast_signed(), view(row))).collect())
 }
 
@@ -29,7 +39,7 @@ pub(super) fn batch(log: &Log, Row { batch, withdrawn }: &Row, own: Option<&Task
         withdrawn: *withdrawn,
         inputs: batch.inputs.clone(),
         batch_id: batch.batch_id.clone(),
-        created_on_behalf_of: batch.opened.actor.did.clone(),
+        created_on_behalf_of: batch.producer().clone(),
         created_on_behalf_of_name: batch.opened.actor.name.clone(),
         product_name: batch.product.name().clone(),
         product_label: batch.product.label().clone(),

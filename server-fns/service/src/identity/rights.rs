@@ -75,6 +75,11 @@ impl Right for Staff {
 }
 
 impl Staff {
+    /// What the log calls them.
+    pub(crate) fn name(&self) -> String {
+        self.0.name()
+    }
+
     /// Their right to their own portal account. A person has none.
     pub fn own_account(self) -> Result<AccountHolder> {
         AccountHolder::of(self.0)

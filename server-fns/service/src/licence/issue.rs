@@ -1,34 +1,34 @@
-//! Signs and logs a licence, which then waits for its owner.
+//! Issues a licence to one wallet, which then collects it with a PIN.
 
 use sealmark_client::{
     licence::{Issue, Issued},
-    random,
+    register::Scope,
 };
-use sealmark_store::{
-    Error, Result,
-    db::{Connection, searchable, sql, to_json},
-    log::{Writer, status},
-};
+use sealmark_store::{Error, ErrorKind, Result, db::Connection, log::Writer};
 use sealmark_verifier::{
-    credential::Terms,
-    digest::Digest,
     errors,
-    licence::Subject,
-    log::Content,
-    name::{Key, ProductName},
+    identity::Did,
+    name::{Key, Label, ProductName},
     product::EventDefinition,
+    record::Position,
+    text::Text,
     time::DAY,
 };
 
-use super::{Licences, pin};
-use crate::product;
+use super::{Licences, issued, pin, settle, warnings};
+use crate::{
+    business::{self, Business, Products},
+    identity::Admin,
+    product,
+};
 
-const DEFAULT_VALIDITY: i64 = 365 * DAY;
+pub(crate) const DEFAULT_VALIDITY: i64 = 365 * DAY;
 
 errors! {
-    enum IssueError {
+    pub(crate) enum IssueError {
         NoSuchEvent { event: Key } => "“{event}” is not one of the product's events.",
         EndsInThePast => "The licence must end in the future.",
+        WalletOfAnother { name: Label, id: String } => "This wallet belongs to {name} ({id}). If that is the same business, merge the two first.",
     }
 }
 
@@ -43,58 +43,90 @@ pub(crate) async fn require_event(
     Ok((product.name().clone(), product.event(event).ok_or_else(missing)?.clone()))
 }
 
-/// Logs a licence as part of `write`, and gives its PIN.
-pub async fn issue(licences: &Licences, write: &mut Writer<'_>, request: Issue) -> Result<Issued> {
-    let now = write.next().time;
-    let (product, event) = require_event(write.db(), &request.product_name, &request.allowed_event).await?;
-    let valid_until = request.valid_until.unwrap_or(now.plus(DEFAULT_VALIDITY));
-    if valid_until <= now {
-        return Err(Error::bad_field("validUntil", &IssueError::EndsInThePast));
-    }
-
-    let subject = Subject {
-        id: request.actor_did,
-        legal_name: request.legal_name,
-        product_name: product,
-        allowed_event: event.name.clone(),
-        last_in_chain: event.last_in_chain,
-        attests: event.conditions.clone(),
+/// Issues a licence, and gives any sign that this was a mistake. With `business_id`, wallet and licence are that business's.
+pub async fn issue_with_warnings(
+    licences: &Licences,
+    admin: &Admin,
+    request: Issue,
+    business_id: Option<&str>,
+) -> Result<(Issued, Vec<Text>)> {
+    let mut write = Writer::begin(&licences.log).await?;
+    let warnings = warnings(write.db(), &request, licences.log.now()).await?;
+    let issued = match business_id {
+        Some(id) => {
+            let mut business = Business::require(write.db(), id).await?;
+            take_wallet(&mut write, &mut business, &request.actor_did, &admin.name()).await?;
+            issue_in(licences, &mut write, &mut business, request, Some(&admin.name())).await?
+        }
+        None => issue(licences, &mut write, request).await?,
     };
-    let status = Some(status::draw_status(&licences.log, write).await?);
-    let terms = Terms { id: random::urn()?, subject, valid_from: now, valid_until, status };
-    let token = terms.sign_as(&licences.log.keys.operator, licences.key_id.as_deref());
-    let index = write.append(Content::Licence(token.clone()))?;
-    store(write.db(), index, &terms, &token).await?;
-    Ok(Issued { pin: pin::set(&licences.log, write, index, &terms.subject.id).await? })
+    write.commit().await.map(|()| (issued, warnings))
 }
 
-/// Indexes the licence that is logged at `index`.
-pub(crate) async fn store(
-    db: &mut Connection,
-    index: u64,
-    terms: &Terms<Subject>,
-    token: &str,
+/// Makes `wallet` one of `business`'s, along with any provisional business that it has.
+pub(super) async fn take_wallet(
+    write: &mut Writer<'_>,
+    business: &mut Business,
+    wallet: &Did,
+    by: &str,
 ) -> Result<()> {
-    let Terms { subject, valid_from, valid_until, status, .. } = terms;
-    let status_index = status.as_ref().ok_or_else(|| Error::damaged("a licence has no status"))?.index;
-    sql!(
-        "INSERT INTO licences (log_index, status_index, holder, product, event, last_in_chain, subject, issued_at,
-                               expires_at, token, token_digest, search)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
-        index,
-        status_index,
-        subject.id,
-        subject.product_name,
-        subject.allowed_event,
-        subject.last_in_chain,
-        to_json(subject)?,
-        valid_from,
-        valid_until,
-        token,
-        Digest::of(token),
-        searchable(&format!("{} | {}", subject.legal_name, subject.id))
-    )
-    .run(db)
-    .await
-    .map(drop)
+    match Business::of_wallet(write.db(), wallet).await?.filter(|own| own.number != business.number) {
+        Some(own) if own.is_provisional() => {
+            let products = Products::read(write.db()).await?;
+            business::merge(write, &products, own, business, by).await
+        }
+        Some(Business { name, id, .. }) => {
+            Err(Error::new(ErrorKind::Conflict, &IssueError::WalletOfAnother { name, id })
+                .in_field("actorDID".to_owned()))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Logs a licence as part of `write`, and gives its PIN. A wallet that is new to the register gets a provisional business.
+pub async fn issue(licences: &Licences, write: &mut Writer<'_>, request: Issue) -> Result<Issued> {
+    let mut business = match Business::of_wallet(write.db(), &request.actor_did).await? {
+        Some(business) => business,
+        None => Business::provisional(write.db(), request.legal_name.clone()).await?,
+    };
+    issue_in(licences, write, &mut business, request, None).await
+}
+
+/// `chosen_by` is whoever has named the business. A mere address may be a mistake, which must license no business that
+/// is at work until its PIN bears it out.
+pub(super) async fn issue_in(
+    licences: &Licences,
+    write: &mut Writer<'_>,
+    business: &mut Business,
+    request: Issue,
+    chosen_by: Option<&str>,
+) -> Result<Issued> {
+    let Issue { product_name, actor_did: holder, legal_name, allowed_event, valid_until } = request;
+    let (product_name, event) = require_event(write.db(), &product_name, &allowed_event).await?;
+    let (time, scope) = (write.next().time, Scope { product_name, allowed_event: event.name.clone() });
+    let until = valid_until.unwrap_or(time.plus(DEFAULT_VALIDITY));
+    if until <= time {
+        return Err(Error::bad_field("validUntil", &IssueError::EndsInThePast));
+    }
+    business.require_open()?;
+    business.add_wallet(&holder);
+    let index =
+        issued::log(licences, write, business, issued::subject(&holder, &legal_name, &scope, &event), until)
+            .await?;
+    let (pin, products) =
+        (pin::set(&licences.log, write, index, &holder).await?, Products::read(write.db()).await?);
+    let is_new = business.is_provisional() && !business.has_had_wallet();
+    if is_new {
+        business.name = legal_name;
+    }
+    if is_new || chosen_by.is_some() {
+        let change = business.extend(&scope, until, &products, Position { index, time });
+        business::record(
+            write,
+            business,
+            chosen_by.unwrap_or_default(),
+            Vec::from_iter(chosen_by.and(change)),
+        )?;
+    }
+    settle(licences, write, &products, business).await.map(|()| Issued { pin })
 }

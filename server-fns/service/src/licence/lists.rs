@@ -8,13 +8,14 @@ use sealmark_client::{
 };
 use sealmark_store::{
     Result,
-    db::{Connection, Param, Sql, containing, from_json, searchable, sql},
+    db::{Connection, Param, Sql, containing, from_json, sql},
     log::Log,
 };
 use sealmark_verifier::{
     identity::Did,
     licence::{RENEWAL_NOTICE, Status, Subject},
-    name::{Label, ProductName},
+    name::ProductName,
+    time::Timestamp,
 };
 
 use super::records::{self, licences};
@@ -52,64 +53,69 @@ pub async fn actors(
     Ok(paging.page(found.into_iter().map(|record| (record.index.cast_signed(), record)).collect()))
 }
 
-/// The businesses that a producer can assign.
-pub async fn active_actors(log: &Log, product: &ProductName, paging: Paging) -> Result<Page<ActiveActor>> {
-    let query = licences!(
-        current "product = $1 AND log_index < $2 AND last_in_chain = 0 AND replaced_at IS NULL
-           AND collected_at IS NOT NULL AND revocation_index IS NULL AND expires_at > $4 AND NOT EXISTS (
-           SELECT 1 FROM licences n WHERE n.holder = l.holder AND n.product = l.product AND n.event = l.event
-             AND n.log_index > l.log_index AND n.collected_at IS NOT NULL AND n.revocation_index IS NULL AND n.expires_at > $4)
-         ORDER BY log_index DESC LIMIT $3",
-        product,
-        paging.before,
-        paging.rows_to_fetch(),
-        log.now()
-    );
-    let actor = |record: LicenceRecord| {
-        let LicenceView { actor_did, legal_name, allowed_event, .. } = record.licence;
-        (record.index.cast_signed(), ActiveActor { actor_did, legal_name, allowed_event })
+/// The newest active licence of each active business for each event, among those that meet a condition.
+macro_rules! of_businesses {
+    ($condition:literal $(, $value:expr)*) => {
+        sql!(
+            concat!(
+                "SELECT l.log_index, l.subject, l.on_behalf_of FROM licences l WHERE ", $condition, " AND l.log_index < $1
+                   AND l.collected_at IS NOT NULL AND l.revocation_index IS NULL AND l.replaced_at IS NULL AND l.expires_at > $3
+                   AND l.log_index >= COALESCE((SELECT p.licences_from FROM products p WHERE p.product = l.product), 0)
+                   AND (SELECT b.status FROM businesses b WHERE b.number = l.business) = 0
+                   AND NOT EXISTS (SELECT 1 FROM licences n WHERE n.business = l.business AND n.log_index > l.log_index
+                     AND n.product || '' = l.product AND n.event = l.event AND n.collected_at IS NOT NULL
+                     AND n.revocation_index IS NULL AND n.replaced_at IS NULL AND n.expires_at > $3)
+                 ORDER BY l.log_index DESC LIMIT $2"
+            )
+            $(, $value)*
+        )
     };
-    Ok(paging.page(records::find(log, query).await?.into_iter().map(actor).collect()))
 }
 
-/// The producers that a maker can name as users of its batch: a row for each active last-in-chain licence.
+async fn businesses(log: &Log, query: Sql, paging: Paging) -> Result<Page<ActiveActor>> {
+    let rows: Vec<(i64, String, String)> = query.all(&mut log.db.read().await?).await?;
+    let actor = |(index, subject, on_behalf_of): &(i64, String, String)| {
+        let Subject { id, legal_name, allowed_event, .. } = from_json(subject)?;
+        let actor_did = on_behalf_of.split(' ').flat_map(Did::parse).next().unwrap_or(id);
+        Ok((*index, ActiveActor { actor_did, legal_name, allowed_event }))
+    };
+    Ok(paging.page(rows.iter().map(actor).collect::<Result<_>>()?))
+}
+
+/// The businesses that a producer can assign, each by its address.
+pub async fn active_actors(log: &Log, product: &ProductName, paging: Paging) -> Result<Page<ActiveActor>> {
+    let query = of_businesses!(
+        "l.product = $4 AND l.last_in_chain = 0",
+        paging.before,
+        paging.rows_to_fetch(),
+        log.now(),
+        product
+    );
+    businesses(log, query, paging).await
+}
+
+/// The producers that a maker can name as users of its batch: a row for each of their last-in-chain events.
 pub async fn producers(log: &Log, paging: Paging) -> Result<Page<ActiveActor>> {
-    let active = sql!(
-        "SELECT log_index, subject FROM licences l WHERE log_index < $1 AND last_in_chain = 1
-           AND collected_at IS NOT NULL AND revocation_index IS NULL AND replaced_at IS NULL AND expires_at > $3
-           AND log_index >= (SELECT p.licences_from FROM products p WHERE p.product = l.product)
-         ORDER BY log_index DESC LIMIT $2",
+    let query = of_businesses!(
+        "l.last_in_chain = 1 AND EXISTS (SELECT 1 FROM products p WHERE p.product = l.product)",
         paging.before,
         paging.rows_to_fetch(),
         log.now()
     );
-    let rows: Vec<(i64, String)> = active.all(&mut log.db.read().await?).await?;
-    let producer = |(index, subject): &(i64, String)| {
-        let Subject { id, legal_name, allowed_event, .. } = from_json(subject)?;
-        Ok((*index, ActiveActor { actor_did: id, legal_name, allowed_event }))
-    };
-    Ok(paging.page(rows.iter().map(producer).collect::<Result<_>>()?))
+    businesses(log, query, paging).await
 }
 
 async fn plain(log: &Log, query: Sql) -> Result<Vec<LicenceView>> {
     Ok(records::find(log, query).await?.into_iter().map(|record| record.licence).collect())
 }
 
-/// Every wallet that was ever licensed, in the order of their names.
-pub async fn businesses(log: &Log) -> Result<Vec<(Did, Label)>> {
-    let records = records::find(log, licences!("ORDER BY holder, log_index DESC")).await?;
-    let mut all: Vec<_> = records
-        .chunk_by(|one, next| one.licence.actor_did == next.licence.actor_did)
-        .filter_map(LicenceRecord::naming)
-        .map(|licence| (licence.actor_did.clone(), licence.legal_name.clone()))
-        .collect();
-    all.sort_by_cached_key(|(_, name)| searchable(name.as_str()));
-    Ok(all)
-}
-
 /// The JWTs that `holder`'s wallet should have: for each event the newest active licence that it has collected.
 pub async fn held(log: &Log, holder: &Did) -> Result<Vec<String>> {
-    let mut records = records::of_holder(log, holder).await?;
+    held_in(&mut log.db.read().await?, holder, log.now()).await
+}
+
+pub(crate) async fn held_in(db: &mut Connection, holder: &Did, now: Timestamp) -> Result<Vec<String>> {
+    let mut records = records::read(db, licences!("WHERE holder = $1", holder), now).await?;
     records.retain(|LicenceRecord { licence, .. }| {
         licence.collected && !licence.replaced && licence.status == Status::Active
     });
@@ -117,7 +123,7 @@ pub async fn held(log: &Log, holder: &Did) -> Result<Vec<String>> {
         !records.iter().any(|other| other.index > record.index && other.licence.has_role_of(&record.licence))
     };
     let indexes: Vec<u64> = records.iter().filter(is_newest).map(|record| record.index).collect();
-    Ok(tokens(&mut log.db.read().await?, &indexes).await?.into_values().collect())
+    Ok(tokens(db, &indexes).await?.into_values().collect())
 }
 
 pub(crate) async fn uncollected(log: &Log) -> Result<Vec<LicenceView>> {

@@ -1,39 +1,41 @@
-//! Issuing, collecting, listing and revoking licences.
+//! Issuing, collecting, listing and revoking the licences that wallets hold.
 
 mod active;
+mod adopt;
 mod issue;
+mod issued;
 mod lists;
 mod pin;
 mod records;
 mod replace;
 mod revoke;
+mod settle;
 mod status;
 mod warnings;
 
 use std::sync::Arc;
 
 pub(crate) use active::ActiveLicences;
-pub use issue::issue;
-pub(crate) use issue::{require_event, store};
-pub use lists::{active_actors, actors, businesses, held, producers};
-pub(crate) use lists::{expiring, tokens, uncollected};
-pub(crate) use pin::rekey;
+pub use adopt::adopt;
+pub(crate) use issue::{DEFAULT_VALIDITY, IssueError, require_event};
+pub use issue::{issue, issue_with_warnings};
+pub(crate) use issued::store;
+pub use lists::{active_actors, actors, held, producers};
+pub(crate) use lists::{expiring, held_in, tokens, uncollected};
 pub use pin::{Collection, collect, find_by_pin, fresh_pin};
+pub(crate) use pin::{collect_waiting, new_pin, rekey};
+pub(crate) use records::of_business;
 pub use records::{of_holder, record_of};
 pub use replace::replace;
-pub(crate) use revoke::revoke_misdated;
-pub use revoke::{revoke_chosen, revoke_matching};
-use sealmark_client::licence::{Issue, Issued};
-use sealmark_store::{
-    Result,
-    log::{Log, Writer},
-};
-use sealmark_verifier::text::Text;
+pub use revoke::{Cause, Whose, revoke_chosen, revoke_matching};
+pub(crate) use revoke::{note_recovered, revoke_misdated};
+use sealmark_store::log::Log;
+pub(crate) use settle::settle;
+pub use settle::settle_waiting;
 pub(crate) use status::status_of;
-pub use status::{status_list, status_of_token};
-pub use warnings::{preview, warnings};
-
-use crate::identity::Admin;
+pub use status::{is_suspended, status_list, status_of_token};
+pub use warnings::preview;
+pub(crate) use warnings::warnings;
 
 /// What it takes to issue a licence.
 pub struct Licences {
@@ -41,16 +43,4 @@ pub struct Licences {
     pub log: Arc<Log>,
     /// What a `did:ebsi` calls the operator's key, if licences are issued under one.
     pub key_id: Option<String>,
-}
-
-/// Issues a licence, which then waits for its PIN, and gives any sign that this was a mistake.
-pub async fn issue_with_warnings(
-    licences: &Licences,
-    _: &Admin,
-    request: Issue,
-) -> Result<(Issued, Vec<Text>)> {
-    let mut write = Writer::begin(&licences.log).await?;
-    let warnings = warnings(write.db(), &request, licences.log.now()).await?;
-    let issued = issue(licences, &mut write, request).await?;
-    write.commit().await.map(|()| (issued, warnings))
 }

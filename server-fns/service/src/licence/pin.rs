@@ -14,9 +14,14 @@ use sealmark_verifier::{
     errors,
     identity::Did,
     name::{Key, ProductName},
+    record::Position,
 };
 
-use crate::throttle::Throttle;
+use super::{Licences, issued::IssuedLicence, settle};
+use crate::{
+    business::{Business, Products},
+    throttle::Throttle,
+};
 
 const PINS: u64 = 1_000_000;
 
@@ -72,11 +77,15 @@ async fn waiting(log: &Log, db: &mut Connection, holder: &Did) -> Result<Vec<(i6
     query.all(db).await
 }
 
+pub(crate) fn new_pin() -> Result<String> {
+    Ok(format!("{:06}", u64::from_le_bytes(random::bytes()?) % PINS))
+}
+
 /// Gives a licence a new PIN, unlike that of any other licence waiting for its holder.
 pub(super) async fn set(log: &Log, write: &mut Writer<'_>, index: u64, holder: &Did) -> Result<String> {
     let taken = waiting(log, write.db(), holder).await?;
     let (pin, mac) = loop {
-        let pin = format!("{:06}", u64::from_le_bytes(random::bytes()?) % PINS);
+        let pin = new_pin()?;
         let mac = mac(log, holder, &pin);
         if taken.iter().all(|(_, other)| *other != mac) {
             break (pin, mac);
@@ -128,15 +137,15 @@ pub async fn find_by_pin(log: &Log, holder: &Did, pin: &str) -> Result<Collectio
 ///
 /// Its PIN goes on working, since the answer may never arrive and a PIN is no use without the holder's key. The PINs of
 /// the licences that it follows end, so that none of those can take its place in the wallet.
-pub async fn collect(write: &mut Writer<'_>, index: u64) -> Result<Option<String>> {
+pub async fn collect(licences: &Licences, write: &mut Writer<'_>, index: u64) -> Result<Option<String>> {
     let update = sql!(
         "UPDATE licences SET collected_at = COALESCE(collected_at, $2)
-         WHERE log_index = $1 AND revocation_index IS NULL AND replaced_at IS NULL RETURNING token, holder, product, event",
+         WHERE log_index = $1 AND revocation_index IS NULL AND replaced_at IS NULL RETURNING token, holder, product, event, business",
         index,
         write.next().time
     );
-    let row: Option<(String, String, String, String)> = update.optional(write.db()).await?;
-    let Some((token, holder, product, event)) = row else { return Ok(None) };
+    let row: Option<(String, String, String, String, i64)> = update.optional(write.db()).await?;
+    let Some((token, holder, product, event, business)) = row else { return Ok(None) };
     sql!(
         "UPDATE licences SET pin_mac = NULL
          WHERE holder = $1 AND product = $2 AND event = $3 AND log_index < $4 AND collected_at IS NOT NULL",
@@ -147,5 +156,41 @@ pub async fn collect(write: &mut Writer<'_>, index: u64) -> Result<Option<String
     )
     .run(write.db())
     .await?;
-    Ok(Some(token))
+    take_effect(licences, write, business.cast_unsigned(), index).await.map(|()| Some(token))
+}
+
+/// Marks as held what waits for `holder` under a PIN and is in the register, since it has joined by an invitation.
+pub(crate) async fn collect_waiting(write: &mut Writer<'_>, business: &Business, holder: &Did) -> Result<()> {
+    let now = write.next().time;
+    for licence in IssuedLicence::of_business(write.db(), business.number).await? {
+        let is_registered =
+            business.entitlements.iter().any(|held| held.scope == licence.scope && held.is_live(now));
+        if licence.holder == *holder
+            && licence.collected.is_none()
+            && licence.revoked.is_none()
+            && is_registered
+        {
+            sql!("UPDATE licences SET collected_at = $2 WHERE log_index = $1", licence.index, now)
+                .run(write.db())
+                .await?;
+        }
+    }
+    Ok(())
+}
+
+/// The PIN has shown that the licence at `index` was meant for its wallet, so the register now follows it.
+async fn take_effect(licences: &Licences, write: &mut Writer<'_>, business: u64, index: u64) -> Result<()> {
+    let all = IssuedLicence::of_business(write.db(), business).await?;
+    let Some(licence) = all.iter().find(|licence| licence.index == index) else { return Ok(()) };
+    let (mut business, at) = (Business::numbered(write.db(), business).await?, write.next());
+    let products = Products::read(write.db()).await?;
+    business.wallet_mut(&licence.holder).into_iter().for_each(|wallet| wallet.join(at));
+    if business.is_provisional() && all.iter().all(|other| other.index <= index || other.collected.is_none())
+    {
+        business.name = licence.name.clone();
+    }
+    if business.entitlement_mut(&licence.scope).is_none_or(|held| held.since < index) {
+        business.extend(&licence.scope, licence.until, &products, Position { index, ..at });
+    }
+    settle(licences, write, &products, &business).await
 }

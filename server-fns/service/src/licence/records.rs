@@ -96,3 +96,12 @@ pub async fn of_holder(log: &Log, holder: &Did) -> Result<Vec<LicenceRecord>> {
 pub async fn record_of(log: &Log, token: Digest) -> Result<Option<LicenceRecord>> {
     Ok(find(log, licences!("WHERE token_digest = $1", token)).await?.pop())
 }
+
+/// Every licence of the business with this `number`, newest first.
+pub(crate) async fn of_business(
+    db: &mut Connection,
+    number: u64,
+    now: Timestamp,
+) -> Result<Vec<LicenceRecord>> {
+    read(db, licences!("WHERE business = $1 ORDER BY log_index DESC", number), now).await
+}

@@ -1,16 +1,19 @@
-//! Moves a business from a lost wallet to a new one.
+//! Moves a business from a lost wallet to one whose address is known. An invitation does as much without that.
 
-use sealmark_client::licence::{Issue, Issued, LicenceView, Revoke};
-use sealmark_store::{Error, Result, db::sql, log::Writer};
+use sealmark_client::licence::{Issue, Issued};
+use sealmark_store::{Error, Result, log::Writer};
 use sealmark_verifier::{errors, identity::Did, name::Label};
 
 use super::{
-    Licences, issue,
-    records::{self, licences},
-    revoke::revoke,
-    warnings::{is_same_name, owner},
+    Licences,
+    issue::{issue_in, take_wallet},
+    issued::IssuedLicence,
+    revoke::cast_doubt,
 };
-use crate::product;
+use crate::{
+    business::{self, Business, Products},
+    identity::Admin,
+};
 
 errors! {
     enum ReplaceError {
@@ -20,10 +23,11 @@ errors! {
     }
 }
 
-/// Licenses `new` for all that `lost` may do. Each replacement ends when the original would have.
+/// Licenses `new` for all that `lost`'s business may do, and has `lost` sign no more. `and_revoke` also puts a caution
+/// on all that `lost` has signed.
 pub async fn replace(
     licences: &Licences,
-    write: &mut Writer<'_>,
+    admin: &Admin,
     lost: &Did,
     new: &Did,
     and_revoke: bool,
@@ -31,46 +35,40 @@ pub async fn replace(
     if lost == new {
         return Err(Error::bad_field("new", &ReplaceError::SameWallet));
     }
-    let now = write.next().time;
-    if let (Some(name), Some(own)) = (owner(write.db(), new, now).await?, owner(write.db(), lost, now).await?)
-        && !is_same_name(&name, &own)
-    {
-        return Err(Error::bad_field("new", &ReplaceError::OtherBusiness { name }));
+    let nothing = || Error::bad_field("lost", &ReplaceError::NothingToReplace);
+    let mut write = Writer::begin(&licences.log).await?;
+    let mut business = Business::of_wallet(write.db(), lost).await?.ok_or_else(nothing)?;
+    let other = Business::of_wallet(write.db(), new).await?.filter(|other| other.number != business.number);
+    if let Some(other) = other.filter(|other| other.has_had_wallet() && !business.is_called(&other.name)) {
+        return Err(Error::bad_field("new", &ReplaceError::OtherBusiness { name: other.name }));
     }
-    let active = licences!(
-        current "holder = $1 AND replaced_at IS NULL AND revocation_index IS NULL AND expires_at > $2",
-        lost, now
-    );
-    let mut active = records::read(write.db(), active, now).await?;
-    active.sort_by_key(|record| (record.licence.valid_until, record.index));
-    sql!(
-        "UPDATE licences SET replaced_at = $2, pin_mac = NULL
-         WHERE holder = $1 AND replaced_at IS NULL AND revocation_index IS NULL AND expires_at > $2",
-        lost,
-        now
-    )
-    .run(write.db())
-    .await?;
-    let mut replacements: Vec<(Issue, Issued)> = Vec::new();
-    for record in active.into_iter().rev() {
-        let LicenceView { product_name, legal_name, allowed_event, valid_until, .. } = record.licence;
-        let renewed = replacements
-            .iter()
-            .any(|(later, _)| later.product_name == product_name && later.allowed_event == allowed_event);
-        if renewed || product::find(write.db(), &product_name).await?.is_none() {
-            continue;
-        }
-        let valid_until = Some(valid_until);
-        let request = Issue { product_name, actor_did: new.clone(), legal_name, allowed_event, valid_until };
-        replacements.push((request.clone(), issue(licences, write, request).await?));
-    }
-    if replacements.is_empty() {
-        return Err(Error::bad_field("lost", &ReplaceError::NothingToReplace));
+    let (products, at) = (Products::read(write.db()).await?, write.next());
+    let removal = business.wallet_mut(lost).and_then(|wallet| wallet.remove(at)).ok_or_else(nothing)?;
+    let live: Vec<_> = business.licences(&products).filter(|held| held.is_live(at.time)).cloned().collect();
+    if live.is_empty() {
+        return Err(nothing());
     }
     if and_revoke {
-        let reason = Some("The wallet was lost.".to_owned());
-        revoke(write, Revoke { actor_did: lost.clone(), product_name: None, allowed_event: None, reason })
-            .await?;
+        let mut all = IssuedLicence::of_business(write.db(), business.number).await?;
+        for licence in all.iter_mut().filter(|licence| licence.holder == *lost) {
+            cast_doubt(&mut write, licence, "The wallet was lost.", None).await?;
+        }
     }
-    Ok(replacements)
+    business::record(&mut write, &business, &admin.name(), vec![removal])?;
+    take_wallet(&mut write, &mut business, new, &admin.name()).await?;
+    let mut replacements = Vec::new();
+    for held in live {
+        let request = Issue {
+            product_name: held.scope.product_name,
+            actor_did: new.clone(),
+            legal_name: business.name.clone(),
+            allowed_event: held.scope.allowed_event,
+            valid_until: Some(held.until),
+        };
+        replacements.push((
+            request.clone(),
+            issue_in(licences, &mut write, &mut business, request, Some(&admin.name())).await?,
+        ));
+    }
+    write.commit().await.map(|()| replacements)
 }

@@ -1,5 +1,6 @@
 //! The status of one licence, and the list that holds it.
 
+use sealmark_client::register::BusinessStatus;
 use sealmark_store::{
     Result,
     db::sql,
@@ -9,6 +10,8 @@ use sealmark_verifier::{
     digest::Digest,
     licence::{Status, VerifiedLicence},
 };
+
+use crate::business::Standing;
 
 /// The edition of the status list, and the signed list unless `is_known` says that the caller has that edition.
 pub async fn status_list(log: &Log, is_known: impl FnOnce(&str) -> bool) -> Result<(String, Option<String>)> {
@@ -42,5 +45,21 @@ pub(crate) async fn status_of(log: &Log, licence: &VerifiedLicence) -> Result<St
     }
     let head = Head::read(&log.keys, &mut db).await?;
     let revoked = status::is_revoked(log, &mut db, &head, entry.index).await?;
-    Ok(revoked.map_or(Status::Invalid, |revoked| Status::at(head.now(log), terms.valid_until, revoked)))
+    // To a program that knows no suspension, the licence must not read as active.
+    let standing = Standing::of(&mut db, &terms.subject.id).await?;
+    let is_stopped = standing.is_some_and(|standing| standing.is_removed || !standing.is_active);
+    Ok(revoked.map_or(Status::Invalid, |revoked| {
+        Status::at(head.now(log), terms.valid_until, revoked || is_stopped)
+    }))
+}
+
+/// Whether the licence in `token` is one of a business that is suspended.
+pub async fn is_suspended(log: &Log, token: &str) -> Result<bool> {
+    let query = sql!(
+        "SELECT l.log_index FROM licences l JOIN businesses b ON b.number = l.business
+         WHERE l.token_digest = $1 AND l.revocation_index IS NULL AND b.status = $2",
+        Digest::of(token.trim()),
+        BusinessStatus::Suspended as i64
+    );
+    Ok(!query.indexes(&mut log.db.read().await?).await?.is_empty())
 }

@@ -1,40 +1,29 @@
 //! What an admin should know before issuing a licence.
 
-use sealmark_client::licence::{Issue, LicenceRecord};
-use sealmark_store::{
-    Result,
-    db::{Connection, searchable},
-    log::Log,
-};
-use sealmark_verifier::{identity::Did, licence::Status, name::Label, text, text::Text, time::Timestamp};
+use sealmark_client::licence::Issue;
+use sealmark_store::{Result, db::Connection, log::Log};
+use sealmark_verifier::{licence::Status, text, text::Text, time::Timestamp};
 
 use super::records::{self, licences};
-
-/// Whether two names differ only in case, accents, spaces or punctuation.
-pub(super) fn is_same_name(one: &Label, other: &Label) -> bool {
-    let letters = |name: &Label| searchable(name.as_str()).replace(|c: char| !c.is_alphanumeric(), "");
-    letters(one) == letters(other)
-}
-
-/// The name of the business whose wallet is `holder`. A mistake that was revoked before it was collected is nobody's.
-pub(super) async fn owner(db: &mut Connection, holder: &Did, now: Timestamp) -> Result<Option<Label>> {
-    let query =
-        licences!("WHERE holder = $1 AND (collected_at IS NOT NULL OR revocation_index IS NULL)", holder);
-    let records = records::newest_first(records::read(db, query, now).await?);
-    Ok(LicenceRecord::naming(&records).map(|licence| licence.legal_name.clone()))
-}
+use crate::business::Business;
 
 /// A sentence for each sign that `request` is a mistake. None of them forbids it.
-pub async fn warnings(db: &mut Connection, request: &Issue, now: Timestamp) -> Result<Vec<Text>> {
+pub(crate) async fn warnings(db: &mut Connection, request: &Issue, now: Timestamp) -> Result<Vec<Text>> {
     let mut warnings = Vec::new();
-    let owner = owner(db, &request.actor_did, now).await?;
-    if let Some(owner) = owner.filter(|owner| !is_same_name(owner, &request.legal_name)) {
-        warnings.push(text!(
+    let business = Business::of_wallet(db, &request.actor_did).await?;
+    // A mistake that was revoked before it was collected is nobody's.
+    let is_in_use = |business: &Business| {
+        business.has_had_wallet() || business.entitlements.iter().any(|held| held.ended.is_none())
+    };
+    let (name, other) = (&request.legal_name, business.filter(is_in_use));
+    warnings.extend(other.filter(|business| !business.is_called(name)).map(|business| match business.is_provisional() {
+        true => text!(
             "This wallet address belongs to {owner}. If it collects this licence, that business is renamed {name}.",
-            owner = owner,
-            name = request.legal_name
-        ));
-    }
+            owner = business.name,
+            name = name
+        ),
+        false => text!("This wallet address belongs to {owner}. If it collects this licence, that business gets it.", owner = business.name),
+    }));
     let records = records::read(db, licences!(current "holder = $1", request.actor_did), now).await?;
     let licences: Vec<_> = records::newest_first(records).into_iter().map(|record| record.licence).collect();
     if licences.iter().any(|licence| licence.replaced) {

@@ -124,6 +124,12 @@ async fn shown(log: &Log, token: &str) -> Result<Check> {
     else {
         return Ok(Check::Refused(SignatureRefusal::UnknownLicence.to_text()));
     };
+    if licence::is_suspended(log, token).await? {
+        return Ok(Check::Refused(sealmark_verifier::text!(
+            "{name} is suspended, and may not sign or supply.",
+            name = record.licence.legal_name
+        )));
+    }
     Ok(Check::Shown(
         LicenceView { status: licence::status_of(log, &licence).await?, ..record.licence }.into(),
     ))

@@ -143,6 +143,12 @@ pub(crate) async fn undelivered_among(
     Ok(rows.into_iter().map(read).collect())
 }
 
+/// The topics of the messages that will not be tried again.
+pub(crate) async fn given_up(db: &mut Connection) -> Result<Vec<String>> {
+    let query = sql!("SELECT topic FROM outbox WHERE channel IN (0, 1) AND due_at = $1", Timestamp::NEVER);
+    Ok(query.all::<(String,)>(db).await?.into_iter().map(|(topic,)| topic).collect())
+}
+
 /// For the admin: each channel that has failed, and has taken no message since.
 pub async fn troubles(outbox: &Outbox) -> Result<Vec<Text>> {
     let query = sql!("SELECT channel, failed_at, cause FROM channel_failures");

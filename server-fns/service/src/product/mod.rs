@@ -75,7 +75,11 @@ async fn newest(db: &mut Connection, before: u64, limit: u64) -> Result<Vec<(i64
 
 /// Every product, by label.
 pub async fn all(log: &Log) -> Result<Vec<Product>> {
-    let rows = newest(&mut log.db.read().await?, u64::MAX, u64::MAX).await?;
+    in_force(&mut log.db.read().await?).await
+}
+
+pub(crate) async fn in_force(db: &mut Connection) -> Result<Vec<Product>> {
+    let rows = newest(db, u64::MAX, u64::MAX).await?;
     let mut products: Vec<Product> = rows.into_iter().map(|(_, product)| product).collect();
     products.sort_by_key(|product| product.label().as_str().to_lowercase());
     Ok(products)

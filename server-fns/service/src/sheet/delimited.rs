@@ -1,6 +1,6 @@
 //! CSV and its kin, in whichever encoding and with whichever separator.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, cmp::Reverse};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, WINDOWS_1254};
@@ -31,7 +31,11 @@ pub(super) fn read(file: &[u8], headings: &Headings<'_>) -> Result<Sheet, SheetE
     let text = text.trim_end_matches('\u{1a}');
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") + SENTINEL;
     let missing = |separator: &u8| {
-        split(&text, *separator, HEADER_WITHIN).map_or(usize::MAX, |(sheet, _)| headings.missing(&sheet.rows))
+        let sheet = split(&text, *separator, HEADER_WITHIN).ok().map(|(sheet, _)| sheet);
+        let lacking = sheet.as_ref().map_or(usize::MAX, |sheet| headings.missing(&sheet.rows));
+        // Where no heading is known, it is the separator that parts most lines.
+        let parted = sheet.iter().flat_map(|sheet| &sheet.rows).filter(|row| row.cells.len() > 1).count();
+        (lacking, Reverse(parted))
     };
     let (mut sheet, open_quote) =
         split(&text, SEPARATORS.into_iter().min_by_key(missing).unwrap_or(b','), MAX_ROWS)?;

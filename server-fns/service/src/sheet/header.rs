@@ -1,6 +1,6 @@
 //! Which of a sheet's columns is which.
 
-use std::collections::HashMap;
+use std::{cmp::Reverse, collections::HashMap};
 
 use sealmark_store::db::searchable;
 use sealmark_verifier::{json::excerpt, text::Text};
@@ -18,6 +18,8 @@ pub(crate) struct Heading {
     pub alternatives: &'static [&'static str],
     /// Whether a row that is blank in the best column takes the next, as with an address book's several phones.
     pub falls_back: bool,
+    /// The names of columns that are this one whatever they would otherwise be taken for.
+    pub matched: Vec<String>,
 }
 
 /// A column of the sheet that has one of a heading's names.
@@ -46,7 +48,39 @@ impl<'a> Headings<'a> {
             let ranked = heading.names.iter().map(|name| (0, name)).chain((1..).zip(heading.alternatives));
             ranked.map(move |(rank, name)| (key(name), (index, rank)))
         });
-        Self { all, by_name: names.collect() }
+        let matched = all
+            .iter()
+            .enumerate()
+            .flat_map(|(index, heading)| heading.matched.iter().map(move |name| (key(name), (index, 0))));
+        Self { all, by_name: names.chain(matched).collect() }
+    }
+
+    /// Has the columns called `names` read as no heading.
+    pub fn without(mut self, names: &[&str]) -> Self {
+        for name in names {
+            self.by_name.remove(&key(name));
+        }
+        self
+    }
+
+    /// The names in the likeliest header among `rows`, each with the heading that it is read as. It need not be a whole one.
+    pub fn columns(&self, rows: &[Row]) -> Vec<(String, Option<usize>)> {
+        let likeness =
+            |row: &&Row| (Reverse(self.candidates(row).iter().flatten().count()), Reverse(row.cells.len()));
+        let found = self.find(rows).ok().and_then(|at| rows.get(at));
+        let Some(header) = found.or_else(|| rows.iter().take(HEADER_WITHIN).min_by_key(likeness)) else {
+            return Vec::new();
+        };
+        let sources = self.sources(header).unwrap_or_else(|_| self.candidates(header));
+        let heading = |column: usize| {
+            sources.iter().position(|found| found.iter().any(|source| source.column == column))
+        };
+        header
+            .cells
+            .iter()
+            .take(HEADER_WITHIN)
+            .map(|(column, name)| (excerpt(name), heading(*column)))
+            .collect()
     }
 
     /// For each heading, the columns that `row` names so, best first.

@@ -9,6 +9,7 @@ pub(crate) mod letters;
 mod notes;
 pub mod numbering;
 mod ods;
+mod padding;
 pub(crate) mod phone;
 mod table;
 mod workbook;
@@ -18,6 +19,7 @@ mod xlsx;
 mod xml;
 
 pub(crate) use header::Heading;
+use header::Headings;
 pub(crate) use notes::Notes;
 use sealmark_client::person::MAX_SHEET_BYTES;
 use sealmark_verifier::errors;
@@ -56,15 +58,33 @@ impl SheetError {
     }
 }
 
-/// Reads the table that has `headings`. The file is judged by what it holds, whatever its name says.
+/// Reads the table that has `headings`.
 pub(crate) fn read(file: &[u8], headings: &[Heading]) -> Result<Table, SheetError> {
-    if file.len() > MAX_SHEET_BYTES {
-        return Err(SheetError::too_large());
+    Opened::new(file, headings)?.table(headings, &[])
+}
+
+/// A sheet's cells, for a reader that must see its columns before it knows all its headings.
+pub(crate) struct Opened(grid::Sheet);
+
+impl Opened {
+    /// The sheet that comes nearest to having `headings`. The file is judged by what it holds, whatever its name says.
+    pub fn new(file: &[u8], headings: &[Heading]) -> Result<Self, SheetError> {
+        if file.len() > MAX_SHEET_BYTES {
+            return Err(SheetError::too_large());
+        }
+        let headings = Headings::new(headings);
+        match workbook::Kind::of(file) {
+            Some(kind) => workbook::read(file, kind, &headings).map(Self),
+            None => delimited::read(file, &headings).map(Self),
+        }
     }
-    let headings = header::Headings::new(headings);
-    let sheet = match workbook::Kind::of(file) {
-        Some(kind) => workbook::read(file, kind, &headings)?,
-        None => delimited::read(file, &headings)?,
-    };
-    table::read(sheet, &headings)
+
+    /// Its columns' names, each with the place among `headings` of the one that it is read as.
+    pub fn columns(&self, headings: &[Heading], left_out: &[&str]) -> Vec<(String, Option<usize>)> {
+        Headings::new(headings).without(left_out).columns(&self.0.rows)
+    }
+
+    pub fn table(self, headings: &[Heading], left_out: &[&str]) -> Result<Table, SheetError> {
+        table::read(self.0, &Headings::new(headings).without(left_out))
+    }
 }

@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
             }
             next_column = columns.end().saturating_add(1);
             let shown = self.text()?;
-            let value = value(&element).unwrap_or(shown);
+            let value = value(&element).filter(|value| !is_padded(trimmed(&shown), value)).unwrap_or(shown);
             if !trimmed(&value).is_empty() {
                 cells.push((columns, trimmed(&value).to_owned()));
             }
@@ -177,4 +177,14 @@ fn value(cell: &BytesStart<'_>) -> Option<String> {
     let number = attribute(cell, "value").and_then(|number| Some(number.parse::<f64>().ok()?.to_string()));
     let value = number.or_else(|| attribute(cell, "date-value")).or_else(|| attribute(cell, "string-value"));
     value.filter(|value| !value.is_empty() && !has_failed)
+}
+
+/// Whether `shown` is the whole number `value` as an identifier's format shows it: with zeros or letters before it.
+fn is_padded(shown: &str, value: &str) -> bool {
+    let digits: String = shown.chars().filter(char::is_ascii_digit).collect();
+    let is_plain = shown.chars().all(|c| c.is_alphanumeric() || "- ".contains(c))
+        && shown.ends_with(|c: char| c.is_ascii_digit());
+    is_plain
+        && (digits.len() > value.len() || shown.starts_with(char::is_alphabetic))
+        && digits.trim_start_matches('0') == value
 }

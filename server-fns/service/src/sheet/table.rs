@@ -17,6 +17,8 @@ const SEVERAL: &str = " ::: ";
 pub(crate) struct Table {
     pub records: Vec<Record>,
     pub notes: Notes,
+    /// For each heading, whether the sheet has such a column.
+    pub has_column: Vec<bool>,
 }
 
 /// A row under the header.
@@ -59,7 +61,8 @@ pub(super) fn read(sheet: Sheet, headings: &Headings<'_>) -> Result<Table, Sheet
             records.push(layout.record(row, &mut notes));
         }
     }
-    if records.is_empty() { Err(SheetError::NoRows) } else { Ok(Table { records, notes }) }
+    let has_column = layout.sources.iter().map(|sources| !sources.is_empty()).collect();
+    if records.is_empty() { Err(SheetError::NoRows) } else { Ok(Table { records, notes, has_column }) }
 }
 
 struct Layout<'a> {

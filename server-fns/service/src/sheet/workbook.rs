@@ -12,7 +12,9 @@ use super::{
     SheetError,
     grid::{Budget, Merge, Sheet},
     header::Headings,
-    ods, xls, xlsx,
+    ods,
+    padding::Padding,
+    xls, xlsx,
     xml::Archive,
 };
 
@@ -109,8 +111,16 @@ pub(super) fn merges<E>(found: Result<Vec<Dimensions>, E>) -> Result<Vec<Merge>,
     Ok(found.map_err(|_| SheetError::NotASheet)?.into_iter().map(merge).collect())
 }
 
+/// What the cell `at` some row and column holds, with any zeros that its format puts before a number.
+pub(super) fn shown(value: &Data, (row, column): (usize, usize), padding: &Padding) -> String {
+    match value {
+        Data::Int(_) | Data::Float(_) => padding.apply(row, column, cell_text(value)),
+        _ => cell_text(value),
+    }
+}
+
 /// A date is written as in ISO 8601, and not as the count of days that Excel keeps.
-pub(super) fn cell_text(value: &Data) -> String {
+fn cell_text(value: &Data) -> String {
     match value {
         Data::DateTime(time) if time.is_datetime() && (1.0..=LAST_DAY).contains(&time.as_f64()) => {
             match time.to_ymd_hms_milli() {

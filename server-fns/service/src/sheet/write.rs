@@ -1,6 +1,8 @@
 //! Writes a table so that it imports again unchanged, and no cell runs as a formula.
 
-use rust_xlsxwriter::{Workbook, XlsxError};
+use std::ops::Range;
+
+use rust_xlsxwriter::{FormatAlign, Workbook, XlsxError};
 use sealmark_store::{Error, Result};
 
 /// A spreadsheet works out a CSV cell that starts with one of these.
@@ -26,15 +28,16 @@ impl Format {
     }
 }
 
-/// `name` is that of a workbook's one sheet.
-pub fn write<const N: usize>(
+/// `name` is that of a workbook's one sheet. Every cell is text, but for those in the columns of `numbers`.
+pub fn write(
     name: &str,
-    headings: [String; N],
-    rows: impl Iterator<Item = [String; N]>,
+    headings: Vec<String>,
+    rows: impl IntoIterator<Item = Vec<String>>,
+    numbers: Range<usize>,
     format: Format,
 ) -> Result<Vec<u8>> {
     match format {
-        Format::Xlsx => workbook(name, headings, rows).map_err(Error::fault),
+        Format::Xlsx => workbook(name, headings, rows, &numbers).map_err(Error::fault),
         Format::Csv => {
             // Excel takes a file for UTF-8 only with the mark.
             let mut csv = csv::WriterBuilder::new()
@@ -42,7 +45,7 @@ pub fn write<const N: usize>(
                 .terminator(csv::Terminator::CRLF)
                 .from_writer(Vec::from("\u{feff}"));
             for row in [headings].into_iter().chain(rows) {
-                csv.write_record(row.map(guarded)).map_err(Error::fault)?;
+                csv.write_record(row.into_iter().map(guarded)).map_err(Error::fault)?;
             }
             Ok(csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
         }
@@ -62,19 +65,26 @@ pub(super) fn unguarded(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell)
 }
 
-fn workbook<const N: usize>(
+fn workbook(
     name: &str,
-    headings: [String; N],
-    rows: impl Iterator<Item = [String; N]>,
+    headings: Vec<String>,
+    rows: impl IntoIterator<Item = Vec<String>>,
+    numbers: &Range<usize>,
 ) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
     let (sheet, as_text) = (workbook.add_worksheet(), rust_xlsxwriter::Format::new().set_num_format("@"));
-    let last = u16::try_from(N.saturating_sub(1)).unwrap_or(u16::MAX);
+    let last = u16::try_from(headings.len().saturating_sub(1)).unwrap_or(u16::MAX);
+    let as_number = rust_xlsxwriter::Format::new().set_num_format("General").set_align(FormatAlign::Right);
     // Whole columns, so that a number typed in later keeps its digits too.
     sheet.set_name(name)?.set_column_range_format(0, last, &as_text)?.set_column_range_width(0, last, 24)?;
     sheet.write_row_with_format(0, 0, headings, &as_text.clone().set_bold())?.set_freeze_panes(1, 0)?;
     for (line, row) in (1..).zip(rows) {
-        sheet.write_row_with_format(line, 0, row, &as_text)?;
+        for (column, cell) in (0..=last).zip(row) {
+            match cell.parse::<f64>().ok().filter(|_| numbers.contains(&column.into())) {
+                Some(number) => sheet.write_number_with_format(line, column, number, &as_number)?,
+                None => sheet.write_string_with_format(line, column, cell, &as_text)?,
+            };
+        }
     }
     workbook.save_to_buffer()
 }

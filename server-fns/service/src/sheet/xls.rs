@@ -1,7 +1,10 @@
 //! Excel's `.xls` ([MS-XLS](https://learn.microsoft.com/openspecs/office_file_formats/ms-xls/)). `calamine` reads its
-//! cells, but does not tell what is hidden.
+//! cells, but does not tell what is hidden or how numbers are shown.
 
-use std::io::{Cursor, Read};
+use std::{
+    collections::HashMap,
+    io::{Cursor, Read},
+};
 
 use calamine::{Reader, Xls, XlsError, XlsOptions, Xlsx, XlsxError};
 use sealmark_client::person::MAX_SHEET_BYTES;
@@ -10,14 +13,21 @@ use sealmark_verifier::text;
 use super::{
     MAX_CELLS, SheetError,
     grid::{Budget, Sheet},
-    workbook::{cell_text, empty_sheets, merges},
+    padding::{Padding, Picture},
+    workbook::{empty_sheets, merges, shown},
 };
 
 // The types of record that are read here.
+const FORMULA: u16 = 0x06;
 const END: u16 = 0x0a;
 const COLUMN: u16 = 0x7d;
 const SHEET: u16 = 0x85;
+const SHORT_NUMBERS: u16 = 0xbd;
+const STYLE: u16 = 0xe0;
+const NUMBER: u16 = 0x203;
 const ROW: u16 = 0x208;
+const SHORT_NUMBER: u16 = 0x27e;
+const FORMAT: u16 = 0x41e;
 
 pub(super) fn sheets(file: &[u8], budget: &mut Budget) -> Result<Vec<Sheet>, SheetError> {
     let mut options = XlsOptions::default();
@@ -33,13 +43,19 @@ pub(super) fn sheets(file: &[u8], budget: &mut Budget) -> Result<Vec<Sheet>, She
         sheet.merges = merges(workbook.merge_cells_by_sheet_name(&sheet.name))?;
         let range = workbook.worksheet_range(&sheet.name).map_err(|_| SheetError::NotASheet)?;
         let (top, left) = range.start().unwrap_or_default();
+        let position = workbook.sheets_metadata().iter().position(|listed| listed.name == sheet.name);
+        let padding = stream
+            .as_deref()
+            .zip(position)
+            .and_then(|(stream, at)| find_padding(stream, at))
+            .unwrap_or_default();
         for (row, column, value) in range.used_cells() {
-            sheet.add(top as usize + row + 1, left as usize + column, &cell_text(value), budget)?;
+            let (row, column) = (top as usize + row, left as usize + column);
+            sheet.add(row + 1, column, &shown(value, (row, column), &padding), budget)?;
             if sheet.is_full() {
                 break;
             }
         }
-        let position = workbook.sheets_metadata().iter().position(|listed| listed.name == sheet.name);
         if stream.as_deref().zip(position).and_then(|(stream, at)| find_hidden(stream, at, sheet)).is_none() {
             sheet
                 .notes
@@ -70,11 +86,43 @@ fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     })
 }
 
+/// The records of the workbook's sheet at `position`.
+fn sheet_records(stream: &[u8], position: usize) -> Option<impl Iterator<Item = (u16, &[u8])>> {
+    let (_, listed) = records(stream).filter(|(kind, _)| *kind == SHEET).nth(position)?;
+    Some(records(stream.get(u32::from_le_bytes(*listed.first_chunk()?) as usize..)?))
+}
+
+/// The number and the text of the format that `body` defines. Its text has one or two bytes to a character.
+fn format(body: &[u8]) -> Option<(u16, String)> {
+    let step = 1 + usize::from(body.get(4)? & 1);
+    let unit = |bytes: &[u8]| word(bytes, 0).or(bytes.first().map(|byte| u16::from(*byte)));
+    let units: Vec<u16> = body.get(5..)?.chunks(step).take(word(body, 2)?.into()).filter_map(unit).collect();
+    Some((word(body, 0)?, String::from_utf16_lossy(&units)))
+}
+
+fn find_padding(stream: &[u8], position: usize) -> Option<Padding> {
+    let of_kind = |wanted| records(stream).filter(move |(kind, _)| *kind == wanted).map(|(_, body)| body);
+    let formats: HashMap<u16, String> = of_kind(FORMAT).filter_map(format).collect();
+    let pictures: Vec<Option<Picture>> =
+        of_kind(STYLE).map(|style| Picture::of(formats.get(&word(style, 2)?)?)).collect();
+    let mut padding = Padding::default();
+    for (kind, body) in sheet_records(stream, position)? {
+        let field = |at| word(body, at).map(usize::from);
+        let count = match kind {
+            NUMBER | SHORT_NUMBER | FORMULA => 1,
+            SHORT_NUMBERS => body.len().saturating_sub(6) / 6,
+            _ => 0,
+        };
+        for place in 0..count {
+            padding.add(field(0)?, field(2)? + place, pictures.get(field(4 + 6 * place)?)?.as_ref());
+        }
+    }
+    Some(padding)
+}
+
 /// Notes the hidden rows and columns of the workbook's sheet at `position`.
 fn find_hidden(stream: &[u8], position: usize, sheet: &mut Sheet) -> Option<()> {
-    let (_, listed) = records(stream).filter(|(kind, _)| *kind == SHEET).nth(position)?;
-    let start = u32::from_le_bytes(*listed.first_chunk()?);
-    for (kind, body) in records(stream.get(start as usize..)?) {
+    for (kind, body) in sheet_records(stream, position)? {
         let field = |at| word(body, at).map(usize::from);
         match kind {
             ROW if field(12)? & 0x20 != 0 => sheet.hidden_rows.add(field(0)? + 1..=field(0)? + 1),

@@ -1,6 +1,6 @@
-//! Excel's `.xlsx`. `calamine` reads its cells, but does not tell what is hidden.
+//! Excel's `.xlsx`. `calamine` reads its cells, but does not tell what is hidden or how numbers are shown.
 
-use std::io::Cursor;
+use std::{collections::HashMap, io::Cursor};
 
 use calamine::{Data, Reader, Xlsx};
 use quick_xml::events::Event;
@@ -9,7 +9,8 @@ use sealmark_verifier::text;
 use super::{
     SheetError,
     grid::{Budget, Sheet},
-    workbook::{cell_text, empty_sheets, merges},
+    padding::{Padding, Picture},
+    workbook::{empty_sheets, merges, shown},
     xml::{self, Archive, attribute, number},
 };
 
@@ -20,18 +21,23 @@ pub(super) fn sheets(
 ) -> Result<Vec<Sheet>, SheetError> {
     let mut workbook = Xlsx::new(Cursor::new(file)).map_err(|_| SheetError::NotASheet)?;
     let mut sheets = empty_sheets(&workbook)?;
+    let pictures =
+        xml::member(archive, "xl/styles.xml").and_then(|styles| pictures(&styles)).unwrap_or_default();
     for sheet in sheets.iter_mut().filter(|sheet| !sheet.is_hidden) {
         let name = sheet.name.clone();
         sheet.merges = merges(workbook.merge_cells_by_sheet_name(&name))?;
+        let xml = sheet_xml(archive, &name);
+        let padding = xml.as_deref().and_then(|xml| find_padding(xml, &pictures)).unwrap_or_default();
         // Cell by cell, so that one stray value far down does not make a range of millions.
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(|_| SheetError::NotASheet)?;
         while let Some(cell) =
             cells.next_cell().map_err(|_| SheetError::NotASheet)?.filter(|_| !sheet.is_full())
         {
             let ((row, column), value) = (cell.get_position(), Data::from(cell.get_value().clone()));
-            sheet.add(row as usize + 1, column as usize, &cell_text(&value), budget)?;
+            let (row, column) = (row as usize, column as usize);
+            sheet.add(row + 1, column, &shown(&value, (row, column), &padding), budget)?;
         }
-        if sheet_xml(archive, &name).and_then(|xml| find_unseen(&xml, sheet)).is_none() {
+        if xml.and_then(|xml| find_unseen(&xml, sheet)).is_none() {
             sheet
                 .notes
                 .on_file(text!("The file does not tell whether rows are hidden. Any that are, are read."));
@@ -60,6 +66,55 @@ fn look_up(xml: &str, (key, value): (&str, &str), wanted: &str) -> Option<String
             _ => {}
         }
     }
+}
+
+/// The styles that pad a number, by their positions.
+fn pictures(styles: &str) -> Option<HashMap<usize, Picture>> {
+    let (mut reader, mut formats, mut pictures, mut position) =
+        (xml::reader(styles), HashMap::new(), HashMap::new(), None);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(element) => match (element.local_name().as_ref(), &mut position) {
+                ("numFmt", _) => {
+                    formats.extend(number(&element, "numFmtId").zip(attribute(&element, "formatCode")))
+                }
+                ("cellXfs", _) => position = Some(0),
+                ("xf", Some(position)) => {
+                    let picture = number(&element, "numFmtId").and_then(|id| Picture::of(formats.get(&id)?));
+                    pictures.extend(picture.map(|picture| (*position, picture)));
+                    *position += 1;
+                }
+                _ => {}
+            },
+            Event::End(element) if element.local_name().as_ref() == "cellXfs" => return Some(pictures),
+            Event::Eof => return None,
+            _ => {}
+        }
+    }
+}
+
+fn find_padding(xml: &str, pictures: &HashMap<usize, Picture>) -> Option<Padding> {
+    let (mut reader, mut padding) = (xml::reader(xml), Padding::default());
+    while !pictures.is_empty() {
+        match reader.read_event().ok()? {
+            Event::Start(cell) if cell.local_name().as_ref() == "c" => {
+                if let Some((row, column)) = attribute(&cell, "r").as_deref().and_then(position) {
+                    padding.add(row, column, number(&cell, "s").and_then(|style| pictures.get(&style)));
+                }
+            }
+            Event::Eof => break,
+            _ => {}
+        }
+    }
+    Some(padding)
+}
+
+/// The row and the column of a cell that is called such as `AB12`, both counted from 0.
+fn position(name: &str) -> Option<(usize, usize)> {
+    let (letters, digits) =
+        name.split_at(name.find(|c: char| !c.is_ascii_uppercase()).filter(|length| *length <= 3)?);
+    let column = letters.bytes().fold(0, |column, letter| column * 26 + usize::from(letter - b'A') + 1);
+    digits.parse::<usize>().ok()?.checked_sub(1).zip(column.checked_sub(1))
 }
 
 /// Notes hidden rows and columns, and formulas that a program wrote without their results.

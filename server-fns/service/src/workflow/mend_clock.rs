@@ -12,6 +12,7 @@ use crate::{identity::person, licence, outbox};
 /// which are revoked since they would not begin until that wrong time comes.
 pub async fn mend_clock(log: &Log) -> Result<Option<Vec<Subject>>> {
     let Some((mut write, first)) = log::correct_clock(log).await? else { return Ok(None) };
+    licence::adopt(&mut write).await?;
     let revoked = licence::revoke_misdated(&mut write, first).await?;
     person::renew_misdated(log, &mut write, first).await?;
     outbox::hasten_misdated(&mut write).await?;

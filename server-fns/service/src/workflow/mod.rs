@@ -6,11 +6,9 @@ pub mod files;
 mod mend_clock;
 mod recover;
 mod rekey;
-mod replace_wallet;
 
 pub use attention::concerns;
 pub use delete_person::delete_person;
 pub use mend_clock::mend_clock;
 pub use recover::recover;
 pub use rekey::rekey;
-pub use replace_wallet::replace_wallet;

@@ -13,13 +13,18 @@ use sealmark_store::{
     },
     record,
 };
-use sealmark_verifier::{licence::VerifiedLicence, log::Content, record::Position};
+use sealmark_verifier::{
+    licence::VerifiedLicence,
+    log::{Content, Doubt},
+    record::Position,
+};
 
 use crate::{batch::BatchTable, licence, product};
 
 /// Does all of it or nothing. Without `accept_loss` it must leave the log extending every checkpoint that is known.
 pub async fn recover(log: &Log, files: &[PathBuf], accept_loss: bool) -> anyhow::Result<Recovered> {
     let mut recovery = Recovery::begin(log, files, accept_loss).await?;
+    licence::adopt(&mut recovery.write).await?;
     while let Some((at, content)) = recovery.next().await? {
         let indexed = index(&mut recovery.write, at, content).await;
         indexed.with_context(|| format!("cannot take back entry {}", at.index))?;
@@ -36,8 +41,9 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
             sql!("DELETE FROM products WHERE product = $1", name).run(db).await.map(drop)
         }
         Content::Licence(token) => {
-            licence::store(db, at.index, VerifiedLicence::verify(&token)?.terms(), &token).await?;
-            mark_collected(db, &[at.index], at).await
+            licence::store(db, at.index, VerifiedLicence::verify(&token)?.terms(), &token, 0).await?;
+            mark_collected(db, &[at.index], at).await?;
+            licence::adopt(write).await.map(drop)
         }
         Content::Revocation(revocation) => {
             let update = "UPDATE licences SET revocation_index = $1, pin_mac = NULL
@@ -46,7 +52,11 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
             for status_index in sql!(update, at.index, revocation.licence).indexes(db).await? {
                 status::note_revocation(write.head(), at.index, status_index);
             }
-            Ok(())
+            if revocation.superseded {
+                Ok(())
+            } else {
+                licence::note_recovered(write, revocation.licence, at).await
+            }
         }
         Content::Statement(entry) => {
             mark_collected(db, &entry.basis, at).await?;
@@ -54,6 +64,16 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
             BatchTable::default().store(write.db(), &batch, at.index).await
         }
         Content::Order(order) if !order.is_clock_correction() => {
+            if let Some(doubt) = Doubt::in_order(&order) {
+                let query = sql!(
+                    "SELECT status_index FROM licences WHERE log_index = $1 AND revocation_index IS NOT NULL",
+                    doubt.licence
+                );
+                for status_index in query.indexes(db).await? {
+                    status::note_doubt(write, at.index, &doubt, status_index);
+                }
+                return licence::note_recovered(write, doubt.licence, at).await;
+            }
             let batch = record::obey_again::<BatchTable>(write, at, &order).await?;
             BatchTable::default().store(write.db(), &batch, at.index).await
         }

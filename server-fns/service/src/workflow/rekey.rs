@@ -12,7 +12,7 @@ use crate::{
     approval::chains,
     health,
     identity::{account, person},
-    licence, outbox,
+    licence, outbox, register,
 };
 
 /// Puts all that is stored under the present secret, or nothing. Says whether it was under a former one.
@@ -22,6 +22,7 @@ pub async fn rekey(log: &Log) -> Result<bool> {
     account::rekey(&mut db, &change).await?;
     person::rekey(&mut db, &change).await?;
     licence::rekey(&mut db, &change).await?;
+    register::rekey(&mut db, &change).await?;
     chains::rekey(&mut db, &change).await?;
     health::keys::rekey(&mut db, &change).await?;
     outbox::rekey(&mut db, &change).await?;

@@ -10,7 +10,7 @@ use sealmark_verifier::{
     batch::Batch,
     identity::Jwt,
     json,
-    log::{Content, Entry, Order, StatementEntry},
+    log::{Content, Doubt, Entry, Order, StatementEntry},
     record::Record,
 };
 use serde_json::{Value, json};
@@ -48,7 +48,7 @@ fn is_public(index: u64, content: &Content, licences: &HashMap<u64, bool>) -> bo
         }
         Content::Licence(_) => licences.get(&index) == Some(&true),
         Content::Revocation(revocation) => licences.contains_key(&revocation.licence),
-        Content::Order(order) if order.is_clock_correction() => true,
+        Content::Order(order) if order.is_clock_correction() || Doubt::in_order(order).is_some() => true,
         Content::Statement(StatementEntry { record, .. }) | Content::Order(Order { record, .. }) => {
             record.kind == Batch::KIND
         }

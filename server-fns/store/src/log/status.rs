@@ -9,7 +9,7 @@ use sealmark_client::random;
 use sealmark_verifier::{
     credential::StatusEntry,
     licence::StatusList,
-    log::{Content, Revocation},
+    log::{Content, Doubt, Revocation},
     time::{MINUTE, Timestamp},
 };
 
@@ -36,8 +36,8 @@ pub(super) struct Cache(Mutex<Option<(u64, Revocations, Arc<Revoked>)>>);
 /// Every credential that is revoked as of one head.
 pub(crate) struct Revoked {
     pub list: StatusList,
-    /// The position of each revocation, by that of its credential.
-    pub positions: HashMap<u64, u64>,
+    /// The positions of each credential's revocation and of any doubts on it, by its own.
+    pub positions: HashMap<u64, Vec<u64>>,
     /// The list as it was last signed, and the second that it is dated.
     signed: Mutex<Option<(Timestamp, String)>>,
 }
@@ -55,9 +55,13 @@ impl Revoked {
         if revocations != head.revocations {
             return Err(Error::damaged("the stored revocations are not those that were logged"));
         }
+        let mut positions = HashMap::<u64, Vec<u64>>::new();
+        for [entry, credential, _] in &rows {
+            positions.entry(*credential).or_default().push(*entry);
+        }
         let revoked = Arc::new(Self {
             list: StatusList::new(length(head), rows.iter().map(|[.., status_index]| *status_index))?,
-            positions: rows.iter().map(|[revocation, credential, _]| (*credential, *revocation)).collect(),
+            positions,
             signed: Mutex::default(),
         });
         *cache() = Some((length(head), revocations, Arc::clone(&revoked)));
@@ -72,12 +76,13 @@ impl Revoked {
     }
 }
 
-/// The position of each revocation before `size`, in log order, with that of its credential and its status index.
+/// The position of each revocation and doubt before `size`, in log order, with that of its credential and its status index.
 async fn revoked_before(db: &mut Connection, size: u64) -> Result<Vec<[u64; 3]>> {
     let mut rows: Vec<(i64, i64, i64)> = Vec::new();
     for query in [
         "SELECT revocation_index, log_index, status_index FROM licences WHERE revocation_index < $1",
         "SELECT revocation_index, log_index, status_index FROM role_credentials WHERE revocation_index < $1",
+        "SELECT log_index, licence, status_index FROM doubts WHERE log_index < $1",
     ] {
         rows.extend(sql!(query, size).all::<(i64, i64, i64)>(db).await?);
     }
@@ -123,6 +128,19 @@ pub fn log_revocation(write: &mut Writer<'_>, revocation: Revocation, status_ind
     let index = write.append(Content::Revocation(revocation))?;
     note_revocation(write.head(), index, status_index);
     Ok(index)
+}
+
+/// Keeps the `doubt` that is logged at `index`, on the revoked licence with this `status_index`. It is counted like a
+/// revocation, so that it cannot be dropped unnoticed either.
+pub fn note_doubt(write: &mut Writer<'_>, index: u64, doubt: &Doubt, status_index: u64) {
+    note_revocation(write.head(), index, status_index);
+    write.db().insert(sql!(
+        "INSERT INTO doubts (log_index, licence, status_index, since) VALUES …",
+        index,
+        doubt.licence,
+        status_index,
+        doubt.from
+    ));
 }
 
 /// Counts the revocation that is logged at `index`.

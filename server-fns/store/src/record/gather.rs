@@ -58,7 +58,7 @@ impl BundleContents {
         }
         let revoked = Revoked::as_of(log, db, head).await?;
         let with_revocations = |indexes: Vec<u64>| {
-            let revocations = indexes.iter().filter_map(|index| revoked.positions.get(index));
+            let revocations = indexes.iter().filter_map(|index| revoked.positions.get(index)).flatten();
             distinct(revocations.chain(&indexes).copied().filter(|index| *index < head.size).collect())
         };
         let cited =

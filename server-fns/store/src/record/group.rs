@@ -147,6 +147,7 @@ impl<'a, T: Table> Group<'a, T> {
         let pending = Vec::from_iter(licensed().map(|Request { id, action, submission, .. }| Pending {
             id,
             state: records.get(id.as_str()).and_then(|standing| standing.state.as_deref()),
+            signer: submission.presentation.holder(),
             action,
             statement: &submission.statement,
         }));
@@ -197,6 +198,7 @@ impl<'a, T: Table> Group<'a, T> {
         let amends = state.as_ref().is_some_and(T::is_settled);
         let record =
             Arc::new(admit(state, &entry, presentation, at, &basis, &others).map_err(refusal_of::<T>)?);
+        table.allow(write.db(), presentation.holder()).await?;
 
         if T::is_access(request.action) {
             EntryIndex::add_access(write.db(), id, at.index, mark.fingerprint);

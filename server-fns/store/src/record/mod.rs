@@ -20,6 +20,7 @@ pub use group::Logged;
 pub use order::order;
 pub use recovered::{obey_again, readmit};
 use sealmark_verifier::{
+    identity::Did,
     licence,
     log::StatementEntry,
     person,
@@ -64,6 +65,8 @@ pub struct Pending<'a, R> {
     pub id: &'a str,
     /// That record before the transaction, if there was one.
     pub state: Option<&'a R>,
+    /// Who signed it.
+    pub signer: &'a Did,
     /// What it does.
     pub action: &'a str,
     /// What it says.
@@ -100,6 +103,11 @@ pub trait Table: Default + Send + 'static {
         _now: Timestamp,
     ) -> impl Future<Output = Result<Vec<u64>>> + Send {
         async { Ok(Vec::new()) }
+    }
+
+    /// Refuses a `signer` whom the rules have admitted, but whom the operator has stopped for now.
+    fn allow(&mut self, _: &mut Connection, _signer: &Did) -> impl Future<Output = Result<()>> + Send {
+        async { Ok(()) }
     }
 
     /// Refuses `entry`, which the rules have admitted at `index`, if the record's bundle has no room for it.

@@ -9,7 +9,7 @@ use anyhow::{Context, anyhow, ensure};
 use sealmark_verifier::{
     batch::{Action, Batch, DocumentId, Opening},
     json,
-    log::{Content, Order, StatementEntry},
+    log::{Content, Doubt, Order, StatementEntry},
     record::{Position, Presentation, Record, admit},
     text::ToText,
 };
@@ -44,6 +44,8 @@ impl Replay {
         ensure!(last.is_none_or(|last| last <= at.time), "its time is before that of an earlier entry");
         match content {
             Content::Statement(entry) => self.admit(state, source, at, &entry).await,
+            // It changes no batch, and only adds a caution to their bundles.
+            Content::Order(order) if Doubt::in_order(&order).is_some() => Ok(()),
             Content::Order(order) => self.obey(state, at, &order).await,
             fact => self.facts.keep(state, at, fact, entry).await,
         }

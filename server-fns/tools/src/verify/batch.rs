@@ -49,7 +49,7 @@ fn as_json(checked: &Checked<Batch>) -> Value {
         "documentId": batch.document_id,
         "productName": batch.product.name(),
         "batchId": batch.batch_id,
-        "createdOnBehalfOf": batch.opened.actor.did,
+        "createdOnBehalfOf": batch.producer(),
         "createdOnBehalfOfName": batch.opened.actor.name,
         "recalled": checked.sources.iter().chain([batch]).any(|batch| batch.recall().is_some()),
         "expired": expired(checked).is_some(),

@@ -6,6 +6,7 @@ use axum::{extract::State, response::Response};
 use sealmark_client::batch::{BatchView, Suspect};
 use sealmark_service::{
     batch::{Batches, trace},
+    business::wallet_of,
     identity::Staff,
 };
 use sealmark_verifier::{identity::Did, time::Date};
@@ -24,23 +25,32 @@ pub fn routes() -> Routes {
 #[into_params(parameter_in = Query)]
 #[expect(dead_code, reason = "it describes what `asked_for` reads")]
 struct Query {
+    /// Any wallet that the business has had.
     #[param(rename = "actorDID")]
-    actor: String,
+    actor: Option<String>,
+    /// Or its number in the register.
+    #[param(rename = "businessId")]
+    business: Option<String>,
     /// The first day, as 2026-03-04.
     from: String,
     /// The last day.
     to: String,
 }
 
-fn asked_for(params: &Params) -> Result<Suspect> {
+async fn asked_for(batches: &Batches, params: &Params) -> Result<Suspect> {
+    let actor = match params.get("businessId") {
+        // No batch has the operator as an actor, just as none has a business that never had a wallet.
+        Some(id) => wallet_of(&batches.log, id).await?.unwrap_or_else(|| batches.log.operator.did.clone()),
+        None => params.required("actorDID", Did::parse)?,
+    };
     Ok(Suspect {
-        actor: params.required("actorDID", Did::parse)?,
+        actor,
         from: params.required("from", Date::parse)?,
         to: params.required("to", Date::parse)?,
     })
 }
 
-/// Lists every batch that an actor's work on some days went into, directly or through inputs.
+/// Lists every batch that a business's work on some days went into, directly or through inputs.
 #[utoipa::path(get, path = "/trace", params(Query, Paged), responses((status = OK, body = [BatchView])), security(("bearer" = [])))]
 async fn list(
     State(batches): State<Arc<Batches>>,
@@ -48,7 +58,8 @@ async fn list(
     params: Params,
     paged: Paged,
 ) -> Result<Linked<BatchView>> {
-    Ok(paged.answer(trace::page(&batches, &staff, &asked_for(&params)?, paged.paging()).await?))
+    Ok(paged
+        .answer(trace::page(&batches, &staff, &asked_for(&batches, &params).await?, paged.paging()).await?))
 }
 
 /// Gives the traced batches as a spreadsheet, with suppliers and quantities, and the suspect loads marked.
@@ -62,6 +73,6 @@ async fn export(
     PreferredLocale(locale): PreferredLocale,
     params: Params,
 ) -> Result<Response> {
-    let file = trace::export(&batches, &staff, &asked_for(&params)?, locale).await?;
+    let file = trace::export(&batches, &staff, &asked_for(&batches, &params).await?, locale).await?;
     Ok(download(XLSX, "sealmark-trace.xlsx", file))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use axum::{extract::State, http::HeaderMap};
 use sealmark_service::{
     issuance::{self, Handover},
+    register::{self, Registrar},
     token::Token,
 };
 use sealmark_store::log::Log;
@@ -28,26 +29,44 @@ pub(super) async fn nonce(State(log): State<Arc<Log>>) -> Result<Json<Value>, OA
 /// Gives the licence. A wallet whose answer was lost may ask again while its access token lasts.
 #[utoipa::path(post, path = "/credential", request_body = Object, responses((status = OK, body = Object), (status = "default", description = "An OAuth error.", body = Object)), security(("bearer" = [])))]
 pub(super) async fn credential(
-    State(log): State<Arc<Log>>,
+    State(registrar): State<Arc<Registrar>>,
     headers: HeaderMap,
     body: Result<JsonValue, Error>,
 ) -> Result<Json<Value>, OAuthError> {
-    let (holder, index) =
-        granted(&log, &headers).ok_or_else(|| OAuthError::new("invalid_token", &Cause::BadAccessToken))?;
+    let log = &registrar.log;
+    let grant =
+        granted(log, &headers).ok_or_else(|| OAuthError::new("invalid_token", &Cause::BadAccessToken))?;
     let JsonValue(request) = body.map_err(OAuthError::unreadable_credential_request)?;
-    let dialect = Dialect::of(&request)?;
-    let refuse_proof = |cause| dialect.refuse_proof(&log, &cause);
+    // Only an invitation's token names identifiers.
+    let wanted = request
+        .get("credential_identifier")
+        .and_then(Value::as_str)
+        .filter(|_| matches!(grant, Grant::Invitation(_)));
+    let dialect = if wanted.is_some() { Dialect::Final } else { Dialect::of(&request)? };
+    let refuse_proof = |cause| dialect.refuse_proof(log, &cause);
+    let holder = match &grant {
+        Grant::Licence(holder, _) => holder.clone(),
+        Grant::Invitation(_) => proof::claimed_holder(&request).map_err(refuse_proof)?,
+    };
     let proof = proof::check(&request, &holder, &log.public_url, log.now()).map_err(refuse_proof)?;
     let nonce = proof.claims().text("nonce").map_err(|_| refuse_proof(Cause::MissingNonce))?;
-    let nonce = Token::ProofNonce.read(&log, nonce).ok_or_else(|| refuse_proof(Cause::StaleNonce))?;
+    let nonce = Token::ProofNonce.read(log, nonce).ok_or_else(|| refuse_proof(Cause::StaleNonce))?;
 
-    let licence = match issuance::hand_over(&log, index, &nonce).await? {
-        Handover::Licence(licence) => licence,
-        Handover::StaleNonce => return Err(refuse_proof(Cause::StaleNonce)),
-        Handover::Withdrawn => {
-            return Err(OAuthError::new("credential_request_denied", &Cause::LicenceWithdrawn));
-        }
+    let handover = match &grant {
+        Grant::Licence(_, index) => issuance::hand_over(&registrar.licences, *index, &nonce).await,
+        Grant::Invitation(id) => register::hand_over(&registrar, id, &holder, &nonce, wanted).await,
     };
+    let licence =
+        match handover.map_err(|cause| OAuthError::of_refusal("credential_request_denied", cause))? {
+            Handover::Withdrawn if wanted.is_some() => {
+                return Err(OAuthError::new("unknown_credential_identifier", &Cause::UnknownCredential));
+            }
+            Handover::Licence(licence) => licence,
+            Handover::StaleNonce => return Err(refuse_proof(Cause::StaleNonce)),
+            Handover::Withdrawn => {
+                return Err(OAuthError::new("credential_request_denied", &Cause::LicenceWithdrawn));
+            }
+        };
     Ok(Json(match dialect {
         Dialect::Final => json!({"credentials": [{"credential": licence}]}),
         Dialect::Draft11 { format } | Dialect::Draft13 { format } => {
@@ -56,10 +75,21 @@ pub(super) async fn credential(
     }))
 }
 
-/// Whose licence the access token is for, and where that is logged.
-fn granted(log: &Log, headers: &HeaderMap) -> Option<(Did, u64)> {
+/// What an access token is for.
+enum Grant {
+    /// This wallet's licence, which is logged at this position.
+    Licence(Did, u64),
+    /// The licences of the invitation with this id, for the first key that is proved.
+    Invitation(String),
+}
+
+fn granted(log: &Log, headers: &HeaderMap) -> Option<Grant> {
     let token = Token::LicenceAccess.read(log, bearer_token(headers)?)?;
-    token.claims().did("sub").ok().zip(token.claims().text("licence").ok()?.parse().ok())
+    let claims = token.claims();
+    match claims.text("invitation") {
+        Ok(id) => Some(Grant::Invitation(id.to_owned())),
+        Err(_) => Some(Grant::Licence(claims.did("sub").ok()?, claims.text("licence").ok()?.parse().ok()?)),
+    }
 }
 
 /// The version of the standard that a request is written in, which its members give away.
@@ -77,7 +107,6 @@ impl Dialect {
             Some(id) if id == TYPE => return Ok(Self::Final),
             Some(Value::String(_)) => return Err(refuse("unknown_credential_configuration")),
             Some(_) => return Err(refuse("invalid_credential_request")),
-            // A token from here names no identifiers.
             None if request.get("credential_identifier").is_some() => {
                 return Err(refuse("unknown_credential_identifier"));
             }

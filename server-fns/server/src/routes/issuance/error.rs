@@ -22,6 +22,7 @@ errors! {
         UnknownCredential => "The only credential offered is LicenseToOperate, in the format jwt_vc_json or jwt_vc.",
         MissingProof => "Send exactly one proof, of the type jwt.",
         BadProof { cause: JwtError } => "The proof is not a JWT signed by the DID that the licence is for. {cause}",
+        NoProofKey => "The proof must name its key: a did:key as its kid, or an Ed25519 or P-256 jwk.",
         WrongProofClaims => "The proof needs the typ openid4vci-proof+jwt, and this issuer as aud.",
         WrongClock { time: Timestamp } => "This device's clock is wrong: it is now {time}. Set the clock, and try again.",
         MissingNonce => "The proof has no nonce.",
@@ -41,6 +42,16 @@ impl OAuthError {
     pub fn new(code: &'static str, cause: &dyn Coded) -> Self {
         let status = if code == "invalid_token" { StatusCode::UNAUTHORIZED } else { StatusCode::BAD_REQUEST };
         Self { code, cause: Error::new(status, cause), nonce: None }
+    }
+
+    /// `code` if `cause` is a refusal of what was asked, and not a fault or a wait.
+    pub fn of_refusal(code: &'static str, cause: sealmark_store::Error) -> Self {
+        let error = Self::from(cause);
+        if error.code == "invalid_request" {
+            Self { code, cause: error.cause.with_status(StatusCode::BAD_REQUEST), nonce: None }
+        } else {
+            error
+        }
     }
 
     /// The credential endpoint has a code of its own for a body that is not JSON.

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::proof;
 use crate::web::{Error, Json, JsonValue, Result};
 
-/// Gives the active licences that a wallet has collected before, as JWTs. The body has `walletDID`, and a `proof` as
+/// Gives the active licences of a wallet that need no PIN, as JWTs: those that it has collected before, and its business's renewals and further licences. The body has `walletDID`, and a `proof` as
 /// for `/credential`. That needs no nonce, since a collected licence is in the public log.
 #[utoipa::path(post, path = "/held_licences", request_body = Object, responses((status = OK, body = [String])))]
 pub(super) async fn held(

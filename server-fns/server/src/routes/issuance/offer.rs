@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use axum::extract::State;
-use sealmark_client::licence::{OFFER_SCHEME, PRE_AUTHORISED_GRANT};
-use sealmark_service::token::Token;
+use sealmark_client::licence::PRE_AUTHORISED_GRANT;
+use sealmark_service::{register::offer_link, token::Token};
 use sealmark_store::log::Log;
 use sealmark_verifier::{
     identity::Did,
@@ -40,7 +40,5 @@ pub(super) async fn offer(State(log): State<Arc<Log>>, params: Params) -> Result
             "grants": {PRE_AUTHORISED_GRANT: {"pre-authorized_code": code, "user_pin_required": true}},
         })
     };
-    // Some wallets decode with `decodeURIComponent`, which does not take "+" for a space.
-    let encoded: String = form_urlencoded::byte_serialize(offer.to_string().as_bytes()).collect();
-    Ok(format!("{OFFER_SCHEME}?credential_offer={}", encoded.replace('+', "%20")))
+    Ok(offer_link(&offer))
 }

@@ -2,7 +2,7 @@
 
 use sealmark_client::licence::PROOF_TYPE;
 use sealmark_verifier::{
-    identity::{Did, Jwt, VerifiedJwt},
+    identity::{Did, Jwt, PublicKey, VerifiedJwt},
     time::{MINUTE, Timestamp},
 };
 use serde_json::Value;
@@ -11,6 +11,22 @@ use super::error::Cause;
 use crate::web::Result;
 
 const FRESHNESS: i64 = 5 * MINUTE;
+
+fn token(request: &Value) -> Result<&str, Cause> {
+    match (request.pointer("/proof/jwt"), request.pointer("/proofs/jwt/0"), request.pointer("/proofs/jwt/1"))
+    {
+        (Some(Value::String(token)), None, _) | (None, Some(Value::String(token)), None) => Ok(token),
+        _ => Err(Cause::MissingProof),
+    }
+}
+
+/// Whose the proof in `request` claims to be, for an invitation, which any key may take up.
+pub(super) fn claimed_holder(request: &Value) -> Result<Did, Cause> {
+    let jwt = Jwt::parse(token(request)?).map_err(|cause| Cause::BadProof { cause })?;
+    let named = jwt.header().text("kid").ok().and_then(|key_id| Did::parse(key_id.split('#').next()?).ok());
+    let carried = || PublicKey::from_jwk(jwt.header().get("jwk")?).ok().map(Did::of);
+    named.or_else(carried).ok_or(Cause::NoProofKey)
+}
 
 /// The one proof in `request`, if `holder` made it for `issuer` at about `now`. Its nonce is for the caller to judge.
 ///
@@ -21,14 +37,7 @@ pub(super) fn check(
     issuer: &str,
     now: Timestamp,
 ) -> Result<VerifiedJwt, Cause> {
-    let token = match (
-        request.pointer("/proof/jwt"),
-        request.pointer("/proofs/jwt/0"),
-        request.pointer("/proofs/jwt/1"),
-    ) {
-        (Some(Value::String(token)), None, _) | (None, Some(Value::String(token)), None) => token,
-        _ => return Err(Cause::MissingProof),
-    };
+    let token = token(request)?;
     let bad = |cause| Cause::BadProof { cause };
     let proof = Jwt::parse(token).and_then(|jwt| jwt.verify(holder)).map_err(bad)?;
     let claims = proof.claims();

@@ -2,25 +2,10 @@
 
 use sealmark_client::person::{Column, Details, Typed};
 use sealmark_store::Result;
-use sealmark_verifier::{
-    errors,
-    json::excerpt,
-    text,
-    text::{Text, ToText},
-};
+use sealmark_verifier::text::Text;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::sheet::{
-    letters,
-    numbering::{Number, Plausibility},
-};
-
-errors! {
-    enum ReviewError {
-        OnlyLooksLatin { letter: String, value: String } => "The “{letter}” in {value} only looks like a Latin letter. Type the address again.",
-        ImpossibleNumber { value: String } => "{value} cannot be a phone number: its country code or its length is wrong.",
-    }
-}
+use crate::{contact, sheet::letters};
 
 /// Details that can be stored.
 pub(super) struct Reviewed {
@@ -36,64 +21,20 @@ pub(super) fn review(typed: Typed) -> Result<Reviewed, Vec<(Column, Text)>> {
     let mut typed: Typed = typed.map(|text| letters::as_seen(&text).nfc().collect());
     let mut notes = Vec::new();
     let [_, _, email, phone, ..] = &mut typed;
-    let plain = plain_email(email);
-    if plain != *email {
-        let (typed, value) = (excerpt(email), excerpt(&plain.to_ascii_lowercase()));
-        notes.push((Column::Email, text!("“{typed}” is read as {value}.", typed = typed, value = value)));
-    }
-    let false_letter = plain.split(['@', '.']).find_map(letters::false_latin).map(|letter| {
-        (
-            Column::Email,
-            ReviewError::OnlyLooksLatin { letter: letter.into(), value: excerpt(&plain) }.to_text(),
-        )
-    });
-    (*email, *phone) = (plain, phone.nfkc().collect());
+    let false_letter = contact::review_email(email, |note| notes.push((Column::Email, note)));
+    *phone = phone.nfkc().collect();
     let mut details = Details::parse(&typed)?;
     if let Some(fault) = false_letter {
-        return Err(vec![fault]);
+        return Err(vec![(Column::Email, fault)]);
     }
-    if !details.email.is_ascii() {
-        let note =
-            text!("{value} has letters that most mail servers refuse. Check it.", value = details.email);
-        notes.push((Column::Email, note));
-    }
+    notes.extend(contact::doubt_email(&details.email).map(|note| (Column::Email, note)));
     let [first_name, last_name, _, _, company, ..] = &typed;
     for (column, text) in
         [(Column::FirstName, first_name), (Column::LastName, last_name), (Column::Company, company)]
     {
         notes.extend(letters::doubt(text).map(|doubt| (column, doubt)));
     }
-    let impossible_phone = review_phone(&mut details.phone, &mut notes);
+    let impossible_phone =
+        contact::review_phone(&mut details.phone, |note| notes.push((Column::Phone, note)));
     Ok(Reviewed { details, notes, impossible_phone })
-}
-
-/// With plain letters in place of wide ones, and of the İ and ı that Turkish makes of i and I on changing case.
-fn plain_email(typed: &str) -> String {
-    typed.nfkc().collect::<String>().replace("i\u{307}", "i").replace(['İ', 'ı'], "i")
-}
-
-/// Corrects `phone`, which is in E.164 form, and says why if it is impossible.
-fn review_phone(phone: &mut String, notes: &mut Vec<(Column, Text)>) -> Option<Text> {
-    let typed = phone.clone();
-    let number = Number::international(typed.trim_start_matches('+')).map(Number::without_trunk_prefix);
-    if let Some(shorter) = number.map(|number| number.to_string()).filter(|number| *number != typed) {
-        let note = text!(
-            "{typed} is read as {value}, without the digit that is dialled only within the country.",
-            typed = typed,
-            value = shorter
-        );
-        notes.push((Column::Phone, note));
-        *phone = shorter;
-    }
-    match number.map_or(Plausibility::Impossible, Number::plausibility) {
-        Plausibility::Impossible => return Some(ReviewError::ImpossibleNumber { value: typed }.to_text()),
-        Plausibility::Unallocated => {
-            notes.push((
-                Column::Phone,
-                text!("No number like {value} is known to be in use. Check it.", value = *phone),
-            ));
-        }
-        Plausibility::InUse => {}
-    }
-    None
 }

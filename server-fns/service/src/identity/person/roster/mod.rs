@@ -27,7 +27,7 @@ pub struct Roster {
 
 /// `country` completes phone numbers that have no code.
 pub fn read(file: &[u8], country: Option<CountryCode>) -> Result<Roster, SheetError> {
-    let Table { records, notes } = sheet::read(file, &Column::ALL.map(headings::of))?;
+    let Table { records, notes, .. } = sheet::read(file, &Column::ALL.map(headings::of))?;
     let (mut roster, mut seen) = (Roster { people: Vec::new(), faults: Vec::new(), notes }, HashMap::new());
     for record in records {
         let row = record.row;
@@ -53,7 +53,7 @@ pub fn read(file: &[u8], country: Option<CountryCode>) -> Result<Roster, SheetEr
 /// `people` as a file that [`read`] takes again.
 pub fn write(people: &[Details], format: Format) -> Result<Vec<u8>> {
     let headings = Column::ALL.map(|column| column.heading().to_string());
-    sheet::write("People", headings, people.iter().map(Details::typed), format)
+    sheet::write("People", headings.into(), people.iter().map(|details| details.typed().into()), 0..0, format)
 }
 
 fn person(record: Record, country: Option<CountryCode>, notes: &mut Notes) -> Result<Details, Vec<Text>> {

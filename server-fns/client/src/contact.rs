@@ -9,7 +9,8 @@ const PHONE_DIGITS: RangeInclusive<usize> = 7..=15;
 const MAX_EMAIL_BYTES: usize = 254;
 
 errors! {
-    pub(super) enum ContactError {
+    /// Why text is no address or no number.
+    pub enum ContactError {
         NotAnEmail => "Write one email address, such as name@example.org.",
         NotAPhone => "Write one phone number, of 7 to 15 digits.",
         NoCountryCode => "Begin with + and the country code, as in +357 99 123456.",
@@ -22,7 +23,7 @@ fn is_mark(c: char) -> bool {
 }
 
 /// In lower case, since that is how people sign in.
-pub(super) fn email(typed: &str) -> Result<String, ContactError> {
+pub fn email(typed: &str) -> Result<String, ContactError> {
     // ASCII only, or a Turkish keyboard's İ would become two characters.
     let address = typed.replace(is_mark, "").trim().to_ascii_lowercase();
     let address = address.strip_prefix("mailto:").unwrap_or(&address);
@@ -39,7 +40,7 @@ pub(super) fn email(typed: &str) -> Result<String, ContactError> {
 }
 
 /// `+` and digits.
-pub(super) fn phone(typed: &str) -> Result<String, ContactError> {
+pub fn phone(typed: &str) -> Result<String, ContactError> {
     let is_dash = |c| matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}');
     let is_layout = |c: char| c.is_whitespace() || "-.()/".contains(c) || is_dash(c) || is_mark(c);
     let bare = typed.replace("(0)", "").replace(is_layout, "");
