@@ -4,5 +4,6 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     if cfg!(feature = "split") {
         println!("cargo::rustc-link-arg-bin=desk=--emit-relocs");
+        println!("cargo::rustc-link-arg-bin=portal=--emit-relocs");
     }
 }

@@ -60,6 +60,14 @@ impl Client {
         Ok(self.exchange(&self.request("GET", route)?, !self.short_timeout).await?.1)
     }
 
+    /// The file that `route` makes of `body`. It changes nothing, and so has no key.
+    pub async fn file_for(&self, route: &str, body: &Value) -> Result<Vec<u8>> {
+        Ok(self
+            .exchange(&Request::new("POST", &href(route)).bearer(self.token.as_deref()).json(body), true)
+            .await?
+            .1)
+    }
+
     pub async fn get<T: DeserializeOwned>(&self, route: &str) -> Result<T> {
         read(&self.fetch("GET", route, None).await?)
     }

@@ -28,15 +28,17 @@ mod notice;
 mod outside;
 mod person;
 mod product;
+mod register;
 mod retry;
 mod sealed;
 mod session;
 mod site;
+mod table;
 mod ui;
 mod wallet;
 
 use leptos::prelude::*;
-pub use mode::desk::record_screens;
+pub use mode::{desk::record_screens, portal::scheme_screens};
 use sealmark_client::vault::Kdf;
 use session::{Desk, Staff, Wallet};
 pub use ui::{LazyScreens, Screens};
@@ -47,9 +49,9 @@ pub fn start_wallet() {
     spawn_local(start(Wallet::provide, mode::wallet::mode, "wallet"));
 }
 
-/// Shows the app in portal mode.
-pub fn start_portal() {
-    spawn_local(start(Staff::provide, mode::portal::mode, "portal"));
+/// Shows the app in portal mode. `scheme` are [`scheme_screens`].
+pub fn start_portal(scheme: LazyScreens) {
+    spawn_local(start(Staff::provide, move || mode::portal::mode(scheme), "portal"));
 }
 
 /// Shows the app in desk mode. `records` are [`record_screens`].

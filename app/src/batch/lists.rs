@@ -20,6 +20,10 @@ fn screen(title: String, contents: impl FnOnce(Trigger) -> AnyView) -> AnyView {
     let (wallet, refresh) = (Wallet::get(), Trigger::new());
     let listener = window_event_listener(leptos::ev::online, move |_| refresh.notify());
     on_cleanup(move || listener.remove());
+    let press = move |_| {
+        wallet.catch_up();
+        refresh.notify();
+    };
     let saved = move || {
         wallet.offline.get().then(|| view! { <Notice tone=Tone::Warn text=t!("No signal. This is the list as you last saw it.") /> })
     };
@@ -28,7 +32,7 @@ fn screen(title: String, contents: impl FnOnce(Trigger) -> AnyView) -> AnyView {
         <Screen title=title>
             {saved}
             {contents}
-            <div class="alternatives"><button class="quiet" on:click=move |_| refresh.notify()>{t!("Refresh")}</button></div>
+            <div class="alternatives"><button class="quiet" on:click=press>{t!("Refresh")}</button></div>
         </Screen>
     }
     .into_any()

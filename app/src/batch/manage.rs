@@ -1,10 +1,7 @@
 //! The producer gives an open task to another business, or cancels the batch.
 
 use leptos::prelude::*;
-use sealmark_client::{
-    batch::{BatchView, TaskView},
-    licence::ActiveActor,
-};
+use sealmark_client::batch::{BatchView, TaskView};
 use sealmark_verifier::{
     batch::{Assignment, Cancellation, DocumentId, Reassignment},
     identity::Did,
@@ -18,7 +15,7 @@ use crate::{
     api::Client,
     language::say,
     session::Wallet,
-    ui::{Form, Input, Job, Navigation, Remote, Screen, Select},
+    ui::{Form, Input, Job, Navigation, Picks, Remote, Screen},
 };
 
 /// In place of a DID: the task is dropped.
@@ -34,14 +31,15 @@ fn back(id: &DocumentId) -> String {
 
 pub fn manage(licence: VerifiedLicence, id: &str) -> AnyView {
     let (wallet, navigation, route) = (Wallet::get(), Navigation::get(), document(id));
+    let own = licence.clone();
     let both = Remote::new(move || {
-        let route = route.clone();
+        let (route, own) = (route.clone(), own.clone());
         async move {
             let batch: BatchView = Client::default().get(&route).await?;
-            Ok((actors::active(&batch.product_name).await?, batch))
+            Ok((actors::active(&batch.product_name).await?, actors::latest_batches(&own).await?, batch))
         }
     });
-    both.screen(t!("Change or cancel"), "/", move |(actors, batch)| {
+    both.screen(t!("Change or cancel"), "/", move |(actors, recent, batch)| {
         let (licence, id) = (licence.clone(), batch.document_id.clone());
         let send = Sender::new(move |(route, statement, job): (&'static str, Value, Job)| {
             let (licence, id) = (licence.clone(), id.clone());
@@ -55,7 +53,7 @@ pub fn manage(licence: VerifiedLicence, id: &str) -> AnyView {
             });
         });
         let open = batch.pending_required_events.iter().filter(|task| !task.last_in_chain);
-        let forms = open.map(|task| reassign(&batch, task, &actors, send)).collect_view();
+        let forms = open.map(|task| reassign(&batch, task, actors::options(&actors, &task.event, &actors::asked_in(&recent)), send)).collect_view();
         let id = batch.document_id.clone();
         let cancel = with_reason(
             t!("Cancel this batch"),
@@ -67,12 +65,11 @@ pub fn manage(licence: VerifiedLicence, id: &str) -> AnyView {
     })
 }
 
-fn reassign(batch: &BatchView, task: &TaskView, actors: &[ActiveActor], send: Sender) -> AnyView {
+fn reassign(batch: &BatchView, task: &TaskView, mut options: Vec<(String, String)>, send: Sender) -> AnyView {
     let (job, to) = (Job::new(), Input::empty());
     let same_step = || batch.required_events.iter().filter(|other| other.event == task.event);
-    let mut options = actors::options(actors, &task.event);
     options.retain(|(did, _)| same_step().all(|other| other.from.as_str() != did));
-    options.extend((same_step().count() > 1).then(|| (NOBODY.to_owned(), t!("Nobody: leave them out"))));
+    options.splice(..0, (same_step().count() > 1).then(|| (NOBODY.to_owned(), t!("Nobody: leave them out"))));
     let hint = if options.is_empty() {
         t!("No other business holds a licence for this step.")
     } else {
@@ -94,5 +91,5 @@ fn reassign(batch: &BatchView, task: &TaskView, actors: &[ActiveActor], send: Se
         }
     };
     let (step, label) = (say(&task.label.text()), t!("In place of {name}", name = task.from_name));
-    view! { <Form job=job action=t!("Sign the change") secondary=true submit=submit><h2>{step}</h2> <Select label=label input=to options=options hint=hint /></Form> }.into_any()
+    view! { <Form job=job action=t!("Sign the change") secondary=true submit=submit><h2>{step}</h2> <Picks label=label input=to options=options hint=hint single=true /></Form> }.into_any()
 }

@@ -12,13 +12,13 @@ use sealmark_verifier::{
 };
 use serde_json::Value;
 
-use super::{actors, inputs::InputsForm, own_list};
+use super::{actors, inputs::InputsForm};
 use crate::{
     api::{Client, route},
     failure::Result,
     language::say,
     session::Wallet,
-    ui::{Form, Input, Job, Navigation, Notice, Picks, Remote, Screen, Select, TextField, Tone},
+    ui::{Form, Input, Job, Navigation, Notice, Picks, Remote, Screen, TextField, Tone},
 };
 
 #[derive(Clone)]
@@ -26,20 +26,17 @@ struct Choices {
     product: Option<Product>,
     actors: Vec<ActiveActor>,
     stock: Vec<batch::Input>,
-    previous: Option<BatchView>,
+    /// The latest first.
+    recent: Vec<BatchView>,
 }
 
 async fn choices(licence: VerifiedLicence) -> Result<Choices> {
     let (client, name) = (Client::default(), &licence.subject().product_name);
-    let mut latest: Vec<BatchView> = Vec::new();
-    for list in ["/pendingBatches", "/completedBatches"] {
-        latest.extend(client.page(&own_list(list, &licence)).await?.items.into_iter().take(1));
-    }
     Ok(Choices {
         product: client.call(calls::Catalogue {}).await?.into_iter().find(|product| product.name() == name),
         actors: actors::active(name).await?,
         stock: client.get(&route("/stock", &[("actordid", licence.subject().id.as_str())])).await?,
-        previous: latest.into_iter().max_by_key(|batch| batch.created_at),
+        recent: actors::latest_batches(&licence).await?,
     })
 }
 
@@ -64,11 +61,12 @@ struct Step {
 
 impl Step {
     fn new(event: &EventDefinition, choices: &Choices) -> Self {
-        let options = actors::options(&choices.actors, &event.name);
+        let options = actors::options(&choices.actors, &event.name, &actors::asked_in(&choices.recent));
         let before = || {
             choices
-                .previous
+                .recent
                 .iter()
+                .take(1)
                 .flat_map(|batch| &batch.required_events)
                 .filter(|task| task.event == event.name)
         };
@@ -107,17 +105,10 @@ impl Step {
             (false, true) => t!("You can choose several."),
             (false, false) => String::new(),
         };
-        let who = if self.event.several_actors {
-            view! { <Picks label=t!("Who will sign") input=self.actors options=self.options hint=hint /> }
-                .into_any()
-        } else {
-            view! { <Select label=t!("Who will sign") input=self.actors options=self.options hint=hint /> }
-                .into_any()
-        };
         view! {
             <fieldset class="group">
                 <legend>{say(&self.event.label.text())}</legend>
-                {who}
+                <Picks label=t!("Who will sign") input=self.actors options=self.options hint=hint single=!self.event.several_actors />
                 <TextField label=t!("Note to them (optional)") input=self.note />
             </fieldset>
         }
@@ -131,12 +122,7 @@ fn form(licence: VerifiedLicence, choices: &Choices) -> AnyView {
     };
     let (wallet, navigation, job, batch_id) = (Wallet::get(), Navigation::get(), Job::new(), Input::empty());
     let gtin = Input::new(
-        choices
-            .previous
-            .as_ref()
-            .and_then(|batch| batch.gtin.as_ref())
-            .map(Gtin::to_string)
-            .unwrap_or_default(),
+        choices.recent.first().and_then(|batch| batch.gtin.as_ref()).map(Gtin::to_string).unwrap_or_default(),
     );
     let steps: Vec<Step> = product
         .events()
@@ -187,7 +173,7 @@ fn form(licence: VerifiedLicence, choices: &Choices) -> AnyView {
             Ok(())
         });
     };
-    let reused = choices.previous.as_ref().map(|batch| {
+    let reused = choices.recent.first().map(|batch| {
         t!("The businesses from your last batch, {id}, are already chosen.", id = batch.batch_id)
     });
     view! {

@@ -1,7 +1,7 @@
 //! The portal's view of batches.
 
 use leptos::prelude::*;
-use sealmark_client::batch::BatchView;
+use sealmark_client::{batch::BatchView, calls::register as calls, register::BatchRow};
 use sealmark_verifier::batch::Recall;
 use serde_json::Value;
 
@@ -14,10 +14,11 @@ use super::{
 use crate::{
     api::route,
     language::{locale, say},
-    product::by_product,
+    product::{self, Catalogue},
     session::Staff,
     site::href,
-    ui::{Empty, Icon, Job, Navigation, Row, Screen},
+    table::{Bulk, Cell, Line, Table},
+    ui::{Empty, Form, Icon, Input, Job, Navigation, Row, Screen, TextField, Tone},
 };
 
 #[derive(Clone, Copy)]
@@ -28,15 +29,70 @@ pub enum Stage {
 }
 
 pub fn batches(stage: Stage) -> AnyView {
-    let (heading, path) = match stage {
-        Stage::InProgress => (t!("Batches in progress"), "/pendingBatches"),
-        Stage::Completed => (t!("Completed batches"), "/completedBatches"),
-        Stage::Withdrawn => (t!("Recalled and cancelled"), "/withdrawnBatches"),
+    let (staff, catalogue) = (Staff::get(), Catalogue::get());
+    let (heading, stage) = match stage {
+        Stage::InProgress => (t!("Batches in progress"), "inProgress"),
+        Stage::Completed => (t!("Completed batches"), "completed"),
+        Stage::Withdrawn => (t!("Recalled and cancelled"), "withdrawn"),
     };
-    let empty = || {
-        view! { <Empty icon=Icon::Inbox title=t!("No batches here") text=t!("Producers open batches from their wallets.") /> }.into_any()
+    let line = move |BatchRow { id, number, product, producer, updated, progress, awaited }| {
+        let tone = if stage == "withdrawn" { Tone::Bad } else { Tone::Plain };
+        let progress = if awaited.is_empty() {
+            Cell::Badge(tone, say(&progress))
+        } else {
+            Cell::Text(format!("{}. {}", say(&progress), t!("Waiting for {name}", name = awaited)))
+        };
+        let cells = [say(&product), producer.to_string(), locale().day(updated)]
+            .map(Cell::Text)
+            .into_iter()
+            .chain([progress]);
+        Line { path: route("/portal/batch", &[("id", &id)]), id, title: number, cells: cells.collect() }
     };
-    view! { <Screen title=heading>{by_product(path, t!("A batch number, or a business's name."), staff_row, empty)}</Screen> }.into_any()
+    let products = Signal::derive(move || {
+        catalogue.0.get().map(|products| product::options(&products)).unwrap_or_default()
+    });
+    let table = Table {
+        name: "batches",
+        search_hint: t!("A batch number, or a business's name."),
+        columns: vec![
+            ("number", t!("Batch")),
+            ("", t!("Product")),
+            ("", t!("Producer")),
+            ("updated", t!("Last change")),
+            ("", t!("Progress")),
+        ],
+        filters: vec![("product", t!("Product"), products)],
+        fixed: Some(("stage", stage)),
+        actions: Vec::from_iter(
+            (stage != "withdrawn").then(|| (t!("Recall"), recall_chosen as fn(Bulk) -> AnyView)),
+        ),
+        empty: || {
+            view! { <Empty icon=Icon::Inbox title=t!("No batches here") text=t!("Producers open batches from their wallets.") /> }.into_any()
+        },
+    };
+    view! { <Screen title=heading>{table.view(move |query| staff.call(calls::BatchTable { query }), line)}</Screen> }.into_any()
+}
+
+fn recall_chosen(bulk: Bulk) -> AnyView {
+    let (staff, reason) = (Staff::get(), Input::empty());
+    let submit = move || {
+        let Some(reason) = reason.required() else { return };
+        bulk.count(
+            move |ids| staff.call(calls::RecallBatches { ids, reason: reason.clone() }),
+            |count| t!("Batches recalled: {count}.", count = count),
+        );
+    };
+    let question = t!(
+        "Recall them all ({count})? Everyone who scans one is told not to consume it. This cannot be undone.",
+        count = bulk.len()
+    );
+    view! {
+        <Form job=bulk.job action=t!("Yes, recall") dangerous=true submit=submit>
+            <p class="question">{question}</p>
+            <TextField label=t!("Reason") hint=t!("The reason is public.") input=reason />
+        </Form>
+    }
+    .into_any()
 }
 
 pub fn staff_row(batch: BatchView) -> AnyView {

@@ -15,20 +15,23 @@ pub fn own_progress(licence: &VerifiedLicence, id: &str) -> AnyView {
     fetch(id).screen(t!("Batch"), "/wallet/done", move |batch| own_view(&licence, &batch, None))
 }
 
-/// The event of `licence`'s holder, while it can be corrected.
+/// The event of `licence`'s business, while it can be corrected.
 pub(super) fn correctable<'a>(licence: &VerifiedLicence, batch: &'a BatchView) -> Option<&'a EventView> {
     let (subject, is_open) = (licence.subject(), !batch.batch_completed && batch.closed.is_none());
-    batch
-        .completed_events
-        .iter()
-        .find(|event| is_open && event.from == subject.id && event.event == subject.allowed_event)
+    // Another of the business's wallets may have signed it.
+    let is_own = |event: &EventView| {
+        let theirs = || VerifiedLicence::verify(event.vc_jwt.as_ref()?).ok();
+        licence.acts_for(&event.from) || theirs().is_some_and(|theirs| licence.acts_for(theirs.business()))
+    };
+    let events = batch.events.as_ref().unwrap_or(&batch.completed_events);
+    events.iter().find(|event| is_open && event.event == subject.allowed_event && is_own(event))
 }
 
 /// The batch, with what `licence`'s holder can do about it.
 pub(super) fn own_view(licence: &VerifiedLicence, batch: &BatchView, notice: Option<String>) -> AnyView {
     let subject = licence.subject();
     let is_producer =
-        subject.last_in_chain && batch.created_on_behalf_of == subject.id && batch.closed.is_none();
+        subject.last_in_chain && licence.acts_for(&batch.created_on_behalf_of) && batch.closed.is_none();
     let link = |shown: bool, screen: &str, text| {
         shown.then(|| view! { <Link to=format!("/wallet/{screen}/{}", batch.document_id) text=text /> })
     };

@@ -48,7 +48,7 @@ async fn find(wallet: Wallet, licence: VerifiedLicence, id: String) -> Result<Ba
     let own = batch
         .pending_required_events
         .iter()
-        .find(|task| task.from == subject.id && task.event == subject.allowed_event);
+        .find(|task| licence.acts_for(&task.from) && task.event == subject.allowed_event);
     let product = batch.product.as_ref().filter(|product| *product.name() == subject.product_name);
     Ok(BatchView {
         rules: product.map(Product::rules_in_force).unwrap_or_default(),

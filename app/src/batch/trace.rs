@@ -4,59 +4,40 @@ use leptos::prelude::*;
 use sealmark_client::{
     batch::{Reach, Suspect},
     calls,
+    register::BusinessView,
 };
-use sealmark_verifier::{
-    identity::Did,
-    name::Label,
-    time::{DAY, Date},
-};
+use sealmark_verifier::time::{DAY, Date};
 
 use super::{close::with_reason, staff_row};
 use crate::{
     api::route,
     browser,
     language::{locale, say},
+    register,
     session::Staff,
-    ui::{
-        Button, Empty, Form, Icon, Input, Job, Navigation, Notice, Remote, Screen, Select, TextField, Tone,
-        shorten,
-    },
+    ui::{Button, Empty, Form, Icon, Input, Job, Navigation, Notice, Remote, Screen, TextField, Tone},
 };
 
 pub fn trace() -> AnyView {
-    let staff = Staff::get();
-    let form = Remote::new(move || staff.call(calls::Businesses {})).view(form);
-    view! { <Screen title=t!("Trace and recall") lead=t!("Find every batch that a business's work went into, directly or through other batches.")>{form}</Screen> }.into_any()
-}
-
-fn form(businesses: Vec<(Did, Label)>) -> AnyView {
-    let (staff, navigation) = (Staff::get(), Navigation::get());
+    let (staff, navigation, job) = (Staff::get(), Navigation::get(), Job::new());
     let given = |name: &str, otherwise: String| Input::new(navigation.param(name).unwrap_or(otherwise));
-    let (actor, from, to) = (
-        given("did", String::new()),
+    let (business, from, to) = (
+        given("id", navigation.param("did").unwrap_or_default()),
         given("from", browser::day_of(browser::now().plus(-7 * DAY)).to_string()),
         given("to", browser::today().to_string()),
     );
-    let option = |(did, name): &(Did, Label)| {
-        let namesakes = businesses.iter().filter(|(_, other)| other == name).count() > 1;
-        (
-            did.to_string(),
-            if namesakes { format!("{name} ({})", shorten(did.as_str())) } else { name.to_string() },
-        )
-    };
-    let options: Vec<_> = businesses.iter().map(option).collect();
     let asked = RwSignal::new(None);
     let submit = move || {
-        if let (Some(did), Some(first), Some(last)) =
-            (actor.parse(Did::parse), from.parse(Date::parse), to.parse(Date::parse))
+        if let (Some(id), Some(first), Some(last)) =
+            (business.required(), from.parse(Date::parse), to.parse(Date::parse))
         {
-            navigation.remember(&[("did", &actor.text()), ("from", &from.text()), ("to", &to.text())]);
-            asked.set(Some(Suspect { actor: did, from: first, to: last }));
+            navigation.remember(&[("id", &id), ("from", &from.text()), ("to", &to.text())]);
+            asked.set(Some((id, first, last)));
         }
     };
     // What is listed, and so what would be recalled, must always be what the form says.
     Effect::watch(
-        move || [actor, from, to].map(|input| input.value.get()),
+        move || [business, from, to].map(|input| input.value.get()),
         move |_, _, _| asked.set(None),
         false,
     );
@@ -64,30 +45,40 @@ fn form(businesses: Vec<(Did, Label)>) -> AnyView {
         submit();
     }
     let found = move || {
-        let suspect = StoredValue::new(asked.get()?);
-        let remote = Remote::new(move || staff.call(calls::Trace { suspect: suspect.get_value() }));
-        let changed = RwSignal::new(None);
-        let (name, Suspect { from, to, .. }) = (
-            businesses
-                .iter()
-                .find(|(did, _)| *did == suspect.get_value().actor)
-                .map(|(_, name)| name.clone())?,
-            suspect.get_value(),
-        );
-        Some(view! {
-            <h2>{t!("{name}, from {first} to {last}", name = name, first = from, last = to)}</h2>
-            {move || changed.get().map(|text| view! { <Notice tone=Tone::Bad text=text /> })}
-            {remote.view(move |reach| results(suspect.get_value(), reach, remote, changed))}
-        })
+        let (id, from, to) = asked.get()?;
+        let page = Remote::new(move || staff.call(calls::register::BusinessPage { id: id.clone() }));
+        Some(page.view(move |page| of_business(page.business, from, to)))
     };
     view! {
-        <Form job=Job::new() action=t!("Find the batches") submit=submit>
-            <Select label=t!("Business") input=actor options=options />
-            <div class="pair"><TextField label=t!("First day") input=from kind="date" /> <TextField label=t!("Last day") input=to kind="date" /></div>
-        </Form>
-        {found}
+        <Screen title=t!("Trace and recall") lead=t!("Find every batch that a business's work went into, directly or through other batches.")>
+            <Form job=job action=t!("Find the batches") submit=submit>
+                {register::picker(t!("Business"), business)}
+                <div class="pair"><TextField label=t!("First day") input=from kind="date" /> <TextField label=t!("Last day") input=to kind="date" /></div>
+            </Form>
+            {found}
+        </Screen>
     }
     .into_any()
+}
+
+fn of_business(business: BusinessView, from: Date, to: Date) -> AnyView {
+    let (staff, changed) = (Staff::get(), RwSignal::new(None));
+    // The server goes from any one of its wallets to all the others.
+    let contents = business.wallets.first().map_or_else(nothing_affected, |wallet| {
+        let suspect = StoredValue::new(Suspect { actor: wallet.did.clone(), from, to });
+        let remote = Remote::new(move || staff.call(calls::Trace { suspect: suspect.get_value() }));
+        remote.view(move |reach| results(suspect.get_value(), reach, remote, changed))
+    });
+    view! {
+        <h2>{t!("{name}, from {first} to {last}", name = business.legal_name, first = from, last = to)}</h2>
+        {move || changed.get().map(|text| view! { <Notice tone=Tone::Bad text=text /> })}
+        {contents}
+    }
+    .into_any()
+}
+
+fn nothing_affected() -> AnyView {
+    view! { <div role="status"><Empty icon=Icon::Check title=t!("No batch is affected") text=t!("This business signed nothing on or for those days.") /></div> }.into_any()
 }
 
 /// `changed` says why a recall was not made, and outlasts the list that it was asked for.
@@ -98,7 +89,7 @@ fn results(
     changed: RwSignal<Option<String>>,
 ) -> AnyView {
     if total == 0 {
-        return view! { <div role="status"><Empty icon=Icon::Check title=t!("No batch is affected") text=t!("This business signed nothing on or for those days.") /></div> }.into_any();
+        return nothing_affected();
     }
     let (staff, job) = (Staff::get(), Job::new());
     let (from, to) = (suspect.from.to_string(), suspect.to.to_string());

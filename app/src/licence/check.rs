@@ -9,7 +9,7 @@ use sealmark_client::{
 };
 use sealmark_verifier::licence::Status;
 
-use super::{actors::summary, business, revocation};
+use super::{business_path, revocation, summary};
 use crate::{
     language::say,
     session::Staff,
@@ -68,7 +68,7 @@ fn outcome(check: Check) -> Option<AnyView> {
                 <h2>{licence.legal_name.to_string()}</h2>
                 {summary(&licence)}
                 {(licence.status == Status::Revoked).then(|| why_revoked((*licence).clone()))}
-                <Link to=business::path(&licence.actor_did) text=t!("All of its licences") />
+                <Link to=business_path(licence.actor_did.as_str()) text=t!("All of its licences") />
             </section>
         }),
         _ => None,

@@ -12,7 +12,7 @@ use sealmark_verifier::{
     text::Text,
 };
 
-use super::business;
+use super::business_path;
 use crate::{
     browser,
     language::say,
@@ -23,7 +23,7 @@ use crate::{
 
 pub fn issue() -> AnyView {
     view! {
-        <Screen title=t!("Issue licence") lead=t!("A licence lets one business sign one step of one product, for a year.")>
+        <Screen title=t!("Issue licence") lead=t!("A licence lets one business sign one step of one product, for a year. Here you need its wallet's address. An invitation from the register needs none.")>
             {Catalogue::get().0.view(form)}
         </Screen>
     }
@@ -117,7 +117,7 @@ fn form(products: Vec<Product>) -> AnyView {
         }
         .into_any(),
         Step::Confirm(request, warnings) => {
-            let (existing, name) = (business::path(&request.actor_did), request.legal_name.clone());
+            let (existing, name) = (business_path(request.actor_did.as_str()), request.legal_name.clone());
             view! {
                 <Form job=job action=t!("Issue it anyway") secondary=true submit=move || job.run(send(request.clone()))>
                     <h2 tabindex="-1">{t!("Issue this licence to {name}?", name = name)}</h2>

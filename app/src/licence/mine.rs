@@ -8,7 +8,7 @@ use sealmark_verifier::{
     product::Labelled,
     time::Timestamp,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{revocation, status_badge};
 use crate::{
@@ -29,6 +29,7 @@ pub fn how_to_get_one() -> AnyView {
     view! {
         <Empty icon=Icon::Licence title=t!("First, get your licence") text=text>
             <Link to="/wallet/request" text=t!("Request licence") main=true />
+            <Link to="/wallet/scan" text=t!("I have a letter with a QR code") />
         </Empty>
     }
     .into_any()
@@ -112,9 +113,10 @@ fn live_status(licence: &VerifiedLicence) -> AnyView {
     let standing = Remote::new(move || {
         let (client, token) = (Client::default(), token.clone());
         async move {
-            let Standing { status } = client.send("POST", "/verifyvc", &json!({"vcJwt": token})).await?;
+            let answer: Value = client.send("POST", "/verifyvc", &json!({"vcJwt": token})).await?;
+            let Standing { status } = sealmark_verifier::json::read(&answer)?;
             Ok((
-                status,
+                answer.get("suspended").is_none().then_some(status),
                 if status == Status::Revoked {
                     client.call(calls::RevocationOf { licence: Digest::of(&token) }).await?
                 } else {
@@ -124,6 +126,9 @@ fn live_status(licence: &VerifiedLicence) -> AnyView {
         }
     });
     standing.view(|(status, withdrawal)| {
+        let Some(status) = status else {
+            return view! { <Notice tone=Tone::Warn text=t!("Your business is suspended, so you cannot sign for now. Contact the ministry.") /> }.into_any();
+        };
         let (advice, to, action) = match status {
             Status::Active => (t!("You can sign with this licence."), "/", t!("Go to my tasks")),
             _ => (

@@ -1,28 +1,24 @@
-//! Licences: a wallet requests and holds them, and the portal issues, lists and revokes them.
+//! Licences: a wallet requests and holds them, and the portal issues and checks them.
 
-mod actors;
-mod business;
 mod check;
 mod issue;
+mod join;
 mod mine;
 mod present;
 mod redeem;
-mod replace;
 mod request;
-mod revoke;
+mod row;
 mod scan;
 
-pub use actors::{actors, row};
-pub use business::business;
 pub use check::check;
 pub use issue::{issue, pin_to_pass_on};
+pub use join::join;
 use leptos::prelude::*;
 pub use mine::{expiry_warnings, how_to_get_one, my_licence};
 use present::present;
-pub use replace::replace;
 use request::accept;
 pub use request::request;
-pub use revoke::revoke;
+pub use row::{business_path, row, summary};
 pub use scan::{open, scan};
 use sealmark_client::licence::Withdrawal;
 use sealmark_verifier::licence::Status;
@@ -40,7 +36,7 @@ fn status_badge(status: Status) -> AnyView {
 }
 
 /// When a licence was revoked, and why.
-fn revocation(Withdrawal { time, reason, .. }: &Withdrawal) -> AnyView {
+pub fn revocation(Withdrawal { time, reason, .. }: &Withdrawal) -> AnyView {
     let when = t!("Revoked on {date}.", date = time);
     let text = if reason.is_empty() {
         when

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use leptos::prelude::*;
-use sealmark_client::offer::Offer;
+use sealmark_client::{offer::Offer, register::INVITATION_PATH};
 
 use super::redeem::Redemption;
 use crate::{
@@ -12,18 +12,24 @@ use crate::{
     outside,
     session::Wallet,
     site::site,
-    ui::{Form, Input, Job, Navigation, Notice, Remote, Screen, TextField, Tone},
+    ui::{Form, Input, Job, Link, Navigation, Notice, Remote, Screen, TextField, Tone},
     wallet::Address,
 };
+
+/// Its six digits, or `None` after marking the field.
+pub(super) fn read_pin(pin: Input) -> Option<String> {
+    let digits: String = pin.required()?.chars().filter(|c| !c.is_whitespace() && *c != '-').collect();
+    if digits.len() != 6 || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        pin.refuse(t!("A PIN has six digits."));
+        return None;
+    }
+    Some(digits)
+}
 
 pub fn request() -> AnyView {
     let (wallet, navigation, job, pin) = (Wallet::get(), Navigation::get(), Job::new(), Input::empty());
     let submit = move || {
-        let Some(typed) = pin.required() else { return };
-        let digits: String = typed.chars().filter(|c| !c.is_whitespace() && *c != '-').collect();
-        if digits.len() != 6 || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            return pin.refuse(t!("A PIN has six digits."));
-        }
+        let Some(digits) = read_pin(pin) else { return };
         job.run(async move { collect_here(wallet, navigation, &digits).await });
     };
     view! {
@@ -31,6 +37,7 @@ pub fn request() -> AnyView {
             <Form job=job action=t!("Get my licence") submit=submit>
                 <TextField label=t!("PIN") hint=t!("The six digits that the ministry gave you.") input=pin keyboard="numeric" autocomplete="one-time-code" />
             </Form>
+            <Link to="/wallet/scan" text=t!("I have a letter with a QR code") />
             <section class="card">
                 <h2>{t!("No PIN yet?")}</h2>
                 <p>{t!("Show or send this wallet address to the ministry. They will give you a PIN.")}</p>
@@ -58,7 +65,7 @@ fn fetch_again() -> AnyView {
     view! {
         <Form job=job action=t!("Look for my licences") secondary=true submit=submit>
             <h2>{t!("Is a licence missing?")}</h2>
-            <p>{t!("One that this wallet has collected before needs no PIN.")}</p>
+            <p>{t!("A renewal needs no PIN. Nor does one that this wallet has collected before.")}</p>
             {move || none.get().then(|| view! { <Notice tone=Tone::Plain text=t!("None is missing. A new licence needs its PIN.") /> })}
         </Form>
     }
@@ -73,6 +80,11 @@ pub fn accept(link: String) -> AnyView {
         async move { Offer::resolve(&link, &outside::Network).await }
     });
     let form = offer.view(move |offer| {
+        // An invitation's code is no JWT. Its own screen gets every licence at once, and can try again.
+        if offer.issuer == site().public_url && !offer.code.contains('.') {
+            navigation.replace(&format!("{INVITATION_PATH}{}", offer.code));
+            return ().into_any();
+        }
         let (job, pin) = (Job::new(), Input::empty());
         let (from, own) = (outside::host(&offer.issuer), offer.issuer == site().public_url);
         let field = offer.needs_pin.then(|| view! { <TextField label=t!("PIN") hint=offer.pin_hint.clone() input=pin autocomplete="one-time-code" /> });
@@ -124,6 +136,6 @@ async fn collect(wallet: Wallet, navigation: Navigation, redemption: &Redemption
     Ok(())
 }
 
-fn show_collected(navigation: Navigation) {
+pub(super) fn show_collected(navigation: Navigation) {
     navigation.replace("/wallet/licence?new=1");
 }

@@ -1,7 +1,7 @@
 //! A code or a link from outside: an offer of a licence, or a request to see one.
 
 use leptos::prelude::*;
-use sealmark_client::offer::Offer;
+use sealmark_client::{offer::Offer, register::INVITATION_PATH};
 
 use crate::{
     api,
@@ -15,6 +15,12 @@ fn request_in(link: &str) -> Option<String> {
     api::param(link, "client_id").map(|_| query.to_owned())
 }
 
+/// An invitation's code, without whatever a message has after its link.
+fn code_in(text: &str) -> &str {
+    let rest = text.split(INVITATION_PATH).nth(1).unwrap_or_default();
+    rest.split(|c: char| !c.is_ascii_alphanumeric() && !"-_".contains(c)).next().unwrap_or_default()
+}
+
 fn is_pack(link: &str) -> bool {
     link.strip_prefix(&site().public_url)
         .is_some_and(|path| ["/b/", "/01/", "/document?"].iter().any(|start| path.starts_with(start)))
@@ -24,6 +30,9 @@ pub fn scan() -> AnyView {
     let (navigation, link, pack) = (Navigation::get(), Input::empty(), RwSignal::new(None::<String>));
     let follow = move |text: String| match Offer::query_in(&text).or(request_in(&text)) {
         Some(query) => navigation.go(&format!("/wallet/open?{query}")),
+        None if text.contains(&format!("{}{INVITATION_PATH}", site().public_url)) => {
+            navigation.go(&format!("{INVITATION_PATH}{}", code_in(&text)))
+        }
         None if is_pack(text.trim()) => pack.set(Some(text.trim().to_owned())),
         _ => {
             link.set(text);
@@ -37,7 +46,7 @@ pub fn scan() -> AnyView {
         )
     };
     view! {
-        <Screen title=t!("Scan a code") lead=t!("An inspector's request to see your licence, or an offer of a licence.")>
+        <Screen title=t!("Scan a code") lead=t!("An invitation, an offer of a licence, or an inspector's request to see yours.")>
             <section class="card"><Scanner found=follow main=true /></section>
             {batch}
             <Form job=Job::new() action=t!("Open the link") secondary=true submit=move || link.required().map_or((), follow)>

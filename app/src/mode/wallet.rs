@@ -42,8 +42,7 @@ fn frame(wallet: Wallet) -> AnyView {
         let licences = wallet.licences().into_iter().enumerate();
         licences.filter(|(_, licence)| site().operator.has_been(licence.issuer())).collect::<Vec<_>>()
     });
-    let menu =
-        Signal::derive(move || menu(licence.get().is_some_and(|licence| licence.subject().last_in_chain)));
+    let menu = Signal::derive(move || menu(licence.get().map(|licence| licence.subject().last_in_chain)));
     let screen = move || {
         let path = navigation.screen();
         let path = path.trim_start_matches("/wallet");
@@ -72,6 +71,8 @@ fn frame(wallet: Wallet) -> AnyView {
                 "/code" => batch::code(&id),
                 "/licence" => licence::my_licence(reminders),
                 "/request" => licence::request(),
+                "/join" => licence::join(),
+                "/others" => wallet::others(),
                 "/scan" => licence::scan(),
                 "/open" => licence::open(),
                 "/me" => wallet::my_wallet(),
@@ -86,11 +87,12 @@ fn frame(wallet: Wallet) -> AnyView {
     view! { <Frame bar=bar(wallet) menu=menu more="/wallet/more">{screen}</Frame> }.into_any()
 }
 
-fn menu(producer: bool) -> Vec<MenuItem> {
+/// `producer` is `None` for a wallet that has no licence here.
+fn menu(producer: Option<bool>) -> Vec<MenuItem> {
     let done = MenuItem::new("/wallet/done", Icon::Check, t!("Completed tasks"));
     let licence = MenuItem::new("/wallet/licence", Icon::Licence, t!("My licence"));
     let mut menu = vec![MenuItem::new("/", Icon::Inbox, t!("Pending tasks")).tab(t!("Tasks"))];
-    if producer {
+    if producer == Some(true) {
         menu.push(MenuItem::new("/wallet/new-batch", Icon::Plus, t!("New batch")).tab(t!("New batch")));
         menu.push(MenuItem::new("/wallet/codes", Icon::Qr, t!("QR codes")).tab(t!("QR codes")));
         menu.extend([done, licence]);
@@ -99,6 +101,7 @@ fn menu(producer: bool) -> Vec<MenuItem> {
     }
     menu.push(MenuItem::new("/wallet/scan", Icon::Scan, t!("Scan a code")));
     menu.push(MenuItem::new("/wallet/request", Icon::Download, t!("Request licence")));
+    menu.extend(producer.map(|_| MenuItem::new("/wallet/others", Icon::People, t!("Our wallets"))));
     menu.push(MenuItem::new("/wallet/me", Icon::Wallet, t!("My wallet")));
     menu.push(MenuItem::new("/wallet/language", Icon::Globe, t!("Language")));
     menu

@@ -134,7 +134,8 @@ fn fault_list(faults: &[Text]) -> AnyView {
     .into_any()
 }
 
-fn lines(lines: &[Text]) -> AnyView {
+/// What was found in a file, as a list.
+pub fn lines(lines: &[Text]) -> AnyView {
     let lines: Vec<String> = lines.iter().map(|line| say(line)).collect();
     let items = lines.iter().take(SHOWN_LINES).map(|line| view! { <li>{line.clone()}</li> }).collect_view();
     let (more, all) = (lines.len().saturating_sub(SHOWN_LINES), lines.join("\r\n"));

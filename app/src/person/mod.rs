@@ -15,7 +15,7 @@ mod security;
 mod sign_in;
 
 pub use edit::edit;
-pub use import::import;
+pub use import::{import, lines};
 pub use join::join;
 use leptos::prelude::*;
 pub use link::message_troubles;

@@ -1,6 +1,5 @@
 //! The operator's products, from which every screen takes its words for events.
 
-mod by_product;
 mod details;
 mod list;
 mod new;
@@ -9,7 +8,6 @@ mod rule_fields;
 mod rule_kind;
 mod rules;
 
-pub use by_product::by_product;
 pub use details::event_details;
 use leptos::prelude::*;
 pub use list::{product, products};

@@ -102,6 +102,13 @@ impl Staff {
         Ok(())
     }
 
+    /// Saves the file that `route` makes of `body`.
+    pub async fn download_for(self, route: &str, body: &serde_json::Value, name: &str) -> Result<()> {
+        let file = self.watch(untrack(|| self.client()).file_for(route, body).await)?;
+        browser::save_file(name, "application/octet-stream", &file);
+        Ok(())
+    }
+
     fn watch<T>(self, result: Result<T>) -> Result<T> {
         if result
             .as_ref()

@@ -25,7 +25,7 @@ impl Input {
     }
 
     /// An empty one that shows what is wrong with this one.
-    pub(super) fn sharing_its_error(self) -> Self {
+    pub fn sharing_its_error(self) -> Self {
         Self { error: self.error, ..Self::empty() }
     }
 
@@ -128,7 +128,6 @@ pub fn Select(
     input: Input,
     #[prop(into)] options: Signal<Vec<(String, String)>>,
     #[prop(optional, into)] hint: Signal<String>,
-    #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     let id = new_id();
     let options = move || {
@@ -142,7 +141,6 @@ pub fn Select(
     view! {
         <div class="field">
             <label for=id.clone()>{label}</label>
-            {children.map(|children| children())}
             <select
                 id=id.clone()
                 aria-invalid=move || input.invalid()

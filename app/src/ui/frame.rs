@@ -55,16 +55,31 @@ pub struct MenuItem {
     pub label: String,
     /// What the phone's bottom bar calls it. The others are under "More" there.
     pub tab: Option<String>,
+    /// The job that it is listed under, or empty.
+    pub group: String,
 }
 
 impl MenuItem {
     pub fn new(path: &'static str, icon: Icon, label: String) -> Self {
-        Self { path, icon, label, tab: None }
+        Self { path, icon, label, tab: None, group: String::new() }
     }
 
     pub fn tab(self, label: String) -> Self {
         Self { tab: Some(label), ..self }
     }
+}
+
+/// Each group of `items`, under its `heading`.
+fn grouped(
+    items: Vec<MenuItem>,
+    heading: fn(String) -> AnyView,
+    show: impl Fn(&[MenuItem]) -> AnyView,
+) -> AnyView {
+    let group = |items: &[MenuItem]| {
+        let name = items.first().map(|item| item.group.clone()).filter(|name| !name.is_empty());
+        view! { {name.map(heading)} {show(items)} }
+    };
+    items.chunk_by(|one, next| one.group == next.group).map(group).collect_view().into_any()
 }
 
 /// The top bar, and a menu that is at the side on a desk and at the bottom on a phone.
@@ -80,8 +95,10 @@ pub fn Frame(
         let current = move || (path.get() == to).then_some("page");
         view! { <a href=href(to) aria-current=current>{icon.view()} <span>{label}</span></a> }.into_any()
     };
-    let side =
-        move || menu.get().into_iter().map(|item| link(item.path, item.icon, item.label)).collect_view();
+    let links = move |items: &[MenuItem]| {
+        items.iter().map(|item| link(item.path, item.icon, item.label.clone())).collect_view().into_any()
+    };
+    let side = move || grouped(menu.get(), |name| view! { <p>{name}</p> }.into_any(), links);
     let tabs = move || {
         menu.get().into_iter().filter_map(|item| Some(link(item.path, item.icon, item.tab?))).collect_view()
     };
@@ -103,9 +120,16 @@ pub fn Frame(
 /// The screens that the phone's bottom bar has no room for.
 #[component]
 pub fn MoreMenu(menu: Vec<MenuItem>) -> impl IntoView {
-    let rows = menu.into_iter().filter(|item| item.tab.is_none());
-    let rows = rows.map(|item| view! { <Row to=item.path icon=item.icon title=item.label /> }).collect_view();
-    view! { <Screen title=t!("More")><ul class="rows">{rows}</ul></Screen> }
+    let row = |item: &MenuItem| view! { <Row to=item.path icon=item.icon title=item.label.clone() /> };
+    let rows = move |items: &[MenuItem]| {
+        view! { <ul class="rows">{items.iter().map(row).collect_view()}</ul> }.into_any()
+    };
+    let groups = grouped(
+        menu.into_iter().filter(|item| item.tab.is_none()).collect(),
+        |name| view! { <h2>{name}</h2> }.into_any(),
+        rows,
+    );
+    view! { <Screen title=t!("More")>{groups}</Screen> }
 }
 
 pub fn not_found(home: &'static str) -> AnyView {

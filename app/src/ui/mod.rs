@@ -31,7 +31,7 @@ pub use navigation::Navigation;
 pub use older::older;
 pub use parts::{Badge, Button, Copyable, Empty, Fact, Link, Notice, Row, Tone, shorten};
 pub use password::{NewPassword, PasswordField};
-pub use picks::Picks;
+pub use picks::{Picker, Picks, SUGGESTED};
 pub use qr::QrCode;
 pub use remote::{Remote, paged};
 pub use repeated::Repeated;

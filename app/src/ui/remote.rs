@@ -57,6 +57,12 @@ impl<T: Clone + Send + Sync + 'static> Remote<T> {
         self.state.result.read().is_some()
     }
 
+    /// Its failure, for one whose wait and whose value are shown in some other way.
+    pub fn failure(self) -> AnyView {
+        let failed = Memo::new(move |_| matches!(*self.state.result.read(), Some(Err(_))));
+        (move || failed.get().then(|| self.state.view(Box::new(|_| ().into_any())))).into_any()
+    }
+
     /// Shows `ready` as a whole screen once it has come. A failure is headed `title`.
     pub fn screen(
         self,

@@ -23,7 +23,10 @@ use crate::{
         },
     },
     site::{href, site},
-    ui::{Button, Entry, Form, Icon, Input, Job, Notice, PasswordField, Remote, Screen, Tone, shorten},
+    ui::{
+        Button, Entry, Form, Icon, Input, Job, Navigation, Notice, PasswordField, Remote, Screen, Tone,
+        shorten,
+    },
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +59,8 @@ fn page(removed: Callback<()>) -> AnyView {
         (false, true) => Step::Create,
         (false, false) => Step::Restore,
     });
-    let damage = StoredValue::new(unreadable);
+    let (damage, invited) =
+        (StoredValue::new(unreadable), Navigation::get().path.get_untracked() == "/wallet/join");
     let screen = move || {
         let (title, lead) = match step.get() {
             Step::Unlock => (t!("Unlock your wallet"), t!("Your wallet stays on this device.")),
@@ -81,6 +85,7 @@ fn page(removed: Callback<()>) -> AnyView {
         };
         view! {
             <Screen title=title lead=lead>
+                {invited.then(|| view! { <Notice tone=Tone::Plain text=t!("Your invitation's PIN comes next.") /> })}
                 {damage.get_value().into_iter().map(damaged).collect_view()}
                 {form}
             </Screen>
@@ -92,7 +97,7 @@ fn page(removed: Callback<()>) -> AnyView {
     };
     view! {
         <Entry>
-            {site().demo.then(demo_wallets)}
+            {(site().demo && !invited).then(demo_wallets)}
             {screen}
             <div class="alternatives">
                 {other(Step::Unlock, t!("Unlock a wallet"))}

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::{
     session::Wallet,
-    ui::{Input, Picks, Remote, shorten},
+    ui::{Input, Picks, Remote},
 };
 
 const ANYBODY: &str = "*";
@@ -25,20 +25,12 @@ pub(super) fn view(chosen: Input, maker: Did) -> AnyView {
         async move { client.all("/producers").await }
     });
     let field = producers.view(move |licences| {
-        let mut producers: Vec<ActiveActor> = Vec::new();
-        for licence in licences {
-            if producers.iter().all(|known| known.actor_did != licence.actor_did) {
-                producers.push(licence);
-            }
-        }
         let mut options = vec![(ANYBODY.to_owned(), t!("Any producer"))];
         for ActiveActor { actor_did, legal_name, .. } in
-            producers.iter().filter(|other| other.actor_did != maker)
+            licences.iter().filter(|other| other.actor_did != maker)
         {
-            let namesakes = producers.iter().filter(|other| other.legal_name == *legal_name).count() > 1;
-            let address =
-                if namesakes { format!(" ({})", shorten(actor_did.as_str())) } else { String::new() };
-            options.push((actor_did.to_string(), format!("{legal_name}{address}")));
+            let is_new = options.iter().all(|(known, _)| known != actor_did.as_str());
+            options.extend(is_new.then(|| (actor_did.to_string(), legal_name.to_string())));
         }
         view! { <Picks label=t!("Who else may use this batch (optional)") input=chosen options=options /> }
             .into_any()

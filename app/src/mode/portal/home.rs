@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use sealmark_client::{
     Space,
     calls::{self, Concerns},
+    register::RegisterConcerns,
 };
 
 use crate::{
@@ -11,7 +12,7 @@ use crate::{
     batch, ledger, licence, person,
     session::Staff,
     site::site,
-    ui::{Empty, Icon, Link, Remote, Screen},
+    ui::{Empty, Icon, Link, Notice, Remote, Screen, Tone},
 };
 
 pub fn home() -> AnyView {
@@ -23,16 +24,25 @@ pub fn home() -> AnyView {
                 concerns.await?,
                 Attention::fetch(staff).await?,
                 staff.call(calls::LedgerStandings {}).await?,
+                staff.call(calls::register::RegisterConcerns {}).await?,
             ))
         }
     });
-    let concerns = concerns.view(move |(Concerns { stalled, uncollected, expiring }, of_chains, ledgers)| {
-        let of_ledgers = ledger::concern(&ledgers);
-        if stalled.is_empty() && uncollected.is_empty() && expiring.is_empty() && of_chains.is_empty() && of_ledgers.is_none() {
+    let concerns = concerns.view(move |(Concerns { stalled, uncollected, .. }, of_chains, ledgers, register)| {
+        let (of_ledgers, of_register) = (ledger::concern(&ledgers), of_register(register, staff.is_admin()));
+        if stalled.is_empty() && uncollected.is_empty() && of_register.is_empty() && of_chains.is_empty() && of_ledgers.is_none() {
             if !site().has(Space::Batches) {
                 return view! { <Empty icon=Icon::Check title=t!("All is in order") text=t!("No file has failed a check.") /> }.into_any();
             }
-            let (to, text) = if staff.is_admin() { ("/portal/issue", t!("Issue licence")) } else { ("/portal/check", t!("Check a licence")) };
+            if register.businesses == 0 && staff.is_admin() {
+                return view! {
+                    <Empty icon=Icon::People title=t!("Begin with your register") text=t!("Import the spreadsheet of your farms, hauliers and dairies. Then invite them all at once.")>
+                        <Link to="/portal/import-businesses" text=t!("Import a spreadsheet") main=true />
+                    </Empty>
+                }
+                .into_any();
+            }
+            let (to, text) = if staff.is_admin() { ("/portal/businesses", t!("Businesses")) } else { ("/portal/check", t!("Check a licence")) };
             return view! {
                 <Empty icon=Icon::Check title=t!("All is in order") text=t!("No batch has stalled, and no licence is waiting or about to expire.")>
                     <Link to=to text=text main=true />
@@ -43,14 +53,40 @@ pub fn home() -> AnyView {
         let quiet = t!("Nothing has been signed for {days} days or more.", days = Concerns::STALLED_DAYS);
         view! {
             {of_ledgers}
+            {of_register}
             {of_chains.view()}
             {section(t!("Stalled batches"), quiet, stalled.into_iter().map(batch::staff_row).collect())}
-            {section(t!("Licences about to expire"), t!("Open one to renew it."), expiring.into_iter().map(licence::row).collect())}
             {section(t!("Licences not collected"), t!("If a PIN is lost, open the licence to make a new one."), uncollected.into_iter().map(licence::row).collect())}
         }
         .into_any()
     });
     view! { <Screen title=t!("Needs attention")>{staff.is_admin().then(person::message_troubles)} {concerns}</Screen> }.into_any()
+}
+
+fn of_register(
+    RegisterConcerns { undelivered, to_print, ending, .. }: RegisterConcerns,
+    is_admin: bool,
+) -> Vec<AnyView> {
+    let invite = |filter| {
+        if is_admin { "/portal/invite".to_owned() } else { format!("/portal/businesses?wallet={filter}") }
+    };
+    let concerns = [
+        (
+            ending,
+            t!("Licences about to expire: {count}.", count = ending),
+            "/portal/licences?state=ending".to_owned(),
+        ),
+        (
+            undelivered,
+            t!("Invitations that could not be delivered: {count}.", count = undelivered),
+            invite("undelivered"),
+        ),
+        (to_print, t!("Letters that wait to be printed: {count}.", count = to_print), invite("toPrint")),
+    ];
+    let notice = |(_, text, to): (usize, String, String)| {
+        view! { <Notice tone=Tone::Warn text=text><Link to=to text=t!("See to them") /></Notice> }.into_any()
+    };
+    concerns.into_iter().filter(|(count, ..)| *count > 0).map(notice).collect()
 }
 
 fn section(title: String, advice: String, rows: Vec<AnyView>) -> Option<AnyView> {

@@ -1,24 +1,26 @@
 //! Portal mode: signing in, the frame, and which screen is where.
 
 mod home;
+mod menu;
+mod scheme;
 mod sign_in;
 
 use leptos::prelude::*;
+use menu::menu;
+pub use scheme::scheme_screens;
 use sealmark_client::Space;
 
 use crate::{
     account,
     api::Client,
-    approval,
-    batch::{self, Stage},
-    health, ledger, licence, person,
-    product::{self, Catalogue},
+    approval, health, ledger, person,
+    product::Catalogue,
     session::Staff,
     site::site,
-    ui::{Frame, Icon, MenuItem, MoreMenu, Navigation, Notice, Screen, Tone, language_screen, not_found},
+    ui::{Frame, Icon, LazyScreens, MoreMenu, Navigation, Notice, Screen, Tone, language_screen, not_found},
 };
 
-pub fn mode() -> AnyView {
+pub fn mode(scheme: LazyScreens) -> AnyView {
     let staff = Staff::get();
     Catalogue::provide(Client::default());
     let who = Memo::new(move |_| {
@@ -32,48 +34,12 @@ pub fn mode() -> AnyView {
     view! {
         {move || staff.needs_sign_in().then(|| untrack(sign_in::sign_in))}
         {move || enrolling.get().then(|| untrack(sign_in::must_enrol))}
-        <div hidden=move || staff.needs_sign_in()>{move || who.get().map(|(user, admin)| untrack(|| frame(staff, user, admin)))}</div>
+        <div hidden=move || staff.needs_sign_in()>{move || who.get().map(|(user, admin)| untrack(|| frame(staff, user, admin, scheme)))}</div>
     }
     .into_any()
 }
 
-fn menu(admin: bool) -> Vec<MenuItem> {
-    let for_admins = |item: MenuItem| admin.then_some(item);
-    let check = MenuItem::new("/portal/check", Icon::Scan, t!("Check a licence"));
-    let home = Some(MenuItem::new("/portal", Icon::Home, t!("Needs attention")).tab(t!("Home")));
-    let of_batches = [
-        for_admins(MenuItem::new("/portal/issue", Icon::Licence, t!("Issue licence")).tab(t!("Issue"))),
-        Some(if admin { check } else { check.tab(t!("Check")) }),
-        Some(MenuItem::new("/portal/revoke", Icon::Stop, t!("Revoke licence"))),
-        Some(MenuItem::new("/portal/actors", Icon::People, t!("Actors")).tab(t!("Actors"))),
-        Some(MenuItem::new("/portal/in-progress", Icon::Clock, t!("Batches in progress"))),
-        Some(MenuItem::new("/portal/completed", Icon::Check, t!("Completed batches"))),
-        Some(MenuItem::new("/portal/trace", Icon::Alert, t!("Trace and recall"))),
-        Some(MenuItem::new("/portal/withdrawn", Icon::Inbox, t!("Recalled and cancelled"))),
-        Some(MenuItem::new("/portal/products", Icon::Box, t!("Products"))),
-    ];
-    let chains = MenuItem::new("/portal/chains", Icon::Licence, t!("Approval chains"));
-    let people = MenuItem::new("/portal/people", Icon::People, t!("People"));
-    let (chains, people) = if site().has(Space::Batches) {
-        (chains, people)
-    } else {
-        (chains.tab(t!("Chains")), people.tab(t!("People")))
-    };
-    let others = [
-        for_admins(chains).filter(|_| site().has(Space::Approvals)),
-        for_admins(people),
-        for_admins(MenuItem::new("/portal/audit", Icon::Heart, t!("Health audit")))
-            .filter(|_| site().has(Space::Health)),
-        Some(MenuItem::new("/portal/ledgers", Icon::Copy, t!("Witnesses and mirror"))),
-        for_admins(MenuItem::new("/portal/accounts", Icon::Key, t!("Portal accounts"))),
-        Some(MenuItem::new("/portal/me", Icon::Person, t!("My account"))),
-        Some(MenuItem::new("/portal/language", Icon::Globe, t!("Language"))),
-    ];
-    let of_batches = of_batches.into_iter().filter(|_| site().has(Space::Batches));
-    [home].into_iter().chain(of_batches).chain(others).flatten().collect()
-}
-
-fn screen(path: &str, admin: bool) -> AnyView {
+fn screen(path: &str, admin: bool, scheme: LazyScreens) -> AnyView {
     let for_admins = |screen| only_if(admin, screen);
     match path.trim_start_matches("/portal") {
         "" => home::home(),
@@ -91,30 +57,7 @@ fn screen(path: &str, admin: bool) -> AnyView {
         "/me" => account::mine(),
         "/language" => language_screen(),
         "/more" => view! { <MoreMenu menu=menu(admin) /> }.into_any(),
-        path if site().has(Space::Batches) => batch_screen(path, admin),
-        _ => not_found("/portal"),
-    }
-}
-
-fn batch_screen(path: &str, admin: bool) -> AnyView {
-    let for_admins = |screen| only_if(admin, screen);
-    match path {
-        "/issue" => for_admins(licence::issue),
-        "/check" => licence::check(),
-        "/revoke" => licence::revoke(),
-        "/actors" => licence::actors(),
-        "/business" => licence::business(),
-        "/replace" => for_admins(licence::replace),
-        "/in-progress" => batch::batches(Stage::InProgress),
-        "/completed" => batch::batches(Stage::Completed),
-        "/withdrawn" => batch::batches(Stage::Withdrawn),
-        "/trace" => batch::trace(),
-        "/batch" => batch::staff_progress(),
-        "/products" => product::products(),
-        "/product" => product::product(),
-        "/new-product" => for_admins(product::new_product),
-        "/event-details" => for_admins(product::event_details),
-        "/rules" => for_admins(product::rules),
+        path if site().has(Space::Batches) => scheme.screen(path, t!("Portal"), "/portal"),
         _ => not_found("/portal"),
     }
 }
@@ -127,11 +70,11 @@ fn only_if(admin: bool, screen: fn() -> AnyView) -> AnyView {
     }
 }
 
-fn frame(staff: Staff, user: String, admin: bool) -> AnyView {
+fn frame(staff: Staff, user: String, admin: bool, scheme: LazyScreens) -> AnyView {
     let navigation = Navigation::get();
     let screen = move || {
         let path = navigation.screen();
-        untrack(|| screen(&path, admin))
+        untrack(|| screen(&path, admin, scheme))
     };
     let bar = view! {
         <div class="who"><strong>{site().operator.name.to_string()}</strong> <span>{t!("Portal · {user}", user = user)}</span></div>

@@ -2,6 +2,7 @@
 
 mod access;
 mod backup;
+mod business;
 mod licences;
 mod memory;
 mod side_store;
