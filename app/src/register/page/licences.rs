@@ -6,8 +6,7 @@ use sealmark_client::{
     licence::{Issue, LicenceRecord},
     register::{BusinessPage, BusinessStatus, EntitlementView, Scope},
 };
-use sealmark_verifier::{json, licence::Status, time::Date};
-use serde_json::Value;
+use sealmark_verifier::{licence::Status, time::Date};
 
 use super::Page;
 use crate::{
@@ -76,22 +75,6 @@ fn line(held: &EntitlementView, standing: AnyView) -> AnyView {
     view! { <li><p class="role">{move || scope_name(&scope)}</p> {standing}</li> }.into_any()
 }
 
-/// The request that leaves the business with its licences but for `scope`, and with `new` in the place of that.
-fn replacing(known: &BusinessPage, scope: &Scope, new: Option<Value>) -> calls::SaveBusiness {
-    let kept = known
-        .business
-        .licences
-        .iter()
-        .map(EntitlementView::scope)
-        .filter(|held| held != scope)
-        .map(|held| json::write(&held));
-    let business = json::object([
-        ("businessId", known.business.business_id.as_str().into()),
-        ("licences", kept.chain(new).collect::<Value>()),
-    ]);
-    calls::SaveBusiness { business, is_new: false }
-}
-
 /// A field for one of `known`'s licences, which has the only one chosen.
 fn which(known: &BusinessPage) -> Input {
     Input::new(if let [only] = known.business.licences.as_slice() {
@@ -102,20 +85,20 @@ fn which(known: &BusinessPage) -> Input {
 }
 
 fn add(page: Page, known: &BusinessPage) -> AnyView {
-    let (job, scope, (until, field), known) = (Job::new(), which(known), last_day(), known.clone());
+    let (job, scope, (until, field), id) =
+        (Job::new(), which(known), last_day(), known.business.business_id.clone());
     let submit = move || {
         let (Some(scope), Some(until)) =
             (scope.required().as_deref().and_then(scope_in), until.parse(Date::parse))
         else {
             return;
         };
-        let new = json::object([
-            ("productName", json::write(&scope.product_name)),
-            ("allowedEvent", json::write(&scope.allowed_event)),
-            ("validUntil", json::write(&until)),
-        ]);
         let outcome = t!("Licensed for {step} until {date}.", step = scope_name(&scope), date = until);
-        page.change(job, page.staff.call(replacing(&known, &scope, Some(new))), outcome);
+        page.change(
+            job,
+            page.staff.call(calls::SetLicence { id: id.clone(), scope, until: Some(until) }),
+            outcome,
+        );
     };
     view! {
         <details>
@@ -127,17 +110,14 @@ fn add(page: Page, known: &BusinessPage) -> AnyView {
 }
 
 fn give_up(page: Page, known: &BusinessPage) -> AnyView {
-    let (job, scope, known) = (Job::new(), which(known), known.clone());
+    let (job, scope, id) = (Job::new(), which(known), known.business.business_id.clone());
     let scopes: Vec<Scope> = known.business.licences.iter().map(EntitlementView::scope).collect();
     let options =
         Signal::derive(move || scopes.iter().map(|scope| (scope_key(scope), scope_name(scope))).collect());
     let submit = move || {
         let Some(scope) = scope.required().as_deref().and_then(scope_in) else { return };
-        page.change(
-            job,
-            page.staff.call(replacing(&known, &scope, None)),
-            t!("No longer licensed for {step}.", step = scope_name(&scope)),
-        );
+        let outcome = t!("No longer licensed for {step}.", step = scope_name(&scope));
+        page.change(job, page.staff.call(calls::SetLicence { id: id.clone(), scope, until: None }), outcome);
     };
     view! {
         <details>

@@ -45,6 +45,9 @@ calls! {
     /// Licenses businesses for `scope` up to the end of a day. Gives for how many that was a change.
     "license_businesses" => fn license_businesses(ids: Vec<String>, scope: Scope, until: Date) -> usize;
 
+    /// Has one licence of a business end with a day, even one that was revoked. With no day it is given up.
+    "set_licence" => fn set_licence(id: String, scope: Scope, until: Option<Date>) -> ();
+
     /// Renews the licences with these rows' `ids`, or all of these businesses'. Gives how many.
     "renew_licences" => fn renew_licences(ids: Vec<String>, until: Date) -> usize;
 

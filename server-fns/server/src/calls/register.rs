@@ -5,8 +5,8 @@ use std::sync::Arc;
 use sealmark_client::calls::register::{
     BatchTable, BusinessPage, BusinessTable, Districts, InviteBusinesses, InviteWallet, InvitedBusiness,
     JoinBusiness, Letters, LettersSaved, LicenceTable, LicenseBusinesses, MergeBusinesses, MoveGtin,
-    OwnBusiness, RecallBatches, RegisterConcerns, RemoveWallet, RenewLicences, SaveBusiness, SetStatuses,
-    TableIds,
+    OwnBusiness, RecallBatches, RegisterConcerns, RemoveWallet, RenewLicences, SaveBusiness, SetLicence,
+    SetStatuses, TableIds,
 };
 use sealmark_service::{
     batch::{gtins, overview},
@@ -76,6 +76,9 @@ fn changing(calls: &mut Calls) {
     });
     calls.on(async |registrar: Arc<Registrar>, admin: Admin, LicenseBusinesses { ids, scope, until }| {
         register::license(&registrar, &admin, &ids, &scope, Deadline::Day(until)).await
+    });
+    calls.on(async |registrar: Arc<Registrar>, admin: Admin, SetLicence { id, scope, until }| {
+        register::set_licence(&registrar, &admin, id, &scope, until.map(Deadline::Day)).await
     });
     calls.on(async |registrar: Arc<Registrar>, admin: Admin, RenewLicences { ids, until }| {
         register::renew(&registrar, &admin, Renewal::Of(ids), Deadline::Day(until)).await

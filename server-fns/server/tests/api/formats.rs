@@ -168,6 +168,30 @@ async fn packed_entries_and_version_2_of_a_batchs_state() {
 }
 
 #[tokio::test]
+async fn version_1_of_the_register_and_of_a_doubt_on_a_businesss_second_wallet() {
+    let fixture = from_backup("v2", "register/backup.gz").await;
+    let check =
+        |file: &str| bundle::check::<Batch>(file.as_bytes(), &fixture.server.log.operator.did, None).unwrap();
+    let saved = check(&sample("v2", "register/bundle.json"));
+    assert!(matches!(saved.cautions.as_slice(), [only] if only.to_string().ends_with("Antibiotics")));
+    let served = fixture.get(&format!("/bundle?id={}", saved.record.document_id)).await.text;
+    assert_eq!(check(&served).cautions, saved.cautions);
+
+    let page = fixture.call("business_page", &fixture.sign_in().await, json!({"id": "007"})).await.ok();
+    let (farm, count) = (&page["business"], |list: &Value| list.as_array().unwrap().len());
+    assert_eq!(
+        (count(&farm["wallets"]), count(&farm["revokedLicences"]), count(&page["history"])),
+        (2, 1, 8)
+    );
+    assert_eq!((&farm["holdings"], &farm["gs1Prefixes"]), (&json!({"sheep": 300}), &json!(["9521234"])));
+    let other = json!({"businessId": "008", "status": "active"});
+    fixture.admin("POST", "/invite_business", &other).await.refused(403, "BusinessSuspended", "Valley Farm");
+    for route in ["/business_status", "/invite_business"] {
+        fixture.admin("POST", route, &other).await.ok();
+    }
+}
+
+#[tokio::test]
 async fn version_1_of_a_person_a_sealed_file_and_an_export() {
     let fixture = from_backup("v1", "approvals/backup.gz").await;
     let export = Export::parse(sample("v1", "approvals/export.json").as_bytes()).unwrap();

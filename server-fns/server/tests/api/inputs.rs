@@ -181,3 +181,24 @@ async fn only_its_maker_and_those_whom_it_names_can_use_an_intermediate() {
     });
     assert!(works.check(&used_all_the_same).unwrap_err().to_string().contains("keeps it for others"));
 }
+
+#[tokio::test]
+async fn a_suspended_maker_supplies_nothing_more() {
+    let works = Works::new(1).await;
+    let curd = works.curd("SOLD", &[]).await;
+    let using = |lot| {
+        works.sign(
+            PRODUCED,
+            &with(works.opening(lot), json!({"inputs": [{"documentId": curd, "quantity": 10}]})),
+        )
+    };
+    let earlier = using("LOT-0001");
+    let receipt = works.post("/init_new_batch", &earlier).await.ok();
+    let maker =
+        works.admin("GET", "/businesses?q=Business+1", &Value::Null).await.ok()[0]["businessId"].clone();
+    let suspension = json!({"businessId": maker, "status": "suspended", "reason": "Fees"});
+    works.admin("POST", "/business_status", &suspension).await.ok();
+    works.refuses("/init_new_batch", &using("LOT-0002"), 403, "MakerStopped", "Business 1").await;
+    assert_eq!(works.get(&format!("/stock?actordid={}", works.actor(PRODUCED).did())).await.ok(), json!([]));
+    assert_eq!(works.post("/init_new_batch", &earlier).await.ok(), receipt);
+}

@@ -207,3 +207,20 @@ async fn a_restored_server_gives_out_no_status_bit_that_a_lost_licence_could_hav
     );
     assert_eq!(restored.post("/verifyvc", &json!({"vcJwt": licence.token()})).await.ok()["status"], "active");
 }
+
+#[tokio::test]
+async fn a_wallet_that_was_removed_and_a_business_that_was_closed_stay_so() {
+    let loss = Loss::new().await;
+    let (chain, admin) = (&loss.chain, loss.chain.sign_in().await);
+    let find = async |server: &Fixture, event| {
+        let route = format!("/businesses?q={}", chain.actor(event).did());
+        server.admin("GET", &route, &json!(null)).await.ok()[0].clone()
+    };
+    chain.call("remove_wallet", &admin, json!({"wallet": chain.actor(MILK).did()})).await.ok();
+    let closing = json!({"businessId": find(chain, PRODUCED).await["businessId"], "status": "closed", "reason": "Sold"});
+    chain.admin("POST", "/business_status", &closing).await.ok();
+    loss.recover(&[loss.copy().await], false).await.unwrap();
+    let restored = loss.serve().await;
+    assert!(find(&restored, MILK).await["wallets"][0]["removedAt"].is_string());
+    assert_eq!(find(&restored, PRODUCED).await["status"], "closed");
+}

@@ -1,6 +1,7 @@
 //! The register of businesses.
 
 mod invitations;
+mod mistakes;
 mod sheets;
 mod wallets;
 

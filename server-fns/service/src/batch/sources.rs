@@ -17,7 +17,7 @@ use sealmark_verifier::{
 };
 
 use super::{BatchTable, state::Row, tally};
-use crate::business::addresses_of;
+use crate::business::{Standings, addresses_of};
 
 /// The most intermediates that a producer is offered.
 const STOCK_LIMIT: u64 = 500;
@@ -25,6 +25,7 @@ const STOCK_LIMIT: u64 = 500;
 errors! {
     enum UseError {
         InputNotYours { batch: BatchId, maker: Label } => "Batch {batch} cannot be an input: {maker} has not named you among those who may use it.",
+        MakerStopped { batch: BatchId, maker: Label } => "Batch {batch} cannot be an input: {maker} is suspended or closed.",
     }
 }
 
@@ -89,15 +90,39 @@ pub(super) async fn around(db: &mut Connection, inputs: &[InputStatement]) -> Re
     Ok(others)
 }
 
-/// The rules refuse such an input too, but without naming the cause. Who may use a finished batch never
-/// changes, so this needs no lock.
-pub(super) async fn require_usable(log: &Log, inputs: &[InputStatement], producer: &Did) -> Result<()> {
+/// Says of any of `batches` whether its maker is suspended or closed, and so supplies nothing.
+async fn stopped<'a>(
+    db: &mut Connection,
+    batches: impl Iterator<Item = &'a Batch>,
+) -> Result<impl Fn(&Batch) -> bool + 'static> {
+    let mut standings = Standings::default();
+    standings.look_up(db, batches.map(|batch| &batch.opened.actor.did).collect()).await?;
+    Ok(move |batch: &Batch| standings.known(&batch.opened.actor.did).is_some_and(|maker| !maker.is_active))
+}
+
+/// The rules too refuse an input that is not `producer`'s to use, but without naming the cause. Who may use a finished
+/// batch never changes, so this needs no lock.
+pub(super) async fn require_usable(
+    log: &Log,
+    id: &DocumentId,
+    inputs: &[InputStatement],
+    producer: &Did,
+) -> Result<()> {
     if inputs.is_empty() {
         return Ok(());
     }
     let ids: Vec<&str> = inputs.iter().take(MAX_UPSTREAM).map(|input| input.document_id.as_str()).collect();
     let mut db = log.db.read().await?;
     let (sources, own) = (BatchTable::load_all(&mut db, &ids).await?, addresses_of(&mut db, producer).await?);
+    let is_stopped = stopped(&mut db, sources.iter()).await?;
+    // An opening that is sent again gets its first receipt.
+    if let Some(source) = sources.iter().find(|source| is_stopped(source))
+        && BatchTable::load(&mut db, id.as_str()).await?.is_none()
+    {
+        let (batch, maker) = (source.batch_id.clone(), source.opened.actor.name.clone());
+        return Err(Error::new(ErrorKind::Forbidden, &UseError::MakerStopped { batch, maker })
+            .in_field("inputs".to_owned()));
+    }
     let Some(kept) = sources.into_iter().find(|source| !source.is_usable_by_any(&|did| own.contains(did)))
     else {
         return Ok(());
@@ -114,6 +139,8 @@ pub async fn stock(log: &Log, producer: Option<&Did>) -> Result<Vec<Input>> {
         STOCK_LIMIT
     );
     let mut rows = Row::all(&mut db, newest).await?;
+    let is_stopped = stopped(&mut db, rows.iter().map(|row| &row.batch)).await?;
+    rows.retain(|row| !is_stopped(&row.batch));
     if let Some(producer) = producer {
         let own = addresses_of(&mut db, producer).await?;
         rows.retain(|row| row.batch.is_usable_by_any(&|did| own.contains(did)));

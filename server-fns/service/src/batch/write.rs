@@ -62,9 +62,10 @@ async fn append(batches: &Batches, id: DocumentId, action: Action, submission: S
 /// Opens a batch.
 pub async fn open(batches: &Batches, submission: Submission) -> Result<Opened> {
     let opening: Opening = submission.read()?;
-    sources::require_usable(&batches.log, &opening.inputs, submission.presentation.holder()).await?;
     let producer = submission.presentation.unverified_business();
     let document_id = DocumentId::derive(&opening.product_name, &producer, &opening.batch_id);
+    sources::require_usable(&batches.log, &document_id, &opening.inputs, submission.presentation.holder())
+        .await?;
     let Logged { receipt } = append(batches, document_id.clone(), Action::Opened, submission).await?;
     Ok(Opened { document_id, receipt })
 }

@@ -24,6 +24,8 @@ pub(crate) struct Entitlement {
     /// The log's size when it was last changed. It overrules what was logged before.
     pub since: u64,
     pub ended: Option<(Timestamp, Ending)>,
+    /// Its `until` and `since` before that, to go back to if the change was a mistake.
+    pub earlier: Option<(Timestamp, u64)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -123,12 +125,19 @@ impl Business {
             return None;
         }
         let from = before.filter(|held| held.is_live(at.time)).map_or(at.time, |held| held.from);
-        let new = Entitlement { scope: scope.clone(), from, until, since: at.index, ended: None };
+        let earlier = before.map(|held| (held.until, held.since));
+        let new = Entitlement { scope: scope.clone(), from, until, since: at.index, ended: None, earlier };
         match self.entitlement_mut(scope) {
             Some(held) => *held = new,
             None => self.entitlements.push(new),
         }
         Some(Change::Licensed(scope.clone(), until))
+    }
+
+    /// Ends its licence for `scope` with no doubt on it, unless that has ended.
+    pub fn give_up(&mut self, scope: &Scope, at: Position) -> Option<Change> {
+        self.entitlement_mut(scope).filter(|held| held.ended.is_none())?.end(Ending::GivenUp, at);
+        Some(Change::GivenUp(scope.clone()))
     }
 
     /// Licenses it for `scope` up to `until` at least.

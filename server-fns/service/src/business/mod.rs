@@ -20,10 +20,12 @@ pub(crate) use directory::{Directory, Listing, Snapshot};
 pub(crate) use entitlement::{Ending, Entitlement, Products};
 pub(crate) use field::{Field, KINDS, kind_name};
 pub(crate) use history::{history, record, record_public};
-pub(crate) use merge::merge;
+pub(crate) use merge::{absorb, merge};
 use sealmark_client::register::{BusinessStatus, Delivery};
 use sealmark_store::{Error, ErrorKind, Result};
-use sealmark_verifier::{errors, identity::Did, name::Label, product::Amount, time::Timestamp};
+use sealmark_verifier::{
+    errors, identity::Did, name::Label, product::Amount, record::Position, time::Timestamp,
+};
 use serde::{Deserialize, Serialize};
 pub use standing::wallet_of;
 pub(crate) use standing::{Standing, Standings, addresses_of};
@@ -110,6 +112,16 @@ impl Business {
 
     pub fn status(&self) -> BusinessStatus {
         self.statuses.last().map_or(BusinessStatus::Active, |(_, status, _)| *status)
+    }
+
+    pub fn set_status(&mut self, status: BusinessStatus, reason: &str, at: Position) -> Change {
+        self.statuses.push((at.time, status, reason.to_owned()));
+        self.invitation.take_if(|_| status == BusinessStatus::Closed);
+        if status == BusinessStatus::Active {
+            // Nothing was issued in the place of what ended meanwhile.
+            self.serve_wallets_anew(at);
+        }
+        Change::Status(status, reason.to_owned())
     }
 
     /// What it keeps now.

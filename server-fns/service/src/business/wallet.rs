@@ -61,6 +61,32 @@ impl Business {
         self.wallets.iter().any(|wallet| wallet.joined.is_some())
     }
 
+    /// Has its wallets get what the register gives them, whichever of their licences have ended before `at`.
+    pub fn serve_wallets_anew(&mut self, at: Position) {
+        self.wallets
+            .iter_mut()
+            .filter(|wallet| wallet.is_present())
+            .for_each(|wallet| wallet.since = at.index);
+    }
+
+    /// Takes out a wallet that was named by mistake, and has collected nothing. Says whether it is free for another
+    /// business, which it is not once other wallets' licences name it as this one's address.
+    pub fn disown(&mut self, did: &Did, at: Position) -> bool {
+        let is_free = self.wallets.len() == 1 || !self.addresses.contains(did);
+        if is_free {
+            self.wallets.retain(|wallet| wallet.did != *did);
+            self.addresses.retain(|address| address != did);
+        } else if let Some(wallet) = self.wallet_mut(did) {
+            wallet.is_owner = false;
+            wallet.remove(at);
+        }
+        let mut left: Vec<_> = self.wallets.iter_mut().filter(|wallet| wallet.removed.is_none()).collect();
+        if left.iter().all(|wallet| !wallet.is_owner) {
+            left.iter_mut().take(1).for_each(|wallet| wallet.is_owner = true);
+        }
+        is_free
+    }
+
     /// Adds a wallet that has yet to join, unless it has it. That is the owner's if no other is.
     pub fn add_wallet(&mut self, did: &Did) {
         if self.wallet(did).is_some() {

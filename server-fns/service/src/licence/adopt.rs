@@ -1,7 +1,7 @@
 //! Takes into the register the licences that are in no business: those from before it, and those that a recovery brought back.
 
 use sealmark_store::{Result, db::sql, log::Writer};
-use sealmark_verifier::{identity::Did, record::Position};
+use sealmark_verifier::{identity::Did, record::Position, time::Timestamp};
 
 use super::issued::IssuedLicence;
 use crate::business::{Business, Ending, Products};
@@ -46,8 +46,16 @@ async fn adopt_holder(write: &mut Writer<'_>, products: &Products, own: &[Issued
     let since = write.next().index;
     if let Some(wallet) = business.wallet_mut(holder) {
         wallet.joined = wallet.joined.or(own.iter().find_map(|licence| licence.collected));
-        if newest.replaced.is_some() {
-            (wallet.removed, wallet.since) = (newest.replaced, since);
+        // Reporting a wallet lost marked the licences that were active. Any other active one was issued since.
+        let is_back = |lost: &Timestamp| {
+            own.iter().any(|licence| {
+                licence.replaced.is_none() && licence.revoked.is_none() && licence.until > *lost
+            })
+        };
+        if let Some(lost) =
+            own.iter().filter_map(|licence| licence.replaced).max().filter(|lost| !is_back(lost))
+        {
+            (wallet.removed, wallet.since) = (Some(lost), since);
         }
     }
     let has_joined = business.has_had_wallet();

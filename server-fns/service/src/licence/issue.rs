@@ -17,7 +17,7 @@ use sealmark_verifier::{
 
 use super::{Licences, issued, pin, settle, warnings};
 use crate::{
-    business::{self, Business, Products},
+    business::{self, Business, Products, Wallet},
     identity::Admin,
     product,
 };
@@ -55,7 +55,8 @@ pub async fn issue_with_warnings(
     let issued = match business_id {
         Some(id) => {
             let mut business = Business::require(write.db(), id).await?;
-            take_wallet(&mut write, &mut business, &request.actor_did, &admin.name()).await?;
+            take_wallet(&mut write, &mut business, (&request.actor_did, &request.legal_name), &admin.name())
+                .await?;
             issue_in(licences, &mut write, &mut business, request, Some(&admin.name())).await?
         }
         None => issue(licences, &mut write, request).await?,
@@ -63,23 +64,24 @@ pub async fn issue_with_warnings(
     write.commit().await.map(|()| (issued, warnings))
 }
 
-/// Makes `wallet` one of `business`'s, along with any provisional business that it has.
+fn wallet_of_another(Business { name, id, .. }: Business) -> Error {
+    Error::new(ErrorKind::Conflict, &IssueError::WalletOfAnother { name, id }).in_field("actorDID".to_owned())
+}
+
+/// Frees `wallet`, which is said to be that of `name`, to join `business`. A wrong address must not merge two businesses.
 pub(super) async fn take_wallet(
     write: &mut Writer<'_>,
     business: &mut Business,
-    wallet: &Did,
+    (wallet, name): (&Did, &Label),
     by: &str,
 ) -> Result<()> {
-    match Business::of_wallet(write.db(), wallet).await?.filter(|own| own.number != business.number) {
-        Some(own) if own.is_provisional() => {
-            let products = Products::read(write.db()).await?;
-            business::merge(write, &products, own, business, by).await
-        }
-        Some(Business { name, id, .. }) => {
-            Err(Error::new(ErrorKind::Conflict, &IssueError::WalletOfAnother { name, id })
-                .in_field("actorDID".to_owned()))
-        }
-        None => Ok(()),
+    let own = Business::of_wallet(write.db(), wallet).await?.filter(|own| own.number != business.number);
+    let Some(own) = own else { return Ok(()) };
+    let is_namesake = own.is_called(name) || own.is_called(&business.name);
+    if business::absorb(write, &own, is_namesake, business, by).await? {
+        Ok(())
+    } else {
+        Err(wallet_of_another(own))
     }
 }
 
@@ -89,6 +91,14 @@ pub async fn issue(licences: &Licences, write: &mut Writer<'_>, request: Issue) 
         Some(business) => business,
         None => Business::provisional(write.db(), request.legal_name.clone()).await?,
     };
+    // That business has been given this address by mistake, and has to keep it.
+    let is_disowned = |wallet: &Wallet| wallet.joined.is_none() && wallet.removed.is_some();
+    if business.wallet(&request.actor_did).is_some_and(is_disowned)
+        && !business.is_called(&request.legal_name)
+        && business.wallets.len() > 1
+    {
+        return Err(wallet_of_another(business));
+    }
     issue_in(licences, write, &mut business, request, None).await
 }
 

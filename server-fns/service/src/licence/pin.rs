@@ -183,6 +183,7 @@ async fn take_effect(licences: &Licences, write: &mut Writer<'_>, business: u64,
     let all = IssuedLicence::of_business(write.db(), business).await?;
     let Some(licence) = all.iter().find(|licence| licence.index == index) else { return Ok(()) };
     let (mut business, at) = (Business::numbered(write.db(), business).await?, write.next());
+    business.require_active()?;
     let products = Products::read(write.db()).await?;
     business.wallet_mut(&licence.holder).into_iter().for_each(|wallet| wallet.join(at));
     if business.is_provisional() && all.iter().all(|other| other.index <= index || other.collected.is_none())

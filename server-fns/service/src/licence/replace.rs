@@ -55,7 +55,8 @@ pub async fn replace(
         }
     }
     business::record(&mut write, &business, &admin.name(), vec![removal])?;
-    take_wallet(&mut write, &mut business, new, &admin.name()).await?;
+    let name = business.name.clone();
+    take_wallet(&mut write, &mut business, (new, &name), &admin.name()).await?;
     let mut replacements = Vec::new();
     for held in live {
         let request = Issue {

@@ -19,7 +19,7 @@ use sealmark_verifier::{
 
 use super::issued::IssuedLicence;
 use crate::{
-    business::{self, Business, Change, Ending, Products},
+    business::{self, Business, Change, Ending},
     identity::Staff,
     time_zone::TimeZone,
 };
@@ -138,8 +138,11 @@ fn log_doubt(write: &mut Writer<'_>, licence: &IssuedLicence, reason: &str, from
 fn fall_back(business: &mut Business, all: &[IssuedLicence], within: impl Fn(u64) -> bool, at: Position) {
     for held in business.entitlements.iter_mut().filter(|held| held.ended.is_none() && within(held.since)) {
         let left = all.iter().filter(|licence| licence.scope == held.scope && licence.revoked.is_none());
-        match left.max_by_key(|licence| licence.until) {
-            Some(licence) => (held.until, held.since) = (licence.until, licence.index),
+        let is_revoked =
+            |index| all.iter().any(|licence| licence.index == index && licence.revoked.is_some());
+        let earlier = held.earlier.take().filter(|(_, since)| !within(*since) && !is_revoked(*since));
+        match left.map(|licence| (licence.until, licence.index)).chain(earlier).max() {
+            Some(best) => (held.until, held.since) = best,
             None => held.end(Ending::GivenUp, at),
         }
     }
@@ -163,12 +166,8 @@ pub async fn revoke_chosen(log: &Log, holder: &Did, indexes: &[u64], reason: &st
     let is_unused = all
         .iter()
         .all(|licence| licence.holder != *holder || licence.collected.is_none() && licence.revoked.is_some());
-    if is_unused
-        && !business.is_provisional()
-        && (business.wallets.len() == 1 || !business.addresses.contains(holder))
-    {
-        business.wallets.retain(|wallet| wallet.did != *holder);
-        business.addresses.retain(|address| address != holder);
+    let is_its_own = business.is_provisional() && business.wallets.len() == 1;
+    if is_unused && !is_its_own && business.disown(holder, write.next()) {
         sql!("DELETE FROM wallets WHERE did = $1", holder).run(write.db()).await?;
     }
     business.save(write.db()).await?;
@@ -192,35 +191,8 @@ pub(crate) async fn revoke_misdated(write: &mut Writer<'_>, first: u64) -> Resul
         let (mut business, at) = (Business::numbered(write.db(), number).await?, write.next());
         fall_back(&mut business, &all, |since| since >= first, at);
         // What the register gave them before that, they get again.
-        business
-            .wallets
-            .iter_mut()
-            .filter(|wallet| wallet.is_present())
-            .for_each(|wallet| wallet.since = at.index);
+        business.serve_wallets_anew(at);
         Business::save_all(write.db(), &[(&business, true)]).await?;
     }
     rows.iter().map(|(_, subject)| from_json(subject)).collect()
-}
-
-/// Has the register follow a revocation of the licence at `index` that a recovery has brought back `at` some position.
-pub(crate) async fn note_recovered(write: &mut Writer<'_>, index: u64, at: Position) -> Result<()> {
-    let Some(number) =
-        sql!("SELECT business FROM licences WHERE log_index = $1", index).indexes(write.db()).await?.pop()
-    else {
-        return Ok(());
-    };
-    let (mut business, all) = (
-        Business::numbered(write.db(), number).await?,
-        IssuedLicence::of_business(write.db(), number).await?,
-    );
-    let products = Products::read(write.db()).await?;
-    let scope = all.iter().find(|licence| licence.index == index).map(|licence| &licence.scope);
-    let is_gone = |scope: &&Scope| {
-        business.licence(scope, &products).is_some()
-            && all.iter().all(|licence| licence.scope != **scope || licence.revoked.is_some())
-    };
-    if let Some(held) = scope.filter(is_gone).and_then(|scope| business.entitlement_mut(scope)) {
-        held.end(Ending::Revoked, at);
-    }
-    business.save(write.db()).await
 }

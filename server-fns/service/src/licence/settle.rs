@@ -12,9 +12,9 @@ use super::{
 };
 use crate::business::{Business, Entitlement, Products, Wallet};
 
-// These are logged, and public.
-const REMOVED: &str = "The wallet was removed from its business.";
-const CLOSED: &str = "The business has closed.";
+// These are logged, and public. A recovery goes by the first two, so their words cannot change.
+pub(super) const REMOVED: &str = "The wallet was removed from its business.";
+pub(super) const CLOSED: &str = "The business has closed.";
 const CHANGED: &str = "The ministry has changed the business's licences.";
 
 /// So that signing goes on meanwhile.

@@ -57,6 +57,7 @@ pub(super) struct State {
     pub wallet: Option<Did>,
     /// How many licences have been handed over through OpenID4VCI.
     pub handed_over: usize,
+    pub wrong_pins: usize,
 }
 
 pub(super) struct Invitation {
@@ -110,6 +111,7 @@ impl Invitation {
             is_spent: false,
             wallet: None,
             handed_over: 0,
+            wrong_pins: 0,
         };
         let sealed = write.log().keys.secret.encrypt(KEY, &id, &(code, licence::new_pin()?))?;
         let invitation = Self { id, business: business.number, state, sealed };

@@ -31,6 +31,8 @@ use crate::{
 
 /// Each gets every licence anew at each renewal.
 pub(super) const MOST_WALLETS: usize = 100;
+/// An invitation lasts long enough for a guesser to sit out every wait, so it ends after so many.
+const MOST_WRONG_PINS: usize = 20;
 
 errors! {
     pub(super) enum JoinError {
@@ -63,6 +65,20 @@ pub async fn invited_business(log: &Log, code: &str) -> Result<Label> {
     Ok(Business::numbered(&mut db, invitation.business).await?.name)
 }
 
+async fn count_wrong_pin(log: &Log, id: &str) -> Result<()> {
+    let mut write = Writer::begin(log).await?;
+    let mut invitation = find(log, write.db(), id).await?;
+    invitation.state.wrong_pins += 1;
+    if invitation.state.wrong_pins >= MOST_WRONG_PINS {
+        invitation.state.until = log.now();
+        let mut business = Business::numbered(write.db(), invitation.business).await?;
+        business.invitation.take_if(|open| open.id == id);
+        business.save(write.db()).await?;
+    }
+    invitation.save(write.db())?;
+    write.commit().await
+}
+
 /// Checks `pin`, and begins the write that uses the invitation. One that is spent is only for the `wallet` that it has let in.
 async fn unlock<'a>(
     log: &'a Log,
@@ -81,6 +97,7 @@ async fn unlock<'a>(
     throttle.spend_try(log).await?;
     let typed: String = pin.chars().filter(|c| !c.is_whitespace() && *c != '-').collect();
     if Digest::of(typed) != Digest::of(invitation.open(log, Delivery::Hand)?.pin) {
+        count_wrong_pin(log, &invitation.id).await?;
         return Err(Error::bad_field("pin", &JoinError::WrongPin));
     }
     let mut write = Writer::begin(log).await?;
@@ -98,6 +115,10 @@ async fn spend(
     products: &Products,
 ) -> Result<()> {
     business.require_active()?;
+    let is_lost = |inviter| !business.wallet(inviter).is_some_and(|wallet| wallet.is_present());
+    if invitation.state.by_wallet.as_ref().is_some_and(is_lost) {
+        return Err(gone(JoinError::DeadInvitation));
+    }
     if !business.may_join(products, write.next().time) {
         return Err(Error::new(ErrorKind::Conflict, &JoinError::NotLicensed { name: business.name.clone() }));
     }
@@ -122,16 +143,13 @@ async fn admit(
         if let Some(own) =
             Business::of_wallet(write.db(), wallet).await?.filter(|own| own.number != business.number)
         {
-            // It was licensed before the register, or only ever by a mistake that has been put right.
-            let is_blank = !own.has_had_wallet() && !own.may_join(&products, write.next().time);
-            if !own.is_provisional() || !(is_blank || is_ministrys && business.is_called(&own.name)) {
+            let is_namesake = is_ministrys && business.is_called(&own.name);
+            if !business::absorb(write, &own, is_namesake, &mut business, wallet.as_str()).await? {
                 return Err(Error::new(
                     ErrorKind::Conflict,
                     &JoinError::InAnotherBusiness { name: own.name },
                 ));
             }
-            let own = if is_blank { Business { entitlements: Vec::new(), ..own } } else { own };
-            business::merge(write, &products, own, &mut business, wallet.as_str()).await?;
         }
         if business.wallets.iter().filter(|wallet| wallet.is_present()).count() >= MOST_WALLETS {
             return Err(Error::new(ErrorKind::Conflict, &JoinError::TooManyWallets { most: MOST_WALLETS }));

@@ -79,6 +79,14 @@ fn future_end(registrar: &Registrar, until: Deadline) -> Result<Timestamp> {
     until.ok_or_else(|| Error::bad_field("validUntil", &IssueError::EndsInThePast))
 }
 
+/// `scope` as its product spells it.
+async fn known_scope(registrar: &Registrar, scope: &Scope) -> Result<Scope> {
+    let mut db = registrar.log.db.read().await?;
+    let (product_name, event) =
+        licence::require_event(&mut db, &scope.product_name, &scope.allowed_event).await?;
+    Ok(Scope { product_name, allowed_event: event.name })
+}
+
 /// Has `change` say what it has done to each business of `ids`, given its place among them. Gives how many things that was.
 pub(super) async fn change_each(
     registrar: &Registrar,
@@ -109,19 +117,33 @@ pub async fn license(
     scope: &Scope,
     until: Deadline,
 ) -> Result<usize> {
-    let (product_name, event) = licence::require_event(
-        &mut registrar.log.db.read().await?,
-        &scope.product_name,
-        &scope.allowed_event,
-    )
-    .await?;
-    let (scope, until) = (Scope { product_name, allowed_event: event.name }, future_end(registrar, until)?);
+    let (scope, until) = (known_scope(registrar, scope).await?, future_end(registrar, until)?);
     change_each(registrar, &admin.name(), ids, |_, business, products, at| {
         let is_barred = business.status() == BusinessStatus::Closed
             || business.licence(&scope, products).is_some_and(|held| held.is_revoked());
         Ok(Vec::from_iter(if is_barred { None } else { business.extend(&scope, until, products, at) }))
     })
     .await
+}
+
+/// Has one licence of the business `id` end `until` then, even one that was revoked. With no end it is given up.
+pub async fn set_licence(
+    registrar: &Registrar,
+    admin: &Admin,
+    id: String,
+    scope: &Scope,
+    until: Option<Deadline>,
+) -> Result<()> {
+    let (scope, until) =
+        (known_scope(registrar, scope).await?, until.map(|until| future_end(registrar, until)).transpose()?);
+    let set = |_, business: &mut Business, products: &Products, at| {
+        business.require_open()?;
+        Ok(Vec::from_iter(match until {
+            Some(until) => business.entitle(&scope, until, products, at),
+            None => business.give_up(&scope, at),
+        }))
+    };
+    change_each(registrar, &admin.name(), &[id], set).await.map(drop)
 }
 
 /// Has licences last up to `until` at least, and gives how many would have ended earlier. Revoked ones and those of

@@ -22,7 +22,7 @@ pub(crate) use invitation::rekey;
 pub use invitation::{invite, invite_many, offer_link};
 pub use join::{Redeemed, hand_over, invited_business, join, redeem};
 pub use letter::{letters, letters_saved};
-pub use licensing::{Deadline, Renewal, license, renew};
+pub use licensing::{Deadline, Renewal, license, renew, set_licence};
 pub use own::{invite_wallet, own_business};
 pub use page::{concerns, list, page, with_wallets};
 pub use plan::{Counts, Fault};

@@ -66,6 +66,7 @@ async fn begin<'a>(log: &'a Log, jwt: &VerifiedJwt) -> Result<(Writer<'a>, Busin
     if !is_owner(&business, jwt)? {
         return Err(Error::new(ErrorKind::Forbidden, &OwnerError::NotTheOwner));
     }
+    business.require_active()?;
     // It is remembered for as long as an access token lasts, which is longer than it is fresh.
     match issuance::spend(write.db(), Token::LicenceAccess, jwt, log.now()).await? {
         true => Ok((write, business)),
@@ -109,7 +110,6 @@ pub async fn invite_wallet(log: &Log, request: &str) -> Result<wire::Invitation>
     let (jwt, WalletAct::Invite(name)) = read(log, request)? else { return Err(Error::missing("act")) };
     let name = Label::parse(&name).map_err(|cause| Error::bad_field("name", &cause))?.to_string();
     let (mut write, business) = begin(log, &jwt).await?;
-    business.require_active()?;
     invitation::forget(&mut write, &business, |state| !state.is_spent && state.wallet_name == name).await?;
     let waiting = Invitation::of_business(write.db(), business.number)
         .await?

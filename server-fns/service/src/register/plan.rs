@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use super::patch::{Patch, RowError, tidy};
 use crate::{
-    business::{Business, Change, Ending, Field, Products, id_key},
+    business::{Business, Change, Entitlement, Field, Products, id_key},
     licence::{DEFAULT_VALIDITY, IssueError},
     time_zone::TimeZone,
 };
@@ -74,7 +74,7 @@ pub(super) struct Rules<'a> {
     pub products: &'a Products,
     pub zone: &'a TimeZone,
     pub at: Position,
-    /// A sheet may be an old one, so it undoes no suspension and no revocation.
+    /// A sheet may be an old one, so it undoes nothing that an officer has decided.
     pub is_sheet: bool,
 }
 
@@ -123,10 +123,7 @@ impl Rules<'_> {
             Some(_) if outcome.business.status() == BusinessStatus::Closed => {
                 return Err(fault(Field::Status, &PlanError::ClosedForGood));
             }
-            Some(status) => {
-                outcome.business.statuses.push((self.at.time, status, String::new()));
-                outcome.changes.push(Change::Status(status, String::new()));
-            }
+            Some(status) => outcome.changes.push(outcome.business.set_status(status, "", self.at)),
         }
         Ok(outcome)
     }
@@ -139,16 +136,28 @@ impl Rules<'_> {
         let now = self.at.time;
         for (scope, end) in &patch.licences {
             let held = business.licence(scope, self.products);
-            if self.is_sheet && held.is_some_and(|held| held.is_revoked()) {
+            // A program may send the same rows every night, so only a new end gives a revoked licence again.
+            let is_same = |held: &Entitlement| end.is_some_and(|end| end.is_that_of(held.until, self.zone));
+            if held.is_some_and(|held| held.is_revoked() && (self.is_sheet || end.is_none() || is_same(held)))
+            {
                 notes.push((
                     Field::Licences,
                     text!("A revoked licence stays revoked. Give it again on the business's page."),
                 ));
                 continue;
             }
+            let has_ended =
+                |held: &Entitlement| held.scope == *scope && held.ended.is_some() && is_same(held);
+            if self.is_sheet && business.entitlements.iter().any(has_ended) {
+                notes.push((
+                    Field::Licences,
+                    text!("It has been ended since. Give it again on the business's page."),
+                ));
+                continue;
+            }
             let until = match (end, held.filter(|held| held.ended.is_none())) {
                 (None, Some(_)) => continue,
-                (Some(end), Some(held)) if end.is_that_of(held.until, self.zone) => continue,
+                (Some(_), Some(held)) if is_same(held) => continue,
                 // Else an old export would undo a renewal.
                 (Some(end), Some(held)) if self.is_sheet && end.as_end(self.zone) < held.until => {
                     notes.push((
@@ -169,9 +178,14 @@ impl Rules<'_> {
             |scope: &_| patch.has_all_licences && patch.licences.iter().all(|(listed, _)| listed != scope);
         let given_up =
             business.licences(self.products).filter(|held| held.ended.is_none() && is_left_out(&held.scope));
-        for scope in Vec::from_iter(given_up.map(|held| held.scope.clone())) {
-            business.entitlement_mut(&scope).into_iter().for_each(|held| held.end(Ending::GivenUp, self.at));
-            changes.push(Change::GivenUp(scope));
+        let given_up = Vec::from_iter(given_up.map(|held| held.scope.clone()));
+        if !self.is_sheet {
+            changes.extend(given_up.iter().filter_map(|scope| business.give_up(scope, self.at)));
+        } else if !given_up.is_empty() {
+            notes.push((
+                Field::Licences,
+                text!("It keeps its other licences. End one on the business's page."),
+            ));
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use sealmark_verifier::{batch::BatchRefusal, identity::Did};
 
 use super::{Registrar, invitation, licensing::change_each};
 use crate::{
-    business::{self, Business, Change, Products},
+    business::{self, Business, Products},
     identity::{Admin, Staff},
     licence,
 };
@@ -29,9 +29,7 @@ pub async fn set_statuses(
             return Ok(Vec::new());
         }
         business.require_open()?;
-        business.statuses.push((at.time, status, reason.trim().to_owned()));
-        business.invitation.take_if(|_| status == BusinessStatus::Closed);
-        Ok(vec![Change::Status(status, reason.trim().to_owned())])
+        Ok(vec![business.set_status(status, reason.trim(), at)])
     })
     .await
 }

@@ -52,11 +52,8 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
             for status_index in sql!(update, at.index, revocation.licence).indexes(db).await? {
                 status::note_revocation(write.head(), at.index, status_index);
             }
-            if revocation.superseded {
-                Ok(())
-            } else {
-                licence::note_recovered(write, revocation.licence, at).await
-            }
+            let harmless = revocation.superseded.then_some(revocation.reason.as_str());
+            licence::note_recovered(write, revocation.licence, harmless, at).await
         }
         Content::Statement(entry) => {
             mark_collected(db, &entry.basis, at).await?;
@@ -72,7 +69,7 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
                 for status_index in query.indexes(db).await? {
                     status::note_doubt(write, at.index, &doubt, status_index);
                 }
-                return licence::note_recovered(write, doubt.licence, at).await;
+                return licence::note_recovered(write, doubt.licence, None, at).await;
             }
             let batch = record::obey_again::<BatchTable>(write, at, &order).await?;
             BatchTable::default().store(write.db(), &batch, at.index).await
