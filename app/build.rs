@@ -3,7 +3,8 @@
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     if cfg!(feature = "split") {
-        println!("cargo::rustc-link-arg-bin=desk=--emit-relocs");
-        println!("cargo::rustc-link-arg-bin=portal=--emit-relocs");
+        for mode in ["wallet", "portal", "desk"] {
+            println!("cargo::rustc-link-arg-bin={mode}=--emit-relocs");
+        }
     }
 }

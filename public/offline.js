@@ -18,6 +18,10 @@ async function keep() {
   for (const name of [...FILES, ...(lang === "en" ? [] : [`wallet.${lang}.json`])]) {
     if (!(await cache.match(assets + name, { ignoreVary: true }))) await cache.add(assets + name);
   }
+  // The wallet imports this only where its build has split it.
+  const loader = await fetch(`${assets}wallet_parts.js`);
+  if (loader.ok) await cache.put(loader.url, loader);
+  else if (loader.status !== 404) return;
   // The page goes in last, and only if it is of this version, so a cache that has one is whole.
   const page = await fetch(home);
   if (!(await page.clone().text()).includes(assets.pathname)) return;

@@ -9,7 +9,7 @@ import { templates, translations } from "./support/words.js";
 test("every template is translated with the same gaps, and no translation is left over", () => {
   const gaps = (text) => (text.match(/\{\w+\}/g) ?? []).sort();
   for (const [part, wanted] of Object.entries(templates())) {
-    expect(wanted.length).toBeGreaterThan(50);
+    expect(wanted.length).toBeGreaterThan(20);
     for (const language of ["el", "tr"]) {
       const known = translations(part, language);
       const faults = {

@@ -38,15 +38,15 @@ mod ui;
 mod wallet;
 
 use leptos::prelude::*;
-pub use mode::{desk::record_screens, portal::scheme_screens};
+pub use mode::{desk::record_screens, portal::scheme_screens, wallet::online_screens};
 use sealmark_client::vault::Kdf;
 use session::{Desk, Staff, Wallet};
 pub use ui::{LazyScreens, Screens};
 use wasm_bindgen_futures::spawn_local;
 
-/// Shows the app in wallet mode.
-pub fn start_wallet() {
-    spawn_local(start(Wallet::provide, mode::wallet::mode, "wallet"));
+/// Shows the app in wallet mode. `online` are [`online_screens`].
+pub fn start_wallet(online: LazyScreens) {
+    spawn_local(start(Wallet::provide, move || mode::wallet::mode(online), "wallet"));
 }
 
 /// Shows the app in portal mode. `scheme` are [`scheme_screens`].

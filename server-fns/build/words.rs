@@ -4,14 +4,16 @@ use std::{fs, io};
 
 const FOLDER: &str = "../public/words";
 
-/// `records` is added to the desk's and `scheme` to the portal's, and `all` is for a consumer page that has to say why its check failed.
-const MODES: [(&str, &[&str]); 7] = [
+/// `online` is added to the wallet's, `scheme` to the portal's and `records` to the desk's.
+/// `all` is for a consumer page that has to say why its check failed.
+const MODES: [(&str, &[&str]); 8] = [
     ("page", &["page"]),
     ("wallet", &["page", "app", "trade", "wallet"]),
     ("portal", &["page", "app", "trade", "people", "rest"]),
     ("desk", &["page", "app", "people", "desk"]),
     ("records", &["records"]),
     ("scheme", &["scheme"]),
+    ("online", &["online"]),
     ("all", &["page", "app", "trade", "wallet", "people", "desk", "records", "rest"]),
 ];
 

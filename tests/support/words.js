@@ -13,10 +13,10 @@ const SERVER = ["client", "system", "store", "service", "server", "tools"].map((
 const SOURCES = ["verifier/src", "verifier/page/src", "app/src", ...SERVER].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
 const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(rules|link)|bundle\/replay|licence\/mod|product\/detail))/;
 const PORTAL = new RegExp([
-  "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|ui/lazy|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(by_product|details|list|new|rule)|licence/(actors|business|check|issue|replace|revoke)|batch/(overview|trace)|ui/repeated)",
+  "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|ui/lazy|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(details|list|new|rule)|licence/(check|issue|row)|batch/(overview|trace)|ui/repeated|register|table)",
   "^server-fns/client/src/(person|sealed|fhir|health)",
-  "^server-fns/service/src/(identity|sheet|alert|outbox/mod|approval|health|locker|sealed|workflow/files|notice|announce|witness|product|licence/|batch/(spreadsheet|trace))",
-  "^server-fns/server/src/(web/(idempotency|metrics_token)|cast/people)",
+  "^server-fns/service/src/(identity|sheet|alert|outbox/mod|approval|health|locker|sealed|workflow/files|notice|announce|witness|product|licence/|batch/(spreadsheet|trace|overview|gtins)|contact|paging|business/(?!mod)|register/(?!join|own))",
+  "^server-fns/server/src/(web/(idempotency|metrics_token)|cast/people|routes/register)",
   "^verifier/page/src/(labels|served)",
   "^verifier/src/(approval|health|locker|private|person|product/(rule|mod)|bundle/verdict|log|licence/status_list)",
 ].join("|"));
@@ -31,19 +31,28 @@ const RECORDS = /^(app\/src\/(grant|locker|health\/(?!audit))|server-fns\/(clien
 const TRAIL = /^(app\/src\/(health\/history|ui\/older)|server-fns\/service\/src\/health\/(damage|trail)|verifier\/src\/health\/statement)/;
 
 /** What the desk never shows. */
-const TRADE = /^(app\/src\/(batch|ledger|licence|product|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|licence_check)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
+const TRADE = /^(app\/src\/(batch|ledger|licence|product|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|business|licence_check|register)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
 
 /** What the portal never shows. */
 const NOT_PORTAL = new RegExp([
-  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|outside|notice|sealed|browser/passkey|ui/lazy|ledger/watch)",
+  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|outside|notice|sealed|browser/passkey|ledger/watch)",
   "^app/src/batch/(actors|attachments|code|correct|details|inputs|lists|manage|new_batch|news|outbox|task|unsent)",
-  "^app/src/licence/(mine|present|redeem|request|scan)",
+  "^app/src/licence/(join|mine|present|redeem|request|scan)",
   "^app/src/(approval/(apply|holds|open|review|thread|upload)|person/(code|demo|join|profile|recovery|security|sign_in))",
   "^server-fns/(client/src/(offer|openid4vp|sealed|vault)|server/src/(cast|demo|routes/issuance))",
-  "^server-fns/service/src/(batch/news|identity/person/(challenge|profile|pins|session|sign_in))",
+  "^server-fns/service/src/(batch/news|register/(join|own)|identity/person/(challenge|profile|pins|session|sign_in))",
 ].join("|"));
 
-export const PARTS = ["page", "app", "trade", "wallet", "people", "desk", "records", "rest"];
+/** What only the portal's later download shows, or only the server writes. */
+const SCHEME = new RegExp([
+  "^app/src/(register|table|product/(details|list|new|rule)|licence/check|batch/trace)",
+  "^server-fns/(service/src/(business|register|licence/(replace|revoke)|batch/(gtins|overview|spreadsheet|trace))|server/src/routes/register)",
+].join("|"));
+
+/** What only the wallet's later download shows. */
+const ONLINE = /^app\/src\/(batch\/(code|correct|manage|new_batch)|wallet\/others)/;
+
+export const PARTS = ["page", "app", "trade", "wallet", "online", "people", "desk", "records", "scheme", "rest"];
 
 function templatesIn(sources, { withErrors = true } = {}) {
   const string = String.raw`("(?:[^"\\]|\\.)*")`;
@@ -84,5 +93,8 @@ export function templates() {
   const ofPortal = new Set(templatesIn(SOURCES.filter((path) => !NOT_PORTAL.test(path) && (!RECORDS.test(path) || TRAIL.test(path)))));
   const split = (all) => [true, false].map((isShown) => all.filter((template) => ofPortal.has(template) === isShown));
   const [[trade, walletOnly], [people, deskOnly]] = [split(wallet), split([...desk])];
-  return { page: [...page], app: everywhere, trade, wallet: walletOnly, people, desk: deskOnly, records: [...records], rest };
+  const atFirst = new Set(templatesIn(SOURCES.filter((path) => !RECORDS.test(path) && !SCHEME.test(path) && !ONLINE.test(path))));
+  const laterAndFirst = (all) => [false, true].map((isFirst) => all.filter((template) => atFirst.has(template) === isFirst));
+  const [[scheme, first], [online, offline]] = [laterAndFirst(rest), laterAndFirst(walletOnly)];
+  return { page: [...page], app: everywhere, trade, wallet: offline, online, people, desk: deskOnly, records: [...records], scheme, rest: first };
 }

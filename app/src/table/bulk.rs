@@ -99,7 +99,7 @@ pub(super) fn actions(
         )
     };
     (
-        view! { <div class="actions" hidden=move || chosen.read().is_empty() || open.read().is_some()>{actions.into_iter().map(button).collect_view()}</div> }.into_any(),
+        view! { <div class="actions for-chosen" hidden=move || chosen.read().is_empty() || open.read().is_some()>{actions.into_iter().map(button).collect_view()}</div> }.into_any(),
         view! { {move || said.get().map(|text| view! { <Notice tone=Tone::Good text=text /> })} {form} }.into_any(),
     )
 }

@@ -103,8 +103,9 @@ pub fn TextField(
     let control = if kind == "lines" {
         view! { <textarea id=id.clone() rows="3" aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed /> }.into_any()
     } else {
+        let prompt = (kind == "search").then(|| t!("Type to find"));
         view! {
-            <input id=id.clone() type=kind inputmode=keyboard autocomplete=autocomplete aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed />
+            <input id=id.clone() type=kind placeholder=prompt inputmode=keyboard autocomplete=autocomplete aria-invalid=invalid aria-describedby=described_by(&id) prop:value=value on:input=typed />
         }
         .into_any()
     };

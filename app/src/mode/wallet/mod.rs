@@ -1,6 +1,9 @@
 //! Wallet mode: the way in, the frame, and which screen is where.
 
+mod online;
+
 use leptos::prelude::*;
+pub use online::online_screens;
 use sealmark_verifier::licence::VerifiedLicence;
 
 use crate::{
@@ -8,15 +11,16 @@ use crate::{
     product::Catalogue,
     session::Wallet,
     site::site,
-    ui::{Frame, Icon, MenuItem, MoreMenu, Navigation, Screen, language_screen, not_found},
+    ui::{Frame, Icon, LazyScreens, MenuItem, MoreMenu, Navigation, Screen, language_screen, not_found},
     wallet,
 };
 
-pub fn mode() -> AnyView {
+pub fn mode(online: LazyScreens) -> AnyView {
     browser::offline::keep_for_offline();
     let wallet = Wallet::get();
     let unlocked = Memo::new(move |_| wallet.did().is_some());
-    (move || if unlocked.get() { untrack(|| frame(wallet)) } else { untrack(wallet::entrance) }).into_any()
+    (move || if unlocked.get() { untrack(|| frame(wallet, online)) } else { untrack(wallet::entrance) })
+        .into_any()
 }
 
 /// What the home screen says besides its tasks.
@@ -30,7 +34,13 @@ fn no_licence() -> AnyView {
         .into_any()
 }
 
-fn frame(wallet: Wallet) -> AnyView {
+/// `/task/0x12` is the screen `/task` of the batch `0x12`.
+fn screen_and_id(path: &str) -> (&str, String) {
+    let (screen, id) = path.rsplit_once("/0x").unwrap_or((path, ""));
+    (screen, format!("0x{id}"))
+}
+
+fn frame(wallet: Wallet, online: LazyScreens) -> AnyView {
     Catalogue::provide(wallet.client());
     wallet.keep_choice_of_licence();
     batch::Outbox::provide(wallet);
@@ -46,8 +56,8 @@ fn frame(wallet: Wallet) -> AnyView {
     let screen = move || {
         let path = navigation.screen();
         let path = path.trim_start_matches("/wallet");
-        let (screen, id) = path.rsplit_once("/0x").unwrap_or((path, ""));
-        let id = format!("0x{id}");
+        let (screen, id) = screen_and_id(path);
+        let download = || online.screen(path, t!("Wallet"), "/");
         let licensed = |screen: &dyn Fn(VerifiedLicence) -> AnyView| {
             let licence = licence.get();
             untrack(|| licence.map_or_else(no_licence, screen))
@@ -61,18 +71,13 @@ fn frame(wallet: Wallet) -> AnyView {
             "/" | "" => untrack(no_licence),
             "/task" => licensed(&|licence| batch::task(licence, &id)),
             "/done" => licensed(&batch::completed_tasks),
-            "/new-batch" => licensed(&batch::new_batch),
-            "/codes" => licensed(&batch::codes),
-            "/batch" => licensed(&|licence| batch::own_progress(&licence, &id)),
-            "/correct" => licensed(&|licence| batch::correct(licence, &id)),
-            "/manage" => licensed(&|licence| batch::manage(licence, &id)),
+            "/new-batch" | "/codes" | "/batch" | "/correct" | "/manage" => licensed(&|_| download()),
             "/more" => view! { <MoreMenu menu=menu.get() /> }.into_any(),
             _ => untrack(|| match screen {
-                "/code" => batch::code(&id),
+                "/code" | "/others" => download(),
                 "/licence" => licence::my_licence(reminders),
                 "/request" => licence::request(),
                 "/join" => licence::join(),
-                "/others" => wallet::others(),
                 "/scan" => licence::scan(),
                 "/open" => licence::open(),
                 "/me" => wallet::my_wallet(),
