@@ -31,6 +31,18 @@ async function redeem(link, key, txCode) {
   return { version: issuerMetadata.originalDraftVersion, licence: credentialResponse.credentials[0].credential };
 }
 
+test("@openid4vc/openid4vci takes up an invitation, once, and did-jwt-vc accepts a second wallet's licence", async ({ server }) => {
+  const licences = [{ productName: "HALLOUMI", allowedEvent: "halloumi_produced" }];
+  await admin(server, "/businesses", { businesses: [{ businessId: "0042", legalName: "Carob Dairy", district: "Paphos", licences }] });
+  const [first, second] = [await newKey("ebsi"), await newKey()];
+  for (const [key, more] of [[first, {}], [second, { onBehalfOf: [first.did] }]]) {
+    const { offer, pin } = await admin(server, "/invite_business", { businessId: "0042" });
+    const { verifiableCredential } = await verifyCredential((await redeem(offer, key, pin)).licence, resolver);
+    expect(verifiableCredential.credentialSubject).toEqual({ id: key.did, legalName: "Carob Dairy", ...licences[0], lastInChain: true, attests: expect.anything(), ...more });
+    await expect(redeem(offer, await newKey(), pin)).rejects.toThrow("invalid_grant");
+  }
+});
+
 for (const [path, form] of [["", "ed25519"], ["/v3/tnt", "ebsi"]]) {
   test(`@openid4vc/openid4vci redeems a licence at "${path}/" for an ${form} key, and did-jwt-vc and EBSI's schema accept it`, async ({ serve }) => {
     const [server, key] = [await serve({ path }), await newKey(form)];

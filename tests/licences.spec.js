@@ -113,28 +113,25 @@ test("a duplicate is warned of and revoked alone, and a revocation's day and rea
   await press(admin, "Issue it anyway");
   await sees(admin, "Give this PIN to Valley Farm");
 
-  const revoke = async (Reason, consequence, name) => {
-    await heading(admin, "Hill Farm");
-    await follow(admin, "Revoke");
-    await fill(admin, { Reason });
-    await inspect(admin, name);
-    await press(admin, "Continue");
-    await sees(admin, consequence);
-    await press(admin, "Yes, revoke");
-    await follow(admin, "All of its licences");
-    await sees(admin, `The reason given: ${Reason}`);
-  };
-  await open(admin, "/portal/actors");
+  await open(admin, "/portal/businesses");
   await follow(admin, "Hill Farm");
-  await revoke("Issued by mistake", "The business keeps another licence for the same step", "revoke-duplicate");
-  await expect(admin.getByRole("button", { name: "Make a new PIN" })).toBeVisible();
+  await press(admin, "Withdraw it");
+  await fill(admin, { Reason: "Issued by mistake" });
   await inspect(admin, "business-duplicate");
+  await press(admin, "Yes, withdraw it");
+  await sees(admin, "That licence is withdrawn.");
   expect(await call(`${server.url}/active_actors?product=HALLOUMI`)).toMatchObject([{ actorDID: did, legalName: "Hill Farm" }]);
 
-  await revoke("Failed <inspection>", "shoppers see a caution", "revoke-working");
+  await open(admin, "/portal/revoke");
+  await fill(admin, { Business: "Hill Farm" });
+  await press(admin, "Find its licences");
+  await fill(admin, { Reason: "Failed <inspection>" });
+  await press(admin, "Continue");
+  await sees(admin, "shoppers see a caution");
+  await press(admin, "Yes, revoke");
+  await follow(admin, "All of its licences");
   const day = new Date().toLocaleDateString("en-GB", { timeZone: timezoneId, day: "numeric", month: "long", year: "numeric" });
   const said = (reason) => new RegExp(`evoked on ${day}, .*The reason given: ${reason}`);
-  await open(admin, "/portal/actors");
   await open(farm, "/wallet/licence");
   for (const page of [admin, farm]) await expect(page.getByRole("main")).toContainText(said("Failed <inspection>"));
   await inspect(farm, "licence-revoked");
@@ -154,7 +151,7 @@ test("a duplicate is warned of and revoked alone, and a revocation's day and rea
   await verdict(farm, "caution");
   await expect(farm.locator("[data-verdict]")).toContainText(said("Watered milk"));
 
-  await admin.route("**/app/licence_records", (route) => route.abort());
+  await admin.route("**/app/business_page", (route) => route.abort());
   await follow(admin, "All of its licences");
   await heading(admin, "Business");
   await expect(admin.getByRole("link", { name: "Back", exact: true })).toBeVisible();

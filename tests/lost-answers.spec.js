@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import { pressing } from "./support/cuts.js";
 import { DETAILS, business, call, halloumiChain, newKey } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
-import { fill, follow, heading, licensedWallet, open, openTask, press, sees, signIn } from "./support/people.js";
+import { PASSWORD, fill, follow, heading, licensedWallet, open, openTask, press, sees, signIn } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";
 
 const [MILK, PRODUCED] = ["milk_loaded_to_track", "halloumi_produced"];
@@ -74,18 +74,25 @@ test("the portal's orders are each carried out once", async ({ server, profile }
   await fill(portal, { Reason: "Listeria" });
   await byAdmin("Yes, recall", "This batch was recalled", { cut: /recall/ });
 
-  await open(portal, "/portal/actors");
+  await open(portal, "/portal/businesses");
   await follow(portal, "Herbs");
   await follow(portal, "Revoke");
   await fill(portal, { Reason: "Failed inspection" });
   await press(portal, "Continue");
   await byAdmin("Yes, revoke", "The licence of Herbs is revoked.", { cut: /revoke/ });
 
-  await open(portal, "/portal/actors");
+  await open(portal, "/portal/businesses");
   await follow(portal, "Valley Farm");
-  await follow(portal, "They lost their wallet");
-  await fill(portal, { "New wallet address (DID)": (await newKey()).did, "Yes: somebody else may have it": true });
-  await byAdmin("Issue replacement licences", portal.locator(".pin code"), { cut: /replace_wallet/ });
+  await press(portal, "They lost this wallet");
+  await byAdmin("Yes, remove it", "That wallet signs nothing more.", { cut: /remove_wallet/ });
+  await byAdmin("Show a QR code", portal.locator(".pin code"), { cut: /invite_business/ });
+
+  const phone = await profile(DIRECT);
+  await phone.goto(await portal.locator("code[title*='/wallet/join#']").getAttribute("title"));
+  await fill(phone, { Password: PASSWORD, "Type it again": PASSWORD });
+  await press(phone, "Create wallet");
+  await fill(phone, { PIN: await portal.locator(".pin code").textContent() });
+  await pressing(phone, server)("Get my licence", "Your licence is in your wallet.", { cut: /join_business/ });
 });
 
 test("a photo on a slow link shows its progress and arrives, and one that fails after its screen was left is reported", async ({ serve, profile }) => {

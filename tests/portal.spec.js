@@ -3,7 +3,7 @@
 import { Secret, TOTP, URI } from "otpauth";
 import { business, call, halloumiChain, issue } from "./support/jose-client.js";
 import { inspect, readQrCode } from "./support/looks.js";
-import { choosePicture, createWallet, field, fill, follow, heading, issueInPortal, licensedWallet, open, press, redeem, sees, signIn, signTask, verdict } from "./support/people.js";
+import { choosePicture, createWallet, field, fill, follow, heading, issueInPortal, licensedWallet, open, press, redeem, rows, sees, signIn, signTask, verdict } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";
 
 const MILK = "milk_loaded_to_track";
@@ -66,37 +66,37 @@ test("the home page leads to a fresh PIN and to a renewal, and then all is in or
   const did = await createWallet(farm, server);
   const lost = await issue(server, did, "Hill Farm", MILK, { validUntil: new Date(Date.now() + 9e8).toISOString() });
   await signIn(admin, server);
-  for (const [section, action] of [["Licences not collected", "Make a new PIN"], ["Licences about to expire", "Renew for a year"]]) {
-    await heading(admin, section);
-    await follow(admin, "Hill Farm");
-    await press(admin, action);
-    const fresh = await pin(admin);
-    await open(farm, "/wallet/request");
-    await fill(farm, { PIN: lost });
-    await press(farm, "Get my licence");
-    await sees(farm, "That PIN is not right.");
-    await redeem(farm, fresh);
-    await open(admin, "/portal");
-  }
+  await heading(admin, "Licences not collected");
+  await follow(admin, "Hill Farm");
+  await press(admin, "Make a new PIN");
+  const fresh = await pin(admin);
+  await fill(farm, { PIN: lost });
+  await press(farm, "Get my licence");
+  await sees(farm, "That PIN is not right.");
+  await redeem(farm, fresh);
+  await sees(farm, "expires on");
+
+  await open(admin, "/portal");
+  await sees(admin, "Licences about to expire: 1.");
+  await follow(admin, "See to them");
+  await press(admin, "Select all");
+  await press(admin, "Renew");
+  await press(admin, "Renew the licences");
+  await sees(admin, "Licences renewed: 1.");
+  await open(admin, "/portal");
   await heading(admin, "All is in order");
+  await open(farm, "/");
+  await press(farm, "Refresh");
   await expect(farm.getByText("expires on")).toHaveCount(0);
 });
 
-test("a lost wallet is replaced by one whose address is scanned", async ({ server, profile }) => {
+test("a wallet's address is scanned into a licence", async ({ server, profile }) => {
   const [admin, farm] = [await profile(), await profile()];
-  const lost = await business(server, "Hill Farm", MILK);
   const did = await createWallet(farm, server);
   await signIn(admin, server);
-  await open(admin, "/portal/actors");
-  await follow(admin, "Hill Farm");
-  await follow(admin, "They lost their wallet");
+  await open(admin, "/portal/issue");
   await choosePicture(admin, await farm.locator(".qr").screenshot());
-  await expect(field(admin, "New wallet address (DID)")).toHaveValue(did);
-  await fill(admin, { "Yes: somebody else may have it": true });
-  await press(admin, "Issue replacement licences");
-  await redeem(farm, await pin(admin));
-  expect(await call(`${server.url}/active_actors?product=HALLOUMI`)).toEqual([{ actorDID: did, legalName: "Hill Farm", allowedEvent: MILK }]);
-  expect(await call(`${server.url}/verifyvc`, { body: { vcJwt: lost.licence } })).toEqual({ status: "revoked" });
+  await expect(field(admin, "Wallet address (DID)")).toHaveValue(did);
 });
 
 test("batches are found by number or by name, and the back button keeps the search", async ({ server, profile }) => {
@@ -106,7 +106,7 @@ test("batches are found by number or by name, and the back button keeps the sear
   await open(admin, "/portal/in-progress");
   for (const [Search, count] of [["πετροσ", 2], ["nobody", 0], ["50%", 1]]) {
     await fill(admin, { Search });
-    await expect(admin.locator("main a.row")).toHaveCount(count);
+    await expect(rows(admin)).toHaveCount(count);
   }
   await follow(admin, "LOT-50%-A");
   await sees(admin, "Waiting for Φάρμα Πέτρος");

@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { demoPerson, openThread } from "./support/desk.js";
+import { admin } from "./support/jose-client.js";
 import { fill, follow, heading, open, press, sees, unlock, verdict } from "./support/people.js";
 import { BINARY, newFolder, run, sealmark } from "./support/server.js";
 import { expect, test } from "./support/test.js";
@@ -63,6 +64,21 @@ for (const [name, folder] of [["data folder", unpacked], ["backup", restored], [
     expect(await sealmark("audit", server.url, "--trust", printed.operator, "--state", state, "--checkpoint", checkpoint)).toMatchObject({ code: 0 });
   });
 }
+
+test("each of the data folder's licence holders is a business, and nothing is logged for that", async ({ serve }) => {
+  const data = await unpacked();
+  const sql = async (query) => (await run("sqlite3", join(data, "sealmark.db"), query)).stdout.trim().split("\n");
+  const unchanged = () => sql("SELECT head FROM log_head; SELECT log_index, token, collected_at, revocation_index FROM licences ORDER BY 1");
+  const [holders, before] = [await sql("SELECT DISTINCT holder || ' ' || (subject ->> 'legalName') FROM licences ORDER BY 1"), await unchanged()];
+  expect(await sealmark("businesses", "export", test.info().outputPath("register.csv"), "--data", data)).toMatchObject({ code: 0 });
+  expect(await unchanged()).toEqual(before);
+
+  const server = await serve({ command: "demo", data });
+  const businesses = await admin(server, "/businesses");
+  expect(businesses.map(({ wallets, legalName }) => `${wallets.map(({ did }) => did)} ${legalName}`).sort()).toEqual(holders);
+  expect(businesses.filter(({ licences, revokedLicences }) => licences.length + revokedLicences.length === 0)).toEqual([]);
+  expect((await unchanged()).slice(1)).toEqual(before.slice(1));
+});
 
 test("the data folder's people still open their papers, lockers and health record", async ({ serve, profile }) => {
   const server = await serve({ command: "demo", data: await unpacked() });

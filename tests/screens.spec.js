@@ -47,7 +47,7 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await press(page, "Sign and send");
     await sees(page, "Signed. The batch is complete, and its code is ready to print.");
     await inspect(page, "code");
-    await tour(page, "wallet", ["more", "new-batch", "codes", "licence", "request", "scan", "language", "me"]);
+    await tour(page, "wallet", ["more", "new-batch", "codes", "licence", "request", "scan", "others", "language", "me"]);
     for (const screen of ["password", "passkey", "key"]) {
       await tour(page, "wallet", [screen]);
       await page.goBack();
@@ -101,7 +101,7 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await heading(page, "Give this PIN to {name}", { name: "New Dairy" });
     await inspect(page, "portal-pin");
 
-    await tour(page, "portal", ["more", "actors"]);
+    await tour(page, "portal", ["more", "licences", "businesses"]);
     await follow(page, "Mesaoria Haulage");
     await heading(page, "Mesaoria Haulage");
     await inspect(page, "portal-business");
@@ -110,8 +110,8 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await press(page, "Recall them all");
     await inspect(page, "portal-trace");
     await page.goBack();
-    await follow(page, "They lost their wallet");
-    await inspect(page, "portal-replace");
+    await follow(page, "Edit");
+    await inspect(page, "portal-edit-business");
     await page.goBack();
     await follow(page, "Revoke");
     await fill(page, { Reason: "Tanker failed its inspection" });
@@ -120,7 +120,7 @@ for (const locale of ["en-GB", "el-CY", "tr-CY"]) {
     await inspect(page, "portal-revoke-confirm");
 
     await tour(page, "portal", ["withdrawn", "completed", "in-progress"]);
-    await page.locator("main a.row").last().click();
+    await page.locator("tbody a").last().click();
     await heading(page, "Progress");
     await inspect(page, "portal-batch");
     await tour(page, "portal", ["products"]);

@@ -56,7 +56,7 @@ test("a Halloumi batch goes from licence to scan, and then a licence is revoked"
   }
   await expect(phone.locator(".share")).toHaveText(["Goat 45%", "Sheep 35%", "Cow 20%"]);
 
-  await open(admin, "/portal/actors");
+  await open(admin, "/portal/businesses");
   await follow(admin, "Hill Farm");
   await follow(admin, "Revoke");
   await fill(admin, { Reason: "Failed inspection" });

@@ -2,7 +2,7 @@
 
 import { DETAILS, admin, business, call, halloumiChain } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
-import { field, fill, follow, heading, licensedWallet, open, openTask, press, sees, signIn, signTask, unlock } from "./support/people.js";
+import { field, fill, follow, heading, licensedWallet, open, openTask, press, rows, sees, signIn, signTask, unlock } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";
 
 const [MILK, MILK_IN, MINT_IN] = ["milk_loaded_to_track", "milk_delivered", "mint_delivered"];
@@ -186,6 +186,6 @@ test("the portal's lists open on every product, and a recall of a list that has 
   await admin(server, "/products", { productName: "HALLOUMI" }, "DELETE");
   await open(portal, "/portal/withdrawn");
   await expect(field(portal, "Product")).toHaveValue("");
-  await expect(portal.locator("main a.row")).toHaveCount(2);
+  await expect(rows(portal)).toHaveCount(2);
   await inspect(portal, "withdrawn-of-all");
 });

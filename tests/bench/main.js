@@ -5,9 +5,10 @@ import { events } from "./events.js";
 import { floods } from "./floods.js";
 import { growth } from "./growth.js";
 import { phone } from "./phone.js";
+import { register } from "./register.js";
 import { scans } from "./scans.js";
 
-const PARTS = { events, scans, growth, floods, phone };
+const PARTS = { events, scans, growth, floods, phone, register };
 
 const reporter = (database) => (measure, [own, baseline], { least, most }) => {
   const [ratio, number] = [own / baseline, (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 })];

@@ -7,7 +7,7 @@ import { byTurns } from "./load.js";
 const SLOW_NETWORK = { offline: false, latency: 150, downloadThroughput: 1.6e6 / 8, uploadThroughput: 750e3 / 8 };
 
 /** Does `work` in a browser that has just started, and so has nothing cached or compiled. */
-async function onSlowPhone(server, work) {
+export async function onSlowPhone(server, work) {
   const browser = await chromium.launch({ executablePath: process.env.SEALMARK_TEST_BROWSER });
   const page = await browser.newPage({ viewport: { width: 360, height: 740 } });
   await page.goto(`${server.direct}/healthz`);

@@ -24,11 +24,19 @@ export function field(page, label) {
   return page.getByLabel(name).and((page.page?.() ?? page).locator("input, select, textarea")).filter({ visible: true });
 }
 
+/** Types the start of `words`, and chooses them. A business's number may follow its name. */
+async function pick(input, words) {
+  await input.fill(words.slice(0, 24));
+  const offered = input.locator("xpath=ancestor::*[@class='picker']").locator(".suggestions button");
+  await offered.filter({ hasText: new RegExp(`^${words.replace(/[()?.*+]/g, "\\$&")}( · .*)?$`) }).first().click();
+}
+
 export async function fill(page, values) {
   for (const [label, value] of Object.entries(values)) {
     const input = field(page, label);
     if (value === true) await input.check();
     else if (await input.evaluate((element) => element.tagName === "SELECT")) await input.selectOption({ label: say(page, value) });
+    else if (await input.evaluate((element) => element.closest(".picker") !== null)) await pick(input, say(page, value));
     else await input.fill(value);
   }
 }
@@ -106,3 +114,9 @@ export async function paste(page, link) {
 
 export const choosePicture = (page, buffer) => page.getByLabel(say(page, "Choose a picture")).setInputFiles({ name: "code.png", mimeType: "image/png", buffer });
 export const stored = (page) => page.evaluate(() => ({ ...localStorage }));
+
+/** A table's rows. */
+export const rows = (page) => page.locator("table tbody tr");
+
+/** Opens a part of the page that is folded away. */
+export const unfold = (page, name) => page.locator("summary").getByText(say(page, name), { exact: true }).click();
