@@ -1,7 +1,7 @@
 // What admins and inspectors do.
 
 import { Secret, TOTP, URI } from "otpauth";
-import { business, call, halloumiChain, issue } from "./support/jose-client.js";
+import { halloumiChain, issue } from "./support/jose-client.js";
 import { inspect, readQrCode } from "./support/looks.js";
 import { choosePicture, createWallet, field, fill, follow, heading, issueInPortal, licensedWallet, open, press, redeem, rows, sees, signIn, signTask, verdict } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";

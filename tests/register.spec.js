@@ -176,6 +176,8 @@ test("a farm's phone is lost and replaced, and tracing and revoking reach the ba
   await inspect(officer, "business-invited");
   await signTask(lost, "LOT-0002", { Mixed: true, "Milk loaded": "9999" });
   await expect(lost.getByRole("alert")).toContainText("The licence has been revoked.");
+  await open(lost, "/");
+  await sees(lost, "This wallet has been removed from its business.");
   links.push(await finish(found, "LOT-0002", second));
   await shopper.goto(links[0]);
   await verdict(shopper, "verified");
@@ -278,6 +280,31 @@ test("an officer adds a business by hand, moves a GTIN to it, and merges its ear
   await press(officer, "Yes, merge them");
   await heading(officer, "Dairy Ltd");
   await chain.open("LOT-0002", { gtin: "9521234567899" });
+});
+
+test("letters wait for an officer who comes back, and a dead invitation says so before a wallet is made", async ({ server, profile }) => {
+  const [officer, phone] = [await profile(), await profile()];
+  await admin(server, "/businesses", { businesses: [...country(3), { businessId: "X", legalName: "No Licence", district: "Lefke" }] });
+  const invite = () => admin(server, "/invite_business", { businessId: businessId(1), by: "letter" });
+  const [replaced, { link, pin }] = [await invite(), await invite()];
+  await signIn(officer, server);
+  await follow(officer, "See to them");
+  await heading(officer, "Businesses to invite: 2");
+  await sees(officer, "Cannot be invited until they have a licence: 1.");
+  await inspect(officer, "letters-waiting");
+  const [first, again] = [await saved(officer, "Save the letters"), await saved(officer, "Save them again")];
+  expect(await readFile(first, "utf8")).toContain(link);
+  expect(await readFile(again)).toEqual(await readFile(first));
+  await follow(officer, "See to them");
+  await expect(rows(officer).locator("th")).toHaveText(["No Licence"]);
+
+  await phone.goto(replaced.link);
+  await sees(phone, "This invitation has expired, or a newer one has taken its place.");
+  await join(await profile(), link, pin);
+  await phone.goto("about:blank");
+  await phone.goto(link);
+  await sees(phone, "This invitation has been used.");
+  await inspect(phone, "join-used");
 });
 
 test("an import that is killed goes on where it stopped, and the same file again changes nothing", async () => {

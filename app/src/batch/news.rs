@@ -62,7 +62,8 @@ pub(super) fn view(refresh: Trigger) -> AnyView {
                 </Notice>
             }
         });
-        view! { {revoked.collect_view()} {batches} }.into_any()
+        let stopped = news.stopped.as_ref().map(|text| view! { <Notice tone=Tone::Bad text=say(text) /> });
+        view! { {stopped} {revoked.collect_view()} {batches} }.into_any()
     };
     notices.into_any()
 }

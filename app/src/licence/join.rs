@@ -19,7 +19,7 @@ pub fn join() -> AnyView {
     let business = Remote::new(move || async move {
         Client::default().call(calls::InvitedBusiness { code: code.get_value() }).await
     });
-    let form = business.view(move |name| {
+    let form = business.view(move |(name, _)| {
         let (job, pin) = (Job::new(), Input::empty());
         let submit = move || {
             let Some(digits) = read_pin(pin) else { return };

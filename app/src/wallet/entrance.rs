@@ -85,7 +85,7 @@ fn page(removed: Callback<()>) -> AnyView {
         };
         view! {
             <Screen title=title lead=lead>
-                {invited.then(|| view! { <Notice tone=Tone::Plain text=t!("Your invitation's PIN comes next.") /> })}
+                {invited.then(|| untrack(|| invitation(any)))}
                 {damage.get_value().into_iter().map(damaged).collect_view()}
                 {form}
             </Screen>
@@ -109,6 +109,21 @@ fn page(removed: Callback<()>) -> AnyView {
         </Entry>
     }
     .into_any()
+}
+
+/// Says what the link leads to, before anybody makes a wallet for it. A wallet that is here may be the one that used it.
+fn invitation(has_wallet: bool) -> AnyView {
+    let asked = Remote::new(async || {
+        Client::default().call(calls::register::InvitedBusiness { code: Navigation::fragment() }).await
+    });
+    asked.view(move |(_, is_used)| {
+        let (tone, text) = if is_used && !has_wallet {
+            (Tone::Bad, t!("This invitation has been used. If that was not you, tell the ministry. For another phone, ask for a new one."))
+        } else {
+            (Tone::Plain, t!("Your invitation's PIN comes next."))
+        };
+        view! { <Notice tone=tone text=text /> }.into_any()
+    })
 }
 
 /// One of `vaults`, and the field that chooses it where there are several.

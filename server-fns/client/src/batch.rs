@@ -229,6 +229,8 @@ pub struct Reach {
 #[doc(hidden)]
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct News {
+    /// Why the wallet can sign nothing, whatever its licences.
+    pub stopped: Option<Text>,
     /// A sentence for each of its licences that is revoked.
     pub licences: Vec<Text>,
     /// Its batches that were withdrawn, or in which it lost its task, newest first.

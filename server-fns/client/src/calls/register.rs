@@ -66,8 +66,8 @@ calls! {
     /// Gives a GTIN to a business, whoever had it.
     "move_gtin" => fn move_gtin(gtin: Gtin, id: String) -> ();
 
-    /// The business that an invitation is for. Anybody who has its code may ask.
-    "invited_business" => fn invited_business(code: String) -> Label;
+    /// The business that an invitation is for, and whether that has been used. Anybody who has its code may ask.
+    "invited_business" => fn invited_business(code: String) -> (Label, bool);
 
     /// Takes a signed `WalletAct::Join`, and gives the business's licences.
     "join_business" => fn join_business(request: String) -> Vec<String>;

@@ -19,7 +19,10 @@ use sealmark_verifier::{
 };
 
 use super::{state::Row, tasks::actor_key};
-use crate::{business::addresses_of, product};
+use crate::{
+    business::{Standing, addresses_of},
+    product,
+};
 
 /// The most batches that are named. The wallet's list of withdrawn batches has them all.
 const NAMED: usize = 20;
@@ -79,8 +82,19 @@ pub async fn of(log: &Log, actor: &Did, licences: &[Digest], after: u64) -> Resu
             rows.iter().filter_map(|row| Some((row.batch.document_id.clone(), sentence(row, &addresses)?)));
         batches.extend(items.filter(|item| !batches.contains(item)).collect::<Vec<_>>());
     }
+    let is_removed = Standing::of(&mut db, actor).await?.is_some_and(|wallet| wallet.is_removed);
+    let (stopped, licences) = match is_removed {
+        true => (
+            Some(text!(
+                "This wallet has been removed from its business. To sign again, ask for a new invitation."
+            )),
+            Vec::new(),
+        ),
+        false => (suspension(&mut db, licences).await?, revocations(&mut db, licences).await?),
+    };
     Ok(News {
-        licences: [suspension(&mut db, licences).await?, revocations(&mut db, licences).await?].concat(),
+        stopped,
+        licences,
         batches,
         more: noted.len() > NAMED,
         latest: noted.first().map_or(after, |(index, _)| index.cast_unsigned()),
@@ -106,17 +120,15 @@ fn sentence(Row { batch, withdrawn }: &Row, addresses: &[Did]) -> Option<Text> {
 }
 
 /// Whoever has one of a business's licences could learn as much from `/verifyvc`.
-async fn suspension(db: &mut Connection, licences: &[Digest]) -> Result<Vec<Text>> {
+async fn suspension(db: &mut Connection, licences: &[Digest]) -> Result<Option<Text>> {
     let query = sql!(
         "SELECT l.log_index FROM licences l JOIN businesses b ON b.number = l.business WHERE b.status = $1 AND l.token_digest IN (…)",
         BusinessStatus::Suspended as i64
     );
     let found = query.among(licences.iter().take(LICENCES).map(Param::from)).indexes(db).await?;
-    Ok(Vec::from_iter(
-        found
-            .first()
-            .map(|_| text!("Your business is suspended, so you cannot sign for now. Contact the ministry.")),
-    ))
+    Ok(found
+        .first()
+        .map(|_| text!("Your business is suspended, so you cannot sign for now. Contact the ministry.")))
 }
 
 async fn revocations(db: &mut Connection, licences: &[Digest]) -> Result<Vec<Text>> {

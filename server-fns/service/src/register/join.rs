@@ -58,11 +58,11 @@ fn id_of(code: &str) -> String {
     Digest::of(code.trim()).to_string()
 }
 
-/// The name of the business that the invitation with this `code` is for.
-pub async fn invited_business(log: &Log, code: &str) -> Result<Label> {
+/// The name of the business that the invitation with this `code` is for, and whether that has been used.
+pub async fn invited_business(log: &Log, code: &str) -> Result<(Label, bool)> {
     let mut db = log.db.read().await?;
     let invitation = find(log, &mut db, &id_of(code)).await?;
-    Ok(Business::numbered(&mut db, invitation.business).await?.name)
+    Ok((Business::numbered(&mut db, invitation.business).await?.name, invitation.state.is_spent))
 }
 
 async fn count_wrong_pin(log: &Log, id: &str) -> Result<()> {

@@ -17,8 +17,9 @@ use crate::{
     paging::{self, Order},
 };
 
-/// The value of the filter `licence` that finds the businesses with none.
+/// The values of the filter `licence` that find the businesses with none, and with any.
 const NO_LICENCE: &str = "none";
+const ANY_LICENCE: &str = "any";
 
 /// What a row depends on besides its business.
 pub(super) struct Facts {
@@ -105,14 +106,15 @@ pub(super) fn businesses<'a>(
     query: &Query,
 ) -> Result<Vec<&'a Listing>> {
     let (matches, onboarding) = (matcher(query)?, choice::<Onboarding>(query, "wallet")?);
-    let licence = query.filter("licence").map(|key| (key == NO_LICENCE, scope_in(key)));
+    let licence = query.filter("licence").map(|key| (key, scope_in(key)));
     let fits = |listing: &&Listing| {
         let business = &listing.business;
         matches(listing)
             && onboarding.is_none_or(|wanted| wanted == facts.onboarding(business))
-            && licence.as_ref().is_none_or(|(wants_none, wanted)| match wants_none {
-                true => facts.scopes(business).next().is_none(),
-                false => facts.scopes(business).any(|scope| Some(scope) == wanted.as_ref()),
+            && licence.as_ref().is_none_or(|(key, wanted)| match *key {
+                NO_LICENCE => facts.scopes(business).next().is_none(),
+                ANY_LICENCE => facts.scopes(business).next().is_some(),
+                _ => facts.scopes(business).any(|scope| Some(scope) == wanted.as_ref()),
             })
     };
     let (mut found, order): (Vec<&Listing>, _) =

@@ -115,7 +115,7 @@ impl Layout<'_> {
         let mut note = |text| notes.on_cell(row.number, &heading.title, text);
         let mut filled = sources.iter().filter_map(|source| Some((source, row.cell(source.column)?)));
         let Some((source, whole)) = filled.next() else { return String::new() };
-        if source.rank > 0 {
+        if source.rank > 0 && !heading.title.to_string().eq_ignore_ascii_case(&self.name(source.column)) {
             note(text!("Taken from the column “{name}”.", name = self.name(source.column)));
         }
         for (other, _) in filled {

@@ -17,7 +17,7 @@ errors! {
         SpentOfferCode => "This offer has been used. Ask for a new one: the PIN stays the same.",
         MissingPin => "The PIN is missing: send it as tx_code or user_pin.",
         WrongPin => "That PIN is not right. Check it and try again.",
-        NothingWaiting => "No licence is waiting for this wallet. Give the ministry your wallet address, and they will send you a PIN.",
+        NothingWaiting => "No licence is waiting for this wallet. If your PIN came with a QR code or a link, open that first. Otherwise give the ministry your wallet address, and they will send you a PIN.",
         BadAccessToken => "The access token is missing, expired or not from this server.",
         UnknownCredential => "The only credential offered is LicenseToOperate, in the format jwt_vc_json or jwt_vc.",
         MissingProof => "Send exactly one proof, of the type jwt.",

@@ -61,7 +61,8 @@ async fn every_way_of_saving_the_sheet_gives_the_same_register() {
 #[tokio::test]
 async fn what_a_spreadsheet_has_made_ambiguous_is_named() {
     let ministry = Ministry::new().await;
-    ministry.import("Business ID,Name,District\n00123,Hill Farm,Paphos").await;
+    let report = ministry.upload("Business ID,Name,District\n00123,Hill Farm,Paphos", json!({}), true).await;
+    assert_eq!(lines(&report["notes"]).trim(), "Row 2: It gets no licence, so it cannot be invited yet.");
     let stored = ministry.stored().await;
     let sheet = "Business ID;Name;District;Phone;Sheep;GLN;Holding: vines
 123;Hill Farm;Paphos
@@ -69,7 +70,7 @@ async fn what_a_spreadsheet_has_made_ambiguous_is_named() {
 2026-03-04;B;Paphos
 9;C;Paphos;99123456;12,5;5.29E+12;1.200
 10;#REF!;
-11;D;
+11;D;;;1.3E+03
 ";
     let faults = ministry.faults(sheet).await;
     for words in [
@@ -81,6 +82,7 @@ async fn what_a_spreadsheet_has_made_ambiguous_is_named() {
         "Row 5, GLN: 5.29E+12 looks like",
         "Row 5, vines: “1.200” could be",
         "Row 6, Name: A formula gave #REF!",
+        "Row 7, Head of sheep: 1.3E+03 looks like",
         "Row 7, District: Fill this in.",
     ] {
         assert!(faults.contains(words), "{words} is not in {faults}");

@@ -230,6 +230,9 @@ fn count(kind: &str, cell: &str) -> Result<Amount, Text> {
     if !KINDS.contains(&kind) {
         return read(None).map_err(|cause| cause.to_text());
     }
+    if cell.contains("E+") && looks_converted(cell) {
+        return Err(CellError::LooksConverted { value: excerpt(cell) }.to_text());
+    }
     let is_whole = |count: &Amount| !count.to_string().contains('.');
     let grouped = read_quantity(&cell.replace(['.', ','], " ").into(), &Label::from_name(kind), None);
     grouped

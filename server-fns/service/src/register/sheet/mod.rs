@@ -12,6 +12,7 @@ use sealmark_store::{Error, ErrorKind, Result, compute};
 use sealmark_verifier::{
     errors,
     json::excerpt,
+    text,
     text::{Text, ToText},
 };
 
@@ -157,9 +158,12 @@ pub async fn import(
             .notes
             .iter()
             .for_each(|(field, note)| notes.on_cell(patch.row, &field.heading(), note.clone()));
+        let is_added = matches!(outcome.changes.first(), Some(Change::Added));
+        if is_added && outcome.business.entitlements.is_empty() {
+            notes.on_row(patch.row, text!("It gets no licence, so it cannot be invited yet."));
+        }
         let [for_added, for_changed] = &mut room;
-        let room =
-            if matches!(outcome.changes.first(), Some(Change::Added)) { for_added } else { for_changed };
+        let room = if is_added { for_added } else { for_changed };
         if *room > 0 && !outcome.changes.is_empty() {
             *room -= 1;
             let changes =
