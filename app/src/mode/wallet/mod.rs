@@ -57,7 +57,7 @@ fn frame(wallet: Wallet, online: LazyScreens) -> AnyView {
         let path = navigation.screen();
         let path = path.trim_start_matches("/wallet");
         let (screen, id) = screen_and_id(path);
-        let download = || online.screen(path, t!("Wallet"), "/");
+        let download = || online.screen(path, if path == screen { t!("Wallet") } else { t!("Batch") }, "/");
         let licensed = |screen: &dyn Fn(VerifiedLicence) -> AnyView| {
             let licence = licence.get();
             untrack(|| licence.map_or_else(no_licence, screen))
