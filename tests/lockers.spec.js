@@ -2,7 +2,7 @@
 
 import { demoPerson, downloaded, inPortal, saved } from "./support/desk.js";
 import { inspect, total, transferred } from "./support/looks.js";
-import { fill, follow, heading, open, press, sees } from "./support/people.js";
+import { fill, follow, heading, open, press, removeRow, sees } from "./support/people.js";
 import { sealmark } from "./support/server.js";
 import { expect, test } from "./support/test.js";
 
@@ -35,7 +35,7 @@ test("a locker is requested, reviewed, filled, opened to a stranger, read, relea
   await press(agent, "Put them in the locker");
   await sees(agent, "“copy.txt” was not added. It is the same file as “shares.txt”.");
   await inspect(agent, "locker-review");
-  await agent.getByRole("button", { name: "Remove" }).last().click();
+  await removeRow(agent.getByRole("button", { name: "Remove" }).last());
   await press(agent, "Put them in the locker");
   await state(agent, "Available to share");
 

@@ -3,7 +3,7 @@
 import { Secret, TOTP, URI } from "otpauth";
 import { halloumiChain, issue } from "./support/jose-client.js";
 import { inspect, readQrCode } from "./support/looks.js";
-import { choosePicture, createWallet, field, fill, follow, heading, issueInPortal, licensedWallet, open, press, redeem, rows, sees, signIn, signTask, verdict } from "./support/people.js";
+import { choosePicture, createWallet, field, fill, follow, heading, issueInPortal, licensedWallet, open, press, redeem, removeRow, rows, sees, signIn, signTask, verdict } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";
 
 const MILK = "milk_loaded_to_track";
@@ -20,7 +20,7 @@ test("an admin defines a product, and a batch of it reaches a verified consumer 
   await sees(admin, "There is already a product called “HALLOUMI”.");
   await press(admin, "Add a step");
   for (const [index, step] of ["Hives opened", "A mistake", "Honey jarred"].entries()) await fill(group(admin, `Step ${index + 1}`), { "What is done": step });
-  await press(group(admin, "Step 2"), "Remove");
+  await removeRow(group(admin, "Step 2").getByRole("button", { name: "Remove", exact: true }));
   await fill(admin, { "Product name": "Thyme Honey", "Last in chain": "Honey jarred" });
   await press(admin, "Create the product");
 

@@ -3,7 +3,7 @@
 import { approve, demoPerson, inPortal, openThread, read, upload } from "./support/desk.js";
 import { newKey } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
-import { field, fill, follow, heading, open, press, sees, unlock } from "./support/people.js";
+import { field, fill, follow, heading, open, press, removeRow, sees, unlock } from "./support/people.js";
 import { expect, test } from "./support/test.js";
 import { finishAdding } from "./support/threads.js";
 
@@ -102,7 +102,7 @@ test("the chain editor saves only what is meant, and a chain says whom it waits 
   await edit(admin, EXPORTS);
   const saves = [];
   admin.on("request", (request) => request.url().endsWith("/propose_chain") && saves.push(request));
-  for (const number of [3, 2]) await step(admin, number).locator("button", { hasText: "Remove" }).last().click();
+  for (const number of [3, 2]) await removeRow(step(admin, number).locator("button", { hasText: "Remove" }).last());
   for (const label of ["Add a person", "Name of the step"]) await field(admin, label).press("Enter");
   await press(admin, "Save the chain");
   await sees(admin, `it would approve them to the end, for good: ${EXPORTS}, no. 0001.`);

@@ -19,6 +19,12 @@ export const follow = (page, name) => page.getByRole("main").getByRole("link", {
 export const heading = (page, name, values) => expect(page.getByRole("heading", { name: say(page, name, values), exact: true }).first()).toBeVisible();
 export const sees = (page, text, values) => expect(page.getByText(say(page, text, values)).filter({ visible: true }).first()).toBeVisible();
 
+/** Removing a row moves the focus, and so the page, a frame later. A click or a key in that moment would go astray. */
+export async function removeRow(button) {
+  await button.click();
+  await button.page().evaluate(() => new Promise(requestAnimationFrame));
+}
+
 export function field(page, label) {
   const name = new RegExp(`^${say(page, label).replace(/[()?.]/g, "\\$&")}( \\(.*\\))?$`);
   return page.getByLabel(name).and((page.page?.() ?? page).locator("input, select, textarea")).filter({ visible: true });
