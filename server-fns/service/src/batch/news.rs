@@ -20,7 +20,7 @@ use sealmark_verifier::{
 
 use super::{state::Row, tasks::actor_key};
 use crate::{
-    business::{Standing, addresses_of},
+    business::{Standing, addresses_in},
     product,
 };
 
@@ -61,7 +61,8 @@ pub(super) async fn note(db: &mut Connection, batch: &Batch, index: u64) -> Resu
 /// What has befallen `actor`'s batches after the log position `after`, and the licences with these digests.
 pub async fn of(log: &Log, actor: &Did, licences: &[Digest], after: u64) -> Result<News> {
     let mut db = log.db.read().await?;
-    let (addresses, mut noted) = (addresses_of(&mut db, actor).await?, Vec::<(i64, i64)>::new());
+    let standing = Standing::of(&mut db, actor).await?;
+    let (addresses, mut noted) = (addresses_in(standing.as_ref(), actor)?, Vec::<(i64, i64)>::new());
     for address in &addresses {
         let query = sql!(
             "SELECT log_index, batch_index FROM batch_news WHERE actor = $1 AND log_index > $2
@@ -82,7 +83,7 @@ pub async fn of(log: &Log, actor: &Did, licences: &[Digest], after: u64) -> Resu
             rows.iter().filter_map(|row| Some((row.batch.document_id.clone(), sentence(row, &addresses)?)));
         batches.extend(items.filter(|item| !batches.contains(item)).collect::<Vec<_>>());
     }
-    let is_removed = Standing::of(&mut db, actor).await?.is_some_and(|wallet| wallet.is_removed);
+    let is_removed = standing.is_some_and(|wallet| wallet.is_removed);
     let (stopped, licences) = match is_removed {
         true => (
             Some(text!(

@@ -28,7 +28,7 @@ use sealmark_verifier::{
 };
 use serde::{Deserialize, Serialize};
 pub use standing::wallet_of;
-pub(crate) use standing::{Standing, Standings, addresses_of};
+pub(crate) use standing::{Standing, Standings, addresses_in, addresses_of};
 pub(crate) use table::{id_key, next_number};
 pub(crate) use wallet::Wallet;
 

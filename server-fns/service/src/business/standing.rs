@@ -82,8 +82,12 @@ impl Standings {
 
 /// Every DID by which batches may know `wallet`'s business, and `wallet` itself.
 pub(crate) async fn addresses_of(db: &mut Connection, wallet: &Did) -> Result<Vec<Did>> {
-    let others =
-        Standing::of(db, wallet).await?.map(|standing| standing.addresses_besides(wallet)).transpose()?;
+    addresses_in(Standing::of(db, wallet).await?.as_ref(), wallet)
+}
+
+/// The same, from the `standing` that has been read for `wallet`.
+pub(crate) fn addresses_in(standing: Option<&Standing>, wallet: &Did) -> Result<Vec<Did>> {
+    let others = standing.map(|standing| standing.addresses_besides(wallet)).transpose()?;
     Ok([others.unwrap_or_default(), vec![wallet.clone()]].concat())
 }
 
