@@ -37,6 +37,22 @@ export function keepForOffline() {
   navigator.locks?.request(own, { mode: "shared" }, () => keep().catch(() => {}).then(() => new Promise(() => {}))).catch(() => {});
 }
 
+/**
+ * Keeps the screens that the wallet downloads later too, for those who work in them with no signal.
+ * @param {string} name
+ */
+export async function keepScreens(name) {
+  const { lang } = document.documentElement;
+  try {
+    const cache = await caches.open(own);
+    for (const file of [`split_${name}.wasm`, ...(lang === "en" ? [] : [`${name}.${lang}.json`])]) {
+      if (!(await cache.match(assets + file, { ignoreVary: true }))) await cache.add(assets + file);
+    }
+  } catch {
+    // There is no network or no room, or this build has not split them off. The next visit tries again.
+  }
+}
+
 /** Firefox asks the person, and until they answer nothing is promised. */
 const ANSWER_MILLISECONDS = 1000;
 

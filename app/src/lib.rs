@@ -33,20 +33,21 @@ mod retry;
 mod sealed;
 mod session;
 mod site;
+mod supply;
 mod table;
 mod ui;
 mod wallet;
 
 use leptos::prelude::*;
-pub use mode::{desk::record_screens, portal::scheme_screens, wallet::online_screens};
+pub use mode::{desk::record_screens, portal::scheme_screens, wallet::extra_screens};
 use sealmark_client::vault::Kdf;
 use session::{Desk, Staff, Wallet};
 pub use ui::{LazyScreens, Screens};
 use wasm_bindgen_futures::spawn_local;
 
-/// Shows the app in wallet mode. `online` are [`online_screens`].
-pub fn start_wallet(online: LazyScreens) {
-    spawn_local(start(Wallet::provide, move || mode::wallet::mode(online), "wallet"));
+/// Shows the app in wallet mode. `extra` are [`extra_screens`].
+pub fn start_wallet(extra: LazyScreens) {
+    spawn_local(start(Wallet::provide, move || mode::wallet::mode(extra), "wallet"));
 }
 
 /// Shows the app in portal mode. `scheme` are [`scheme_screens`].

@@ -4,7 +4,7 @@ use std::{fs, io};
 
 const FOLDER: &str = "../public/words";
 
-/// `online` is added to the wallet's, `scheme` to the portal's and `records` to the desk's.
+/// `extra` is added to the wallet's, `scheme` to the portal's and `records` to the desk's.
 /// `all` is for a consumer page that has to say why its check failed.
 const MODES: [(&str, &[&str]); 8] = [
     ("page", &["page"]),
@@ -12,8 +12,8 @@ const MODES: [(&str, &[&str]); 8] = [
     ("portal", &["page", "app", "trade", "people", "rest"]),
     ("desk", &["page", "app", "people", "desk"]),
     ("records", &["records"]),
-    ("scheme", &["scheme"]),
-    ("online", &["online"]),
+    ("scheme", &["scheme", "supply"]),
+    ("extra", &["extra", "supply"]),
     ("all", &["page", "app", "trade", "wallet", "people", "desk", "records", "rest"]),
 ];
 

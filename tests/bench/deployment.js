@@ -1,8 +1,9 @@
 // The deployments that one run measures, on one kind of database.
 
-import { readFile } from "node:fs/promises";
+import { readFile, rm } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import { startPostgres } from "../support/postgres.js";
-import { run, startServer } from "../support/server.js";
+import { ADMIN_PASSWORD, BINARY, launch, newFolder, run, startServer } from "../support/server.js";
 import { industry, range } from "./load.js";
 
 const LARGE = Number(process.env.SEALMARK_BENCH_BATCHES ?? 100_000);
@@ -25,6 +26,7 @@ export const DATABASES = {
   },
   postgres: {
     name: "PostgreSQL",
+    create: startPostgres,
     async serve() {
       const database = await startPostgres();
       const server = await startServer({ flags: ["--database", database.url] });
@@ -54,6 +56,15 @@ export class Bench {
     const server = await this.database.serve();
     this.#servers.push(server);
     return { server, ...(await industry(server, form)) };
+  }
+
+  /** An empty one. Its `shift` sets its clock so many milliseconds ahead, and gives its time. */
+  async startShifting() {
+    const [data, database] = [await newFolder(), await this.database.create?.()];
+    const running = await launch([data, ADMIN_PASSWORD, database?.url].filter(Boolean), {}, [], join(dirname(BINARY), "examples/shifting-server"));
+    this.#servers.push({ remove: () => running.stop().then(() => Promise.all([rm(data, { recursive: true }), database?.remove()])) });
+    const url = running.printed("Listening on");
+    return { url, direct: url, shift: (ahead) => fetch(`${url}/shift`, { method: "POST", body: `${ahead / 1000}` }).then(() => Date.now() + ahead) };
   }
 
   /** One whose batches from 0 up to `size` are finished. The parts share it, since filling it takes minutes. */

@@ -3,7 +3,7 @@
 import { createHash, randomUUID, sign, KeyObject } from "node:crypto";
 import { once } from "node:events";
 import { connect } from "node:net";
-import { DETAILS, canonical, halloumiChain } from "../support/jose-client.js";
+import { DETAILS, halloumiChain, salted } from "../support/jose-client.js";
 
 const CONNECTIONS = 192;
 
@@ -46,15 +46,16 @@ export async function hammer(server, visits, connections) {
   return { seconds: (performance.now() - began) / 1000, latencies };
 }
 
-/** A request's body, as the wallet makes it. */
-function signed(server, actor, statement) {
+/** A request's body, as the wallet makes it at the time `now`. */
+export function signed(server, actor, unsalted, now = Date.now()) {
+  const [statement, nonce] = salted(unsalted);
   const encode = (part) => Buffer.from(JSON.stringify(part)).toString("base64url");
   const input = `${encode({ alg: actor.alg, kid: actor.kid, typ: "JWT" })}.${encode({
     iss: actor.did,
     aud: server.url,
-    iat: Math.floor(Date.now() / 1000),
+    iat: Math.floor(now / 1000),
     jti: `urn:uuid:${randomUUID()}`,
-    nonce: `sha256:${createHash("sha256").update(canonical(statement)).digest("base64url")}`,
+    nonce,
     vp: { "@context": ["https://www.w3.org/2018/credentials/v1"], type: ["VerifiablePresentation"], holder: actor.did, verifiableCredential: [actor.licence] },
   })}`;
   actor.keyObject ??= KeyObject.from(actor.privateKey);
@@ -102,5 +103,5 @@ export const median = (values) => quantile(values, 0.5);
 export async function byTurns(rounds, measure) {
   const pairs = [];
   for (const round of range(0, rounds)) pairs.push(await measure(round));
-  return [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+  return pairs[0].map((_, side) => median(pairs.map((pair) => pair[side])));
 }

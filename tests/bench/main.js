@@ -7,8 +7,9 @@ import { growth } from "./growth.js";
 import { phone } from "./phone.js";
 import { register } from "./register.js";
 import { scans } from "./scans.js";
+import { year } from "./year.js";
 
-const PARTS = { events, scans, growth, floods, phone, register };
+const PARTS = { events, scans, growth, floods, phone, register, year };
 
 const reporter = (database) => (measure, [own, baseline], { least, most }) => {
   const [ratio, number] = [own / baseline, (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 })];

@@ -1,6 +1,6 @@
 // A whole client, written from the API's description with `jose` and nothing of Sealmark's.
 
-import { createHash, randomUUID } from "node:crypto";
+import { createHash, randomBytes, randomUUID } from "node:crypto";
 import { SignJWT, base64url, decodeJwt, exportJWK, generateKeyPair } from "jose";
 import { ADMIN_PASSWORD } from "./server.js";
 
@@ -19,6 +19,15 @@ export function canonical(value) {
   if (Array.isArray(value)) return `[${value.map(canonical)}]`;
   if (value === null || typeof value !== "object") return JSON.stringify(value);
   return `{${Object.keys(value).sort().map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`)}}`;
+}
+
+const digest = (value) => `sha256:${createHash("sha256").update(canonical(value)).digest("base64url")}`;
+
+/** `statement` as it is sent, with a salt in any confidential part, and the nonce that signs it. */
+export function salted(statement) {
+  if (!statement.confidential) return [statement, digest(statement)];
+  const confidential = { salt: randomBytes(16).toString("base64url"), ...statement.confidential };
+  return [{ ...statement, confidential }, digest({ ...statement, confidential: digest(confidential) })];
 }
 
 function didKey(codec, bytes) {
@@ -79,12 +88,13 @@ export async function business(server, name, event, { form, ...more } = {}) {
   const request = { ...offer.credentials[0], proof: { proof_type: "jwt", jwt } };
   const { credential, format } = await call(issuer.credential_endpoint, { body: request, token: grant.access_token });
 
-  async function signed(statement) {
+  async function signed(unsalted) {
+    const [statement, nonce] = salted(unsalted);
     const vp_token = await key.sign("JWT", {
       iss: key.did,
       aud: server.url,
       jti: `urn:uuid:${randomUUID()}`,
-      nonce: `sha256:${createHash("sha256").update(canonical(statement)).digest("base64url")}`,
+      nonce,
       vp: { "@context": ["https://www.w3.org/2018/credentials/v1"], type: ["VerifiablePresentation"], verifiableCredential: [credential] },
     });
     const path_nested = { id: "LicenseToOperate", format: "jwt_vc", path: "$.verifiableCredential[0]" };

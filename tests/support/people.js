@@ -1,6 +1,6 @@
 // What people do in the app, in the words that they see.
 
-import { issue } from "./jose-client.js";
+import { admin, issue } from "./jose-client.js";
 import { ADMIN_PASSWORD } from "./server.js";
 import { expect } from "./test.js";
 import { PARTS, translations } from "./words.js";
@@ -126,3 +126,15 @@ export const rows = (page) => page.locator("table tbody tr");
 
 /** Opens a part of the page that is folded away. */
 export const unfold = (page, name) => page.locator("summary").getByText(say(page, name), { exact: true }).click();
+
+/** A new wallet in `page`, which takes up the ministry's letter to a business. */
+export async function join(page, server, businessId) {
+  const { link, pin } = await admin(server, "/invite_business", { businessId, by: "letter" });
+  await page.goto(link);
+  await fill(page, { Password: PASSWORD, "Type it again": PASSWORD });
+  await press(page, "Create wallet");
+  await fill(page, { PIN: pin });
+  await press(page, "Get my licence");
+  await expect(page.locator(".notice.good").first()).toBeVisible();
+  await open(page, "/");
+}

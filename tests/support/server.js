@@ -23,8 +23,8 @@ export async function freePort() {
 export const newFolder = () => mkdtemp(join(tmpdir(), "sealmark-"));
 
 /** Starts a command that listens, and waits until it does. */
-export async function launch(args, variables = {}, within = []) {
-  const [program, ...all] = [...within, BINARY, ...args];
+export async function launch(args, variables = {}, within = [], binary = BINARY) {
+  const [program, ...all] = [...within, binary, ...args];
   const child = spawn(program, all, { env: { ...process.env, ...variables } });
   const running = {
     output: "",

@@ -10,8 +10,11 @@ const known = {};
 export const translations = (part, language) => (known[`${part}.${language}`] ??= language === "en" ? {} : JSON.parse(read(`public/words/${part}.${language}.json`)));
 
 const SERVER = ["client", "system", "store", "service", "server", "tools"].map((crate) => `server-fns/${crate}/src`);
-const SOURCES = ["verifier/src", "verifier/page/src", "app/src", ...SERVER].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
-const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(rules|link)|bundle\/replay|licence\/mod|product\/detail))/;
+const ALL = ["verifier/src", "verifier/page/src", "app/src", ...SERVER].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
+/** Rounds and stores, whose words the wallet and the portal both download later. */
+const SUPPLY = /^(app\/src\/supply\/(?!queue)|verifier\/src\/supply|server-fns\/(client|service)\/src\/supply|server-fns\/service\/src\/product\/sourcing)/;
+const SOURCES = ALL.filter((path) => !SUPPLY.test(path));
+const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(assessment|rules|link)|bundle\/replay|licence\/mod|product\/detail))/;
 const PORTAL = new RegExp([
   "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|ui/lazy|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(details|list|new|rule)|licence/(check|issue|row)|batch/(overview|trace)|ui/repeated|register|table)",
   "^server-fns/client/src/(person|sealed|fhir|health)",
@@ -31,11 +34,11 @@ const RECORDS = /^(app\/src\/(grant|locker|health\/(?!audit))|server-fns\/(clien
 const TRAIL = /^(app\/src\/(health\/history|ui\/older)|server-fns\/service\/src\/health\/(damage|trail)|verifier\/src\/health\/statement)/;
 
 /** What the desk never shows. */
-const TRADE = /^(app\/src\/(batch|ledger|licence|product|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|business|licence_check|register)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
+const TRADE = /^(app\/src\/(batch|ledger|licence|product|supply|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|business|licence_check|register)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
 
 /** What the portal never shows. */
 const NOT_PORTAL = new RegExp([
-  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|outside|notice|sealed|browser/passkey|ledger/watch)",
+  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|supply|outside|notice|sealed|browser/passkey|ledger/watch)",
   "^app/src/batch/(actors|attachments|code|correct|details|inputs|lists|manage|new_batch|news|outbox|task|unsent)",
   "^app/src/licence/(join|mine|present|redeem|request|scan)",
   "^app/src/(approval/(apply|holds|open|review|thread|upload)|person/(code|demo|join|profile|recovery|security|sign_in))",
@@ -50,9 +53,9 @@ const SCHEME = new RegExp([
 ].join("|"));
 
 /** What only the wallet's later download shows. */
-const ONLINE = /^app\/src\/(batch\/(code|correct|manage|new_batch)|wallet\/others)/;
+const EXTRA = /^app\/src\/(batch\/(code|correct|manage|new_batch)|wallet\/others)/;
 
-export const PARTS = ["page", "app", "trade", "wallet", "online", "people", "desk", "records", "scheme", "rest"];
+export const PARTS = ["page", "app", "trade", "wallet", "extra", "people", "desk", "records", "scheme", "supply", "rest"];
 
 function templatesIn(sources, { withErrors = true } = {}) {
   const string = String.raw`("(?:[^"\\]|\\.)*")`;
@@ -93,8 +96,11 @@ export function templates() {
   const ofPortal = new Set(templatesIn(SOURCES.filter((path) => !NOT_PORTAL.test(path) && (!RECORDS.test(path) || TRAIL.test(path)))));
   const split = (all) => [true, false].map((isShown) => all.filter((template) => ofPortal.has(template) === isShown));
   const [[trade, walletOnly], [people, deskOnly]] = [split(wallet), split([...desk])];
-  const atFirst = new Set(templatesIn(SOURCES.filter((path) => !RECORDS.test(path) && !SCHEME.test(path) && !ONLINE.test(path))));
+  const atFirst = new Set(templatesIn(SOURCES.filter((path) => !RECORDS.test(path) && !SCHEME.test(path) && !EXTRA.test(path))));
   const laterAndFirst = (all) => [false, true].map((isFirst) => all.filter((template) => atFirst.has(template) === isFirst));
-  const [[scheme, first], [online, offline]] = [laterAndFirst(rest), laterAndFirst(walletOnly)];
-  return { page: [...page], app: everywhere, trade, wallet: offline, online, people, desk: deskOnly, records: [...records], scheme, rest: first };
+  const [[scheme, first], [extra, offline]] = [laterAndFirst(rest), laterAndFirst(walletOnly)];
+  // The wallet reads files too, so it needs the sheet reader's words.
+  const ofSupply = new Set(templatesIn(ALL.filter((path) => SUPPLY.test(path) || path.startsWith("server-fns/service/src/sheet"))));
+  const supply = [...ofSupply].filter((template) => !page.has(template) && !everywhere.includes(template) && !trade.includes(template));
+  return { supply, page: [...page], app: everywhere, trade, wallet: offline, extra, people, desk: deskOnly, records: [...records], scheme, rest: first };
 }

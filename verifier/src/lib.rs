@@ -27,6 +27,8 @@ pub mod approval;
 mod as_string;
 pub mod batch;
 pub mod bundle;
+#[doc(hidden)]
+pub mod confidential;
 pub mod credential;
 pub mod digest;
 pub mod health;
@@ -40,6 +42,8 @@ pub mod person;
 pub mod private;
 pub mod product;
 pub mod record;
+#[doc(hidden)]
+pub mod supply;
 mod value;
 
 pub use value::{name, text, time};

@@ -1,11 +1,11 @@
 //! An actor states its event anew.
 
 use leptos::prelude::*;
-use sealmark_verifier::{batch::Correction, json, licence::VerifiedLicence, product::Product};
+use sealmark_verifier::{batch::Correction, licence::VerifiedLicence, product::Product};
 
 use super::{
     attachments::Attachments,
-    details::{DetailsForm, to_sign},
+    details::{DetailsForm, to_sign, veiled},
     fetch,
     progress::{correctable, own_view},
 };
@@ -32,7 +32,7 @@ pub fn correct(licence: VerifiedLicence, id: &str) -> AnyView {
                 let rules = batch.product.as_ref().map(Product::rules_in_force).unwrap_or_default();
                 let event_details = to_sign(&readings, licence.subject(), &batch, &rules).await?;
                 let correction = Correction { document_id: batch.document_id, corrects, reason, event_details, attachments };
-                wallet.submit("/correct_event", json::write(&correction), &licence).await?;
+                wallet.submit("/correct_event", veiled(&correction, batch.product.as_ref(), &licence.subject().allowed_event), &licence).await?;
                 wallet.forget_draft(&draft);
                 navigation.replace(&back);
                 Ok(())

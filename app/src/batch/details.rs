@@ -6,15 +6,17 @@ use leptos::prelude::*;
 use sealmark_client::batch::BatchView;
 use sealmark_verifier::{
     batch::USABLE_BY,
+    confidential,
     identity::Did,
     json,
     licence::Subject,
-    name::Label,
+    name::{Key, Label},
     product::{
-        Amount, Detail, DetailType, DetailValue, Facts, Judgement, Product, Reading, Rule, Step, ValueError,
-        YearError, check_year,
+        Amount, Detail, DetailType, DetailValue, EventDefinition, Facts, Judgement, Product, Reading, Rule,
+        Step, ValueError, YearError, check_year,
     },
 };
+use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::{
@@ -51,6 +53,37 @@ pub async fn to_sign(
     Ok(json::read(&json::object(
         readings.iter().map(|reading| (reading.key.as_str(), reading.value.to_json())),
     ))?)
+}
+
+/// `statement`, which is of `event`, with the details that `product` keeps confidential moved into a part of their own.
+pub fn veiled(statement: &impl Serialize, product: Option<&Product>, event: &Key) -> Value {
+    let (mut statement, mut hidden) = (json::write(statement), Map::new());
+    let product = product
+        .filter(|product| product.event(event).is_some_and(|event| product.needs_confidential_part(event)));
+    let (Some(product), Some(members)) = (product, statement.as_object_mut()) else { return statement };
+    for named in product.sourcing().confidential.iter().filter(|named| named.event == *event) {
+        let details = members.get_mut("eventDetails").and_then(Value::as_object_mut);
+        if let Some((key, value)) = details.and_then(|details| details.remove_entry(named.key.as_str())) {
+            hidden.insert(key, value);
+        }
+    }
+    members.insert(confidential::MEMBER.to_owned(), json::object([("eventDetails", hidden)]));
+    statement
+}
+
+/// Says who can read the details of `event`.
+pub fn audience(product: Option<&Product>, event: &EventDefinition) -> String {
+    let is_hidden =
+        |detail: &&Detail| product.is_some_and(|product| product.is_confidential(&event.name, &detail.key));
+    match Vec::from_iter(event.details.iter().filter(is_hidden).map(|detail| detail.label.text())) {
+        hidden if hidden.is_empty() => {
+            t!("These details are public: anyone who scans the pack can read them.")
+        }
+        hidden => t!(
+            "Only the producer and the ministry see: {details}. Anyone who scans the pack can read the rest.",
+            details = hidden
+        ),
+    }
 }
 
 fn judge(readings: &[Reading], signer: &Subject, batch: &BatchView, rules: &[Rule]) -> Result<()> {
@@ -119,7 +152,10 @@ impl DetailsForm {
     /// Fills in what was stated before.
     pub fn fill(&self, readings: &[Reading]) {
         let plain = |amount: &Amount| amount.written(None, locale().decimal_mark());
-        for (field, reading) in self.fields.iter().zip(readings) {
+        for field in &self.fields {
+            let Some(reading) = readings.iter().find(|reading| reading.key == field.detail.key) else {
+                continue;
+            };
             let typed = match (&field.detail.kind, &reading.value) {
                 (DetailType::Shares { options }, DetailValue::Shares(shares)) => {
                     let share = |option| {
@@ -138,6 +174,11 @@ impl DetailsForm {
     pub fn read(&self) -> Option<Vec<Reading>> {
         let all: Vec<Option<_>> = self.fields.iter().map(Field::read).collect();
         all.into_iter().collect()
+    }
+
+    /// The detail `key` as it is typed so far, if that can be read.
+    pub fn value(&self, key: &Key) -> Option<DetailValue> {
+        self.fields.iter().find(|field| field.detail.key == *key)?.value().ok()
     }
 
     pub fn inputs(&self) -> Vec<(String, Input)> {

@@ -16,7 +16,7 @@ use crate::{
 type Listed = Remote<Page<BatchView>>;
 
 /// A screen of lists, which are fetched again when the person asks, and when the signal is back.
-fn screen(title: String, contents: impl FnOnce(Trigger) -> AnyView) -> AnyView {
+pub fn screen(title: String, contents: impl FnOnce(Trigger) -> AnyView) -> AnyView {
     let (wallet, refresh) = (Wallet::get(), Trigger::new());
     let listener = window_event_listener(leptos::ev::online, move |_| refresh.notify());
     on_cleanup(move || listener.remove());

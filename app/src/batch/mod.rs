@@ -20,9 +20,11 @@ mod unsent;
 
 pub use code::code;
 pub use correct::correct;
-pub use lists::{codes, completed_tasks, pending_tasks};
+pub use details::{DetailsForm, audience, veiled};
+pub use lists::{codes, completed_tasks, pending_tasks, screen as list_screen};
 pub use manage::manage;
 pub use new_batch::new_batch;
+pub use news::view as news;
 pub use outbox::Outbox;
 pub use overview::{Stage, batches, staff_progress, staff_row};
 pub use progress::own_progress;

@@ -14,7 +14,7 @@ use crate::{
 /// Names the log position up to which the person has read.
 const READ: &str = "news read";
 
-pub(super) fn view(refresh: Trigger) -> AnyView {
+pub fn view(refresh: Trigger) -> AnyView {
     let wallet = Wallet::get();
     let saved =
         wallet.side_store().ok().and_then(|side_store| json::read(&side_store.get(Kind::Draft, READ)?).ok());

@@ -6,10 +6,13 @@
 use std::time::Duration;
 
 use leptos::{ev, prelude::*, task::spawn_local};
-use sealmark_client::batch::{BatchView, Updated};
+use sealmark_client::{
+    batch::{BatchView, Updated},
+    supply::RECORDED_ALREADY,
+};
 use sealmark_verifier::{
     batch::{DocumentId, EventStatement},
-    errors, json,
+    confidential, errors, json,
     name::{BatchId, Key, ProductName},
     text::{Text, ToText},
 };
@@ -184,7 +187,7 @@ impl Outbox {
         if answer.as_ref().is_err_and(Failure::is_stale)
             && let Some(licence) = &licence
         {
-            unsent.body = wallet.sign(&statement, licence)?;
+            unsent.body = wallet.sign_again(&unsent.body, licence)?;
             self.put(unsent)?;
             answer = client.send("POST", "/update_batch", &unsent.body).await;
         }
@@ -195,6 +198,13 @@ impl Outbox {
                 Ok(batch_completed)
             }
             // Another tab or phone, or an earlier signature, got there first.
+            Err(failure) if failure.problem().code == RECORDED_ALREADY => Ok(false),
+            Err(failure)
+                if failure.problem().code == "AlreadyDone"
+                    && unsent.body.get(confidential::MEMBER).is_some() =>
+            {
+                Err(OutboxError::RecordedOtherwise)
+            }
             Err(failure) if failure.problem().code == "AlreadyDone" => {
                 let (batch, signer): (BatchView, _) =
                     (client.get(&document(unsent.document_id.as_str())).await?, wallet.signing_key()?);

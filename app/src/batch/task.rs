@@ -11,7 +11,7 @@ use sealmark_verifier::{
 
 use super::{
     attachments::Attachments,
-    details::{DetailsForm, to_sign},
+    details::{DetailsForm, audience, to_sign, veiled},
     document,
     outbox::{Outbox, Outcome, Unsent, task_name},
     own_list,
@@ -110,11 +110,10 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
             event_details.extend(users);
             let facts =
                 readings.iter().map(|reading| (reading.label.text(), reading.value.to_text())).collect();
-            let BatchView { document_id, batch_id, .. } = batch;
-            let body = wallet.sign(
-                &EventStatement { document_id: document_id.clone(), event_details, attachments },
-                &licence,
-            )?;
+            let BatchView { document_id, batch_id, product, .. } = batch;
+            let statement = EventStatement { document_id: document_id.clone(), event_details, attachments };
+            let body = wallet
+                .sign(&veiled(&statement, product.as_ref(), &licence.subject().allowed_event), &licence)?;
             let (product, event) =
                 (licence.subject().product_name.clone(), licence.subject().allowed_event.clone());
             let code = format!("/wallet/code/{document_id}?finished=1");
@@ -148,7 +147,7 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
         name = batch.created_on_behalf_of_name,
         date = locale().day(batch.created_at)
     );
-    let warning = withdrawal(&batch);
+    let (warning, audience) = (withdrawal(&batch), audience(batch.product.as_ref(), event));
     let progress = format!("/wallet/batch/{}", batch.document_id);
     let note = batch.notes_to_actor.clone().filter(|note| !note.is_empty());
     let thanks = t!("{name} can now see your step.", name = batch.created_on_behalf_of_name);
@@ -167,7 +166,7 @@ fn form(licence: VerifiedLicence, batch: BatchView, event: &EventDefinition) -> 
                 <Form job=job action=t!("Sign and send") submit=submit>
                     {fields}
                     {file_fields}
-                    <p class="muted">{t!("These details are public: anyone who scans the pack can read them.")}</p>
+                    <p class="muted">{audience}</p>
                 </Form>
                 <Link to=progress text=t!("See the batch") />
             </div>

@@ -1,11 +1,7 @@
 //! From a business and some days to every batch affected, to recall together or to export.
 
 use leptos::prelude::*;
-use sealmark_client::{
-    batch::{Reach, Suspect},
-    calls,
-    register::BusinessView,
-};
+use sealmark_client::{batch::Reach, calls, register::BusinessView};
 use sealmark_verifier::time::{DAY, Date};
 
 use super::{close::with_reason, staff_row};
@@ -50,7 +46,7 @@ pub fn trace() -> AnyView {
         Some(page.view(move |page| of_business(page.business, from, to)))
     };
     view! {
-        <Screen title=t!("Trace and recall") lead=t!("Find every batch that a business's work went into, directly or through other batches.")>
+        <Screen title=t!("Trace and recall") lead=t!("Find every batch that a business's work went into, directly, through stores or through other batches.")>
             <Form job=job action=t!("Find the batches") submit=submit>
                 {register::picker(t!("Business"), business)}
                 <div class="pair"><TextField label=t!("First day") input=from kind="date" /> <TextField label=t!("Last day") input=to kind="date" /></div>
@@ -63,12 +59,9 @@ pub fn trace() -> AnyView {
 
 fn of_business(business: BusinessView, from: Date, to: Date) -> AnyView {
     let (staff, changed) = (Staff::get(), RwSignal::new(None));
-    // The server goes from any one of its wallets to all the others.
-    let contents = business.wallets.first().map_or_else(nothing_affected, |wallet| {
-        let suspect = StoredValue::new(Suspect { actor: wallet.did.clone(), from, to });
-        let remote = Remote::new(move || staff.call(calls::Trace { suspect: suspect.get_value() }));
-        remote.view(move |reach| results(suspect.get_value(), reach, remote, changed))
-    });
+    let suspect = StoredValue::new(calls::TraceBusiness { id: business.business_id.clone(), from, to });
+    let remote = Remote::new(move || staff.call(suspect.get_value()));
+    let contents = remote.view(move |reach| results(suspect.get_value(), reach, remote, changed));
     view! {
         <h2>{t!("{name}, from {first} to {last}", name = business.legal_name, first = from, last = to)}</h2>
         {move || changed.get().map(|text| view! { <Notice tone=Tone::Bad text=text /> })}
@@ -78,12 +71,12 @@ fn of_business(business: BusinessView, from: Date, to: Date) -> AnyView {
 }
 
 fn nothing_affected() -> AnyView {
-    view! { <div role="status"><Empty icon=Icon::Check title=t!("No batch is affected") text=t!("This business signed nothing on or for those days.") /></div> }.into_any()
+    view! { <div role="status"><Empty icon=Icon::Check title=t!("No batch is affected") text=t!("Nothing that this business signed or supplied on those days is in a batch.") /></div> }.into_any()
 }
 
 /// `changed` says why a recall was not made, and outlasts the list that it was asked for.
 fn results(
-    suspect: Suspect,
+    suspect: calls::TraceBusiness,
     Reach { total, to_recall, batches }: Reach,
     remote: Remote<Reach>,
     changed: RwSignal<Option<String>>,
@@ -96,7 +89,7 @@ fn results(
     let file = route(
         "/trace.xlsx",
         &[
-            ("actorDID", suspect.actor.as_str()),
+            ("businessId", suspect.id.as_str()),
             ("from", &from),
             ("to", &to),
             ("lang", locale().language().tag()),
@@ -104,7 +97,8 @@ fn results(
     );
     let export = move || job.run(staff.download(file.clone(), "sealmark-trace.xlsx"));
     let act = move |reason, job: Job| {
-        let call = calls::RecallTraced { suspect: suspect.clone(), expected: to_recall, reason };
+        let calls::TraceBusiness { id, from, to } = suspect.clone();
+        let call = calls::RecallBusiness { id, from, to, expected: to_recall, reason };
         job.run(async move {
             changed.set(match staff.call(call).await {
                 Err(failure) if failure.problem().code == "ReachChanged" => Some(say(&failure)),

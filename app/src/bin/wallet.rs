@@ -7,7 +7,7 @@ fn main() {}
 /// Shows the wallet. `public/app.js` calls this.
 #[wasm_bindgen]
 pub fn start() {
-    sealmark_app::start_wallet(sealmark_app::lazy_screens!(online, sealmark_app::online_screens));
+    sealmark_app::start_wallet(sealmark_app::lazy_screens!(extra, sealmark_app::extra_screens));
 }
 
 /// Derives a vault's key from its password. `public/kdf-worker.js` calls this.

@@ -6,6 +6,9 @@ use wasm_bindgen::prelude::*;
 extern "C" {
     #[wasm_bindgen(js_name = keepForOffline)]
     pub fn keep_for_offline();
+    #[wasm_bindgen(js_name = keepScreens)]
+    pub fn keep_screens(name: &str);
+
     /// Gives whether the browser will keep this site's storage.
     #[wasm_bindgen(js_name = askToPersist)]
     pub async fn ask_to_persist() -> JsValue;

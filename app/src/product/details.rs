@@ -54,6 +54,8 @@ struct DetailFields {
     kind: Input,
     unit: Input,
     options: Input,
+    /// `true` or `false`.
+    confidential: Input,
 }
 
 impl DetailFields {
@@ -64,11 +66,13 @@ impl DetailFields {
             kind: Input::new("text"),
             unit: Input::empty(),
             options: Input::empty(),
+            confidential: Input::new("false"),
         }
     }
 
-    fn of(detail: &Detail) -> Self {
+    fn of(detail: &Detail, is_confidential: bool) -> Self {
         let fields = Self::blank();
+        fields.confidential.set(is_confidential.to_string());
         fields.label.set(detail.label.as_str());
         fields.key.set(detail.key.as_str());
         fields.kind.set(tag(&detail.kind));
@@ -101,7 +105,11 @@ impl DetailFields {
         };
         let (label, key) =
             (label?, Key::parse(&self.key()).inspect_err(|cause| self.key.refuse(say(cause))).ok()?);
-        Some(json::write(&Detail { key, label, kind }))
+        let mut detail = json::write(&Detail { key, label, kind });
+        detail
+            .as_object_mut()?
+            .insert("confidential".to_owned(), (self.confidential.text() == "true").into());
+        Some(detail)
     }
 
     fn view(self) -> AnyView {
@@ -125,6 +133,7 @@ impl DetailFields {
                 <Select label=t!("Type") input=self.kind options=TYPES.map(|kind| (kind.to_owned(), name_of(kind))).to_vec() />
                 {needs}
                 <TextField label=t!("Key (optional)") hint=key input=self.key />
+                <Select label=t!("Who can read it") input=self.confidential options=vec![("false".to_owned(), t!("Anybody")), ("true".to_owned(), t!("The producer and the ministry"))] />
             </div>
         }
         .into_any()
@@ -141,13 +150,17 @@ struct EventFields {
 }
 
 impl EventFields {
-    fn of(event: &EventDefinition) -> Self {
+    fn of(product: &Product, event: &EventDefinition) -> Self {
         Self {
             event: event.clone(),
             label: Input::new(event.label.as_str()),
             several: Input::new(event.several_actors.to_string()),
             conditions: Input::new(one_on_each_line(&event.conditions)),
-            details: Repeated::new(event.details.iter().map(DetailFields::of)),
+            details: Repeated::new(
+                event.details.iter().map(|detail| {
+                    DetailFields::of(detail, product.is_confidential(&event.name, &detail.key))
+                }),
+            ),
         }
     }
 
@@ -188,12 +201,10 @@ pub fn event_details() -> AnyView {
     named(|product: Product| {
         let (staff, navigation, job, back) =
             (Staff::get(), Navigation::get(), Job::new(), path("product", product.name()));
-        let events: Vec<EventFields> = product.events().iter().map(EventFields::of).collect();
+        let events: Vec<EventFields> =
+            product.events().iter().map(|event| EventFields::of(&product, event)).collect();
         let fields = events.iter().map(EventFields::view).collect_view();
-        let lead = t!(
-            "What each business must fill in for {product}. All of it is public.",
-            product = product.label().text()
-        );
+        let lead = t!("What each business must fill in for {product}.", product = product.label().text());
         let submit = move || {
             let Some(events_details) =
                 events.iter().map(EventFields::read).collect::<Vec<_>>().into_iter().collect()

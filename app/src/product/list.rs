@@ -24,12 +24,12 @@ use crate::{
 
 pub(super) const LIST: &str = "/portal/products";
 
-pub(super) fn path(screen: &str, name: &ProductName) -> String {
+pub fn path(screen: &str, name: &ProductName) -> String {
     route(&format!("/portal/{screen}"), &[("name", name.as_str())])
 }
 
 /// `screen` for the product that the address names, as it is defined now.
-pub(super) fn named(screen: fn(Product) -> AnyView) -> AnyView {
+pub fn named(screen: impl Fn(Product) -> AnyView + Copy + Send + Sync + 'static) -> AnyView {
     let name = ProductName::parse(&Navigation::get().param("name").unwrap_or_default());
     Catalogue::get().fresh().screen(t!("Products"), LIST, move |products| {
         products
@@ -57,7 +57,8 @@ pub fn products() -> AnyView {
         let steps = Text::List(product.events().iter().map(|event| event.label.text()).collect());
         view! { <Row to=path("product", product.name()) title=say(&product.label().text())><p class="muted">{say(&steps)}</p></Row> }
     };
-    let list = Catalogue::get().fresh().view(move |products| {
+    let list = Catalogue::get().fresh().view(move |mut products| {
+        products.retain(|product| !product.is_material());
         if products.is_empty() {
             return view! { <Empty icon=Icon::Box title=t!("No products") text=t!("An admin has to define a product first.") /> }.into_any();
         }
@@ -69,8 +70,9 @@ pub fn products() -> AnyView {
     view! { <Screen title=t!("Products")>{list} {new}</Screen> }.into_any()
 }
 
-pub fn product() -> AnyView {
-    named(|product| {
+/// `more` shows what it draws from stores.
+pub fn product(more: fn(&Product) -> AnyView) -> AnyView {
+    named(move |product| {
         let (staff, navigation, job) = (Staff::get(), Navigation::get(), Job::new());
         let saved = navigation.param("saved").map(|_| view! { <Notice tone=Tone::Good text=t!("Saved. Limits apply to open batches too. In all else, those keep what they were opened under.") /> });
         let dormant = (product.rules_in_force().len() < product.definition().rules.len()).then(|| {
@@ -97,8 +99,8 @@ pub fn product() -> AnyView {
                 <Confirm text=t!("Delete this product") question=question action=t!("Yes, delete") job=job confirmed=delete />
             }
         });
-        let rules = rules(&product);
-        let steps = product.events().iter().map(step).collect_view();
+        let rules = view! { {rules(&product)} {more(&product)} };
+        let steps = product.events().iter().map(|event| step(&product, event)).collect_view();
         view! { <Screen title=label back=LIST>{dormant} {saved} <section class="card"><h2>{t!("Steps")}</h2> <ol class="timeline">{steps}</ol></section> {rules} {actions}</Screen> }.into_any()
     })
 }
@@ -130,7 +132,7 @@ fn rules(product: &Product) -> Option<AnyView> {
     (!rules.is_empty()).then(|| view! { <section class="card"><h2>{t!("Rules")}</h2> <ul class="bullets">{rules.iter().map(rule).collect_view()}</ul></section> }.into_any())
 }
 
-fn step(event: &EventDefinition) -> AnyView {
+fn step(product: &Product, event: &EventDefinition) -> AnyView {
     let fact = |detail: &Detail| {
         let value = match &detail.kind {
             DetailType::Quantity { unit } => format!("{}: {unit}", type_name(&detail.kind)),
@@ -142,6 +144,11 @@ fn step(event: &EventDefinition) -> AnyView {
                 )
             }
             plain => type_name(plain),
+        };
+        let value = if product.is_confidential(&event.name, &detail.key) {
+            format!("{value} · {}", t!("Confidential"))
+        } else {
+            value
         };
         view! { <Fact label=say(&detail.label.text()) value=value /> }
     };

@@ -9,8 +9,8 @@ mod rule_kind;
 mod rules;
 
 pub use details::event_details;
-use leptos::prelude::*;
-pub use list::{product, products};
+use leptos::{prelude::*, server_fn::ServerFn};
+pub use list::{named, path, product, products};
 pub use new::new_product;
 pub use quantity::{for_form, quantity};
 pub use rules::rules;
@@ -23,14 +23,18 @@ use sealmark_verifier::{
 use crate::{api::Client, language::say, ui::Remote};
 
 #[derive(Clone, Copy)]
-pub struct Catalogue(pub Remote<Vec<Product>>);
+pub struct Catalogue(pub Remote<Vec<Product>>, StoredValue<Vec<Product>>);
 
 impl Catalogue {
     pub fn provide(client: Client) {
-        provide_context(Self(Remote::new(move || {
-            let client = client.clone();
-            async move { client.call(calls::Catalogue {}).await }
-        })));
+        let saved = StoredValue::new(client.recall(calls::Catalogue::PATH).unwrap_or_default());
+        provide_context(Self(
+            Remote::new(move || {
+                let client = client.clone();
+                async move { client.call(calls::Catalogue {}).await }
+            }),
+            saved,
+        ));
     }
 
     pub fn get() -> Self {
@@ -43,8 +47,9 @@ impl Catalogue {
         self.0
     }
 
+    /// Until the server has answered, it is as the wallet last saw it.
     pub fn product(self, name: &ProductName) -> Option<Product> {
-        self.0.get()?.into_iter().find(|product| product.name() == name)
+        self.0.get().unwrap_or_else(|| self.1.get_value()).into_iter().find(|product| product.name() == name)
     }
 
     pub fn product_label(self, name: &ProductName) -> String {
@@ -74,7 +79,7 @@ impl Catalogue {
 pub fn usual(products: &[Product]) -> Option<String> {
     products
         .iter()
-        .min_by_key(|product| product.definition().output.is_some())
+        .min_by_key(|product| (product.is_material(), product.definition().output.is_some()))
         .map(|product| product.name().to_string())
 }
 
@@ -84,7 +89,7 @@ pub fn options(products: &[Product]) -> Vec<(String, String)> {
 }
 
 /// A name for programs, made from one for people: "Hives opened" gives `hives_opened`.
-fn key_from(label: &str, joint: &str) -> String {
+pub fn key_from(label: &str, joint: &str) -> String {
     let lower = label.to_lowercase();
     let words: Vec<&str> =
         lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();

@@ -109,7 +109,8 @@ impl Staff {
         Ok(())
     }
 
-    fn watch<T>(self, result: Result<T>) -> Result<T> {
+    /// Notes if `result` says that the session has ended.
+    pub fn watch<T>(self, result: Result<T>) -> Result<T> {
         if result
             .as_ref()
             .is_err_and(|failure| failure.problem().status == 401 || failure.problem().code == "MustEnrol")

@@ -32,6 +32,8 @@ pub mod register;
 pub mod sealed;
 mod site;
 pub mod statement;
+#[doc(hidden)]
+pub mod supply;
 pub mod vault;
 
 pub use problem::Problem;

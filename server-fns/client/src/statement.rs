@@ -1,7 +1,9 @@
 //! Turns a statement into the body of a request that writes.
 
 use sealmark_verifier::{
+    confidential::{self, PartError},
     credential::{Credential, CredentialSubject},
+    digest::base64url,
     errors,
     identity::SigningKey,
     json::{self, JsonError},
@@ -33,6 +35,8 @@ errors! {
 }
 
 /// Signs `statement` under `licence`, for the server whose public URL is `audience`.
+///
+/// A member `confidential` is given a `salt` if it has none. It is sent whole, and only its digest is signed.
 pub fn sign<S: CredentialSubject>(
     statement: &impl Serialize,
     key: &SigningKey,
@@ -41,7 +45,16 @@ pub fn sign<S: CredentialSubject>(
     now: Timestamp,
 ) -> Result<Value, SignError> {
     let mut body = json::write(statement);
-    let digest = json::digest(&body).map_err(|cause| SignError::Unsignable { cause })?;
+    if let Some(part) = body.get_mut(confidential::MEMBER).and_then(Value::as_object_mut) {
+        let salt = random::bytes::<24>().map_err(|cause| SignError::Random { cause })?;
+        part.entry(confidential::SALT).or_insert(base64url(salt).into());
+    }
+    let mut signed = body.clone();
+    // The server says what else is wrong with a part.
+    if let Err(PartError::UnsignablePart { cause }) = confidential::split(&mut signed) {
+        return Err(SignError::Unsignable { cause });
+    }
+    let digest = json::digest(&signed).map_err(|cause| SignError::Unsignable { cause })?;
     let id = random::urn().map_err(|cause| SignError::Random { cause })?;
     let token = Presentation::sign(key, licence, audience, &digest.to_string(), &id, now);
     let nested = json!({"id": licence::TYPE, "format": "jwt_vc", "path": "$.verifiableCredential[0]"});

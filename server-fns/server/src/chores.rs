@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use sealmark_service::{announce, approval::stalls, licence, mirror, outbox, witness};
+use sealmark_service::{announce, approval::stalls, licence, mirror, outbox, supply, witness};
 use sealmark_store::{
     Result, files,
     log::{self, Log, loss},
@@ -33,6 +33,9 @@ pub fn start(server: &Server) -> JoinSet<()> {
     tasks.spawn(repeat(server.log.clone(), |log| async move { stalls::catch_up(&log).await }));
     tasks.spawn(repeat(server.licences.clone(), |licences| async move {
         licence::settle_waiting(&licences).await
+    }));
+    tasks.spawn(repeat(server.supply.clone(), |supply| async move {
+        supply::orders::follow_revocations(&supply).await
     }));
     tasks.spawn(repeat(server.log.clone(), scrub));
     tasks.spawn(keep_checkpoints(server.log.clone(), server.config.data.clone()));

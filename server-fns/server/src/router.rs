@@ -12,7 +12,7 @@ use crate::{
     Server, calls,
     routes::{
         Routes, account, assets, batch, issuance, lanes, licence, licence_check, log, monitoring, people,
-        private, product, register,
+        private, product, register, supply,
     },
     web::{
         Error, compression, error_page, headers,
@@ -38,7 +38,8 @@ pub fn router(server: &Server) -> Router {
         .merge(licence_check::routes())
         .merge(issuance::routes())
         .merge(product::routes())
-        .merge(register::routes());
+        .merge(register::routes())
+        .merge(supply::routes());
     let api = Routes::new()
         .merge(of_space(Space::Batches, batches))
         .merge(of_space(Space::Approvals, private::thread_routes()))

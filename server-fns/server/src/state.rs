@@ -17,6 +17,7 @@ use sealmark_service::{
     outbox::Outbox,
     product,
     register::{Register, Registrar},
+    supply::Supply,
     time_zone::TimeZone,
     workflow::{self, files::SealedFiles},
 };
@@ -69,6 +70,7 @@ parts! {
     register: Arc<Register>,
     registrar: Arc<Registrar>,
     batches: Arc<Batches>,
+    supply: Arc<Supply>,
     approvals: Arc<Approvals>,
     lockers: Arc<Lockers>,
     health: Arc<HealthRecords>,
@@ -191,6 +193,14 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
     let (alerts, issues_licences) = (|| Arc::clone(&alerts), site.has(Space::Batches));
     let (licences, register) =
         (Arc::new(Licences { log: log(), key_id }), Arc::new(Register::new(log(), time_zone())));
+    let batches = Arc::new(Batches {
+        log: log(),
+        register: Arc::clone(&register),
+        sequencer: Sequencer::new(log(), signed_only),
+        recent_scans: RecentScans::default(),
+        files: files.clone(),
+        time_zone: time_zone(),
+    });
     Parts {
         accounts: Accounts { log: log(), alerts: alerts(), require_second_factor }.into(),
         people: People { log: log(), outbox: Arc::clone(&outbox), alerts: alerts(), time_zone: time_zone() }
@@ -203,14 +213,13 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
         .into(),
         licences,
         register,
-        batches: Batches {
-            log: log(),
-            sequencer: Sequencer::new(log(), signed_only),
-            recent_scans: RecentScans::default(),
-            files: files.clone(),
-            time_zone: time_zone(),
+        supply: Supply {
+            batches: Arc::clone(&batches),
+            sequencer: Sequencer::new(log(), true),
+            outbox: Arc::clone(&outbox),
         }
         .into(),
+        batches,
         approvals: Approvals { log: log(), sequencer: Sequencer::new(log(), signed_only), issues_licences }
             .into(),
         lockers: Lockers { log: log(), sequencer: Sequencer::new(log(), signed_only) }.into(),

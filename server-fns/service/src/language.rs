@@ -8,7 +8,7 @@ use crate::time_zone::TimeZone;
 
 macro_rules! translated {
     ($language:expr, $tag:literal) => {
-        translated!($language, $tag, "page", "app", "trade", "wallet", "people", "desk", "records", "scheme", "rest")
+        translated!($language, $tag, "page", "app", "trade", "wallet", "people", "desk", "records", "scheme", "supply", "rest")
     };
     ($language:expr, $tag:literal, $($part:literal),*) => {{
         let files = [$(include_str!(concat!("../../../public/words/", $part, ".", $tag, ".json"))),*];

@@ -32,6 +32,8 @@ pub mod product;
 
 pub mod business;
 
+mod books;
+
 pub mod licence;
 
 pub mod issuance;
@@ -45,6 +47,8 @@ pub mod approval;
 pub mod batch;
 pub mod health;
 pub mod locker;
+
+pub mod supply;
 
 // What spans kinds.
 pub mod workflow;

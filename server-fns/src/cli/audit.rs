@@ -20,6 +20,7 @@ use sealmark_verifier::identity::Did;
 const MAX_CHECKPOINT_BYTES: u64 = 64 * 1024;
 
 #[derive(clap::Args)]
+#[command(after_help = "With a staff token in SEALMARK_TOKEN, it replays the confidential parts too.")]
 pub(super) struct Flags {
     /// The server's public URL
     #[arg(value_parser = PublicUrl::parse)]
@@ -48,7 +49,15 @@ fn read_checkpoint(path: &Path) -> anyhow::Result<String> {
 }
 
 pub(super) async fn audit(flags: Flags) -> anyhow::Result<()> {
-    let mut audit = Audit::open(flags.url, &flags.trust, &flags.state).await?;
+    let token = std::env::var("SEALMARK_TOKEN")
+        .ok()
+        .map(|token| token.trim().to_owned())
+        .filter(|token| !token.is_empty());
+    let is_staff = token.is_some();
+    let mut audit = match token {
+        Some(token) => Audit::open_as_staff(flags.url, &flags.trust, &flags.state, token).await?,
+        None => Audit::open(flags.url, &flags.trust, &flags.state).await?,
+    };
     if let Some(path) = &flags.copy {
         audit.keep_copy(LogCopy::open(path).with_context(|| format!("cannot use {}", path.display()))?);
     }
@@ -81,11 +90,14 @@ pub(super) async fn audit(flags: Flags) -> anyhow::Result<()> {
                 write!(stderr(), "Checked {done} of {all} entries.{}", if done == all { '\n' } else { end });
         }
     };
-    let Counts { batches, statements, licences, hidden } = audit.run(progress).await?;
+    let Counts { batches, statements, licences, hidden, confidential } = audit.run(progress).await?;
     let has_past = before > 0 || !flags.checkpoint.is_empty() || !flags.witness.is_empty();
     let past = if has_past { ", and extends all that was seen of it before" } else { "" };
     say(format_args!("All holds. The log has {} entries{past}.", audit.checked()));
     say(format_args!("Replayed: {batches} batches, {statements} statements, {licences} licences."));
+    if is_staff {
+        say(format_args!("Confidential parts replayed: {confidential}."));
+    }
     if hidden > 0 {
         say(format_args!(
             "Seen only as hashes: {hidden} entries, which are private or licences not yet collected."

@@ -72,7 +72,7 @@ fn scope(text: &str) -> anyhow::Result<Scope> {
     Ok(Scope { product_name: ProductName::parse(product)?, allowed_event: Key::parse(event)? })
 }
 
-fn matching(text: &str) -> anyhow::Result<Matching> {
+pub(super) fn matching(text: &str) -> anyhow::Result<Matching> {
     let (column, field) = text.rsplit_once('=').context("write it as Owner=legalName")?;
     Ok(Matching { column: column.to_owned(), field: field.trim().to_owned() })
 }

@@ -1,19 +1,15 @@
 //! `sealmark fhir`.
 
-use std::{env, fs, path::PathBuf};
+use std::{env, path::PathBuf};
 
-use anyhow::{Context, ensure};
-use sealmark_client::vault::{Contents, Vault};
+use anyhow::ensure;
 use sealmark_system::{address::PublicUrl, terminal::say};
 use sealmark_tools::gateway::{self, Remote};
 use sealmark_verifier::identity::Did;
-use unicode_normalization::UnicodeNormalization;
-use zeroize::Zeroizing;
 
-use super::{bind, stop_signal};
+use super::{bind, stop_signal, wallet_file};
 
 const TOKEN: &str = "SEALMARK_FHIR_TOKEN";
-const PASSWORD: &str = "SEALMARK_WALLET_PASSWORD";
 /// A shorter token could be guessed, since nothing slows a guesser down.
 const ADVISED_TOKEN_CHARS: usize = 16;
 
@@ -38,25 +34,13 @@ pub(super) struct Flags {
     trust: Option<Did>,
 }
 
-fn unlock(flags: &Flags) -> anyhow::Result<Contents> {
-    let vault = Vault::parse(&fs::read(&flags.wallet)?)?;
-    let password = match env::var(PASSWORD) {
-        Ok(password) => password,
-        Err(_) => rpassword::prompt_password("Wallet password: ")
-            .with_context(|| format!("cannot ask for its password: set {PASSWORD}"))?,
-    };
-    let password = Zeroizing::new(Zeroizing::new(password).nfkc().collect::<String>());
-    Ok(vault.open(&vault.unlock(&vault.kdf().derive(&password)?)?)?)
-}
-
 pub(super) async fn serve(flags: Flags) -> anyhow::Result<()> {
     let token = env::var(TOKEN).unwrap_or_default().trim().to_owned();
     ensure!(
         !token.is_empty() && token.is_ascii(),
         "set {TOKEN} to a long random token in ASCII, which clients then send"
     );
-    let wallet =
-        unlock(&flags).with_context(|| format!("cannot open the wallet {}", flags.wallet.display()))?;
+    let wallet = wallet_file::open(&flags.wallet)?;
     let listener = bind(&flags.listen).await?;
     let address = listener.local_addr()?;
     let device = Remote::connect(flags.server.to_string(), wallet, flags.trust.as_ref()).await?;

@@ -9,6 +9,8 @@ mod people;
 mod resolve;
 mod serve;
 mod sheet_file;
+mod submit;
+mod wallet_file;
 mod witness;
 
 use std::{
@@ -42,6 +44,10 @@ enum Command {
     ///
     /// Exits with 0 if all holds, and 1 if not.
     Audit(audit::Flags),
+    /// Sign and send the rounds, receptions and batches in a spreadsheet. What is recorded already is left alone
+    ///
+    /// Exits with 0 if all of it is recorded, and 1 if not.
+    Submit(submit::Flags),
     /// Cosign a server's log for as long as it only grows
     Witness(witness::Flags),
     /// Print the keys that a did:ebsi issues with, as DIDs for --trust
@@ -73,6 +79,7 @@ pub fn run() -> ExitCode {
         Command::Demo(flags) => block_on(serve::demo(flags)),
         Command::Verify(flags) => return verify::verify(&flags),
         Command::Audit(flags) => block_on(audit::audit(flags)),
+        Command::Submit(flags) => block_on(submit::submit(flags)),
         Command::Witness(flags) => block_on(witness::serve(flags)),
         Command::Resolve(flags) => resolve::resolve(&flags),
         Command::Fhir(flags) => block_on(fhir::serve(flags)),

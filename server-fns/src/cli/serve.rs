@@ -156,6 +156,8 @@ pub(super) async fn demo(flags: Flags) -> anyhow::Result<()> {
             sealmark_client::demo::PASSWORD
         ),
     ];
+    notes.extend(showcase.drawn.map(|id| format!("From a silo     {}", link(id))));
+    notes.extend(showcase.oil.map(|id| format!("Olive oil       {}", link(id))));
     notes.extend(of_batches.into_iter().filter(|_| server.site.has(Space::Batches)));
     if !server.cast.people().is_empty() {
         notes.push("Ready people    on the desk's first screen".to_owned());

@@ -5,7 +5,7 @@ use sealmark_verifier::{
     batch::{Batch, Event},
     bundle::Checked,
     name::Label,
-    product::{DetailValue, Labelled, Reading},
+    product::{Amount, DetailValue, Labelled, Reading},
     text,
     text::{Locale, Text, ToText},
 };
@@ -28,18 +28,13 @@ pub(crate) fn summary(checked: &Checked<Batch>, locale: &Locale) -> Markup {
             h2 { (locale.say(&text!("This batch"))) }
             dl.facts {
                 div { dt { (locale.say(&text!("Batch number"))) } dd { (batch.batch_id) } }
-                @if let Some(gtin) = &batch.gtin { div { dt { "GTIN" } dd { (gtin) } } }
+                // Each size of its packs has a GTIN of its own.
+                @if let Some(gtin) = batch.gtin.as_ref().filter(|_| !batch.product.has_recipe()) { div { dt { "GTIN" } dd { (gtin) } } }
                 @for reading in finished.iter().flat_map(|event| &event.readings) {
                     @if let DetailValue::Shares(shares) = &reading.value {
                         div.wide {
                             dt { (locale.say(&reading.label.text())) }
-                            @for (option, share) in shares {
-                                dd.share {
-                                    span { (locale.say(&option.capitalised())) } " "
-                                    svg aria-hidden="true" { rect width={ (share) "%" } height="100%" rx="5" {} }
-                                    span { (locale.say(&text!("{share}%", share = share))) }
-                                }
-                            }
+                            @for (option, points) in shares { (share(&option.capitalised(), *points, locale)) }
                         }
                     } @else {
                         (fact(reading, locale))
@@ -50,13 +45,31 @@ pub(crate) fn summary(checked: &Checked<Batch>, locale: &Locale) -> Markup {
     }
 }
 
+pub(crate) fn share(name: &Text, share: Amount, locale: &Locale) -> Markup {
+    html! {
+        dd.share {
+            span { (locale.say(name)) } " "
+            svg aria-hidden="true" { rect width={ (share) "%" } height="100%" rx="5" {} }
+            span { (locale.say(&text!("{share}%", share = share))) }
+        }
+    }
+}
+
 /// The rules that held, those that could not be checked, and what only an inspection can show.
 pub(crate) fn rules(checked: &Checked<Batch>, locale: &Locale) -> Markup {
     let batch = &checked.record;
     // Rules can share a label, whose tick then stands for all of them.
     let (mut held, open) =
         (distinct(batch.product.definition().rules.iter().map(|rule| &rule.label)), batch.unproven_rules());
-    held.retain(|label| !open.contains(label));
+    let is_operators = |label| {
+        batch
+            .product
+            .definition()
+            .rules
+            .iter()
+            .any(|rule| rule.label == label && batch.product.is_operators_rule(rule))
+    };
+    held.retain(|label| !open.contains(label) && !is_operators(Label::clone(label)));
     let attests = |event: &Event| {
         checked.licence(event.signing.licence).map_or([].as_slice(), |licence| &licence.subject().attests)
     };

@@ -10,7 +10,7 @@ use sealmark_verifier::{
 };
 
 use crate::{
-    batch, journey,
+    batch, journey, supply,
     verdict::{self, Outcome},
 };
 
@@ -67,9 +67,18 @@ pub(crate) fn body(
             @if let Some(checked) = outcome.batch() {
                 (verdict::expiry(checked, locale))
                 (batch::summary(checked, locale))
-                (journey::own(checked, locale))
-                (journey::inputs(checked, locale))
-                (batch::rules(checked, locale))
+                @let more = html! {
+                    (journey::own(checked, locale))
+                    (journey::inputs(checked, locale))
+                    (batch::rules(checked, locale))
+                    (supply::operators_word(checked, locale))
+                };
+                @if checked.record.product.has_recipe() {
+                    (supply::summary(checked, locale))
+                    details.more open[!checked.cautions.is_empty()] { summary.card { (locale.say(&text!("Who signed, and which rules held"))) } (more) }
+                } @else {
+                    (more)
+                }
             }
             (verdict::method(outcome, bundle_url, locale))
             (languages(page_url, locale))

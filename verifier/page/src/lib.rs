@@ -9,6 +9,7 @@ mod journey;
 mod labels;
 mod phone;
 mod served;
+mod supply;
 mod verdict;
 
 pub use document::{STYLE, Site};

@@ -59,7 +59,14 @@ pub(crate) fn panel(outcome: &Outcome<'_>, locale: &Locale) -> Markup {
             "verified",
             "m7.5 12.5 3 3 6-7",
             text!("Verified"),
-            text!("Every step was signed by a licensed business. Your device has just checked it."),
+            match batch.record.product.has_recipe() {
+                true => text!(
+                    "Your device has just checked that a licensed producer signed this batch, and that the ministry vouches for what went into it."
+                ),
+                false => {
+                    text!("Every step was signed by a licensed business. Your device has just checked it.")
+                }
+            },
         ),
         Outcome::Checked(_) => {
             ("caution", ALERT, text!("Take note"), text!("The records are authentic, but:"))

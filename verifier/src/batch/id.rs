@@ -30,6 +30,11 @@ impl DocumentId {
         Self(format!("0x{}", digest.to_hex()))
     }
 
+    /// The id of something other than a batch. None of `parts` may contain a line break.
+    pub(crate) fn of(what: &str, parts: &[&str]) -> Self {
+        Self(format!("0x{}", Digest::of(format!("sealmark {what} v1\n{}", parts.join("\n"))).to_hex()))
+    }
+
     /// Reads an id in either letter case.
     pub fn parse(text: &str) -> Result<Self, DocumentIdError> {
         let text = text.trim().to_ascii_lowercase();

@@ -3,7 +3,7 @@
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use super::{Batch, DocumentId, Gtin};
+use super::{Batch, DocumentId, Gtin, pack_gtins};
 use crate::{
     bundle::{self, Checked, Failure},
     identity::Did,
@@ -80,13 +80,16 @@ impl Link {
         }
     }
 
-    /// Whether it is a link to `batch`.
-    fn names(&self, batch: &Batch) -> bool {
+    /// Whether it is a link to the batch, or to any size of its packs.
+    fn names(&self, Checked { record: batch, annexes, .. }: &Checked<Batch>) -> bool {
         match self {
             Self::Long(id) => *id == batch.document_id,
             Self::Short(code) => code == batch.document_id.short(),
             Self::Gs1 { gtin, lot, .. } => {
-                batch.gtin.as_ref() == Some(gtin) && lot == batch.batch_id.as_str()
+                let opening = annexes.iter().find(|annex| annex.at.index == batch.opened.index);
+                let is_size = opening
+                    .is_some_and(|opening| pack_gtins(&opening.body).is_ok_and(|all| all.contains(gtin)));
+                (is_size || batch.gtin.as_ref() == Some(gtin)) && lot == batch.batch_id.as_str()
             }
         }
     }
@@ -136,7 +139,7 @@ impl Link {
     #[doc(hidden)]
     pub fn apply_to(&self, mut checked: Checked<Batch>) -> Result<Checked<Batch>, Failure> {
         checked.cautions.extend(self.caution(&checked.record));
-        if self.names(&checked.record) { Ok(checked) } else { Err(Failure::OtherRecord) }
+        if self.names(&checked) { Ok(checked) } else { Err(Failure::OtherRecord) }
     }
 }
 

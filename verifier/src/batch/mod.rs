@@ -1,5 +1,7 @@
 //! A batch of a product: who was asked for each event, and what they signed.
 
+#[doc(hidden)]
+pub mod assessment;
 mod attachment;
 mod gtin;
 mod id;
@@ -16,6 +18,8 @@ pub use id::{DocumentId, DocumentIdError};
 pub use input::{Input, InputError, MAX_DEPTH, MAX_UPSTREAM, USABLE_BY};
 pub use link::Link;
 pub use open::MAX_TASKS;
+#[doc(hidden)]
+pub use open::pack_gtins;
 pub use refusal::BatchRefusal;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -230,11 +234,13 @@ impl Batch {
     }
 
     /// The labels of the rules that could not be checked in full: for want of a value so far, because the
-    /// details that they name have changed, or because a load is a mixture.
+    /// details that they name have changed, or because a load is a mixture. Those on confidential details are the operator's
+    /// to check, and are not among them.
     pub fn unproven_rules(&self) -> Vec<&Label> {
         let (facts, in_force, mut labels) = (self.facts(), self.product.rules_that_fit(), Vec::new());
         for rule in &self.product.definition().rules {
-            let is_proven = rule.check(&self.product).is_ok() && facts.proves(rule, &in_force);
+            let is_proven = rule.check(&self.product).is_ok()
+                && (self.product.is_operators_rule(rule) || facts.proves(rule, &in_force));
             if !is_proven && !labels.contains(&&rule.label) {
                 labels.push(&rule.label);
             }

@@ -1,8 +1,11 @@
 //! The first statement of a batch.
 
-use super::{Actor, Assignment, Batch, BatchRefusal, DocumentId, Opening, Task, input, link::is_lot};
+use serde_json::Value;
+
+use super::{Actor, Assignment, Batch, BatchRefusal, DocumentId, Gtin, Opening, Task, input, link::is_lot};
 use crate::{
     identity::Did,
+    json::{self, JsonError},
     licence::{Subject, VerifiedLicence},
     name::Key,
     product::{EventDefinition, Product},
@@ -35,7 +38,9 @@ pub(super) fn open(
     {
         return Err(BatchRefusal::UnknownEvent { event: unknown.event.clone() });
     }
-    if opening.gtin.is_some() && !is_lot(opening.batch_id.as_str()) {
+    let sizes = if product.has_recipe() { pack_gtins(statement.body)? } else { Vec::new() };
+    let gtin = opening.gtin.clone().or(sizes.into_iter().next());
+    if gtin.is_some() && !is_lot(opening.batch_id.as_str()) {
         return Err(BatchRefusal::NotALot);
     }
     let mut tasks = Vec::new();
@@ -53,7 +58,7 @@ pub(super) fn open(
         product_index,
         opened: statement.into(),
         tasks,
-        gtin: opening.gtin,
+        gtin,
         inputs: Vec::new(),
         upstream: Vec::new(),
         depth: 0,
@@ -65,6 +70,11 @@ pub(super) fn open(
             .map_err(|cause| BatchRefusal::BadInput { cause })?;
     }
     Ok(batch)
+}
+
+/// The `gtins` in the opening of a batch that draws from stores: one for each size of pack.
+pub fn pack_gtins(opening: &Value) -> Result<Vec<Gtin>, JsonError> {
+    opening.get("gtins").map_or(Ok(Vec::new()), json::read)
 }
 
 /// The tasks for `event`. The last in chain is the producer's own, whether or not it lists it.

@@ -4,16 +4,19 @@ use serde_json::{Map, Value};
 
 use super::{
     Action, Actor, Batch, BatchRefusal, Cancellation, Closure, Correction, DocumentId, Event, EventStatement,
-    Reassignment, Recall, Signing, Task, attachment, input,
+    Reassignment, Recall, Signing, Task,
+    assessment::ASSESSED,
+    attachment, input,
     open::{self, licensed, require_product},
 };
 use crate::{
-    json,
+    confidential,
+    json::{self, JsonError},
     licence::Subject,
     log::Order,
     name::Label,
-    product::Judgement,
-    record::{Position, Record, Statement},
+    product::{Judgement, Product},
+    record::{Annex, Position, Record, Statement},
     text,
     text::Text,
     time::Timestamp,
@@ -35,7 +38,10 @@ impl Record for Batch {
         let (action, body) = (Action::of(statement.body), statement.body);
         require_action(statement.action, action)?;
         let mut batch = match (state, action) {
-            (None, Action::Opened) => return open::open(json::read(body)?, statement, others),
+            (None, Action::Opened) => {
+                let batch = open::open(json::read(body)?, statement, others)?;
+                return require_part(batch.product.has_recipe(), statement).map(|()| batch);
+            }
             (Some(batch), Action::Opened) => {
                 return Err(BatchRefusal::BatchIdInUse { batch_id: batch.batch_id });
             }
@@ -56,6 +62,10 @@ impl Record for Batch {
                 Some(batch.require_producer(statement)?),
                 statement.at.time,
             )?,
+            // What was drawn and weighed can always be put right, since later batches' figures rest on it.
+            Action::Correction if batch.product.has_recipe() => {
+                batch.correct(json::read(body)?, statement)?
+            }
             _ if batch.is_complete() => return Err(BatchRefusal::AlreadyComplete),
             Action::Correction => batch.correct(json::read(body)?, statement)?,
             Action::Reassigned => batch.reassign(json::read(body)?, statement)?,
@@ -80,6 +90,9 @@ impl Record for Batch {
 
     fn obey(state: Option<Self>, order: &Order, at: Position) -> Result<Self, BatchRefusal> {
         let mut batch = state.ok_or(BatchRefusal::UnknownBatch)?;
+        if order.action == ASSESSED && batch.product.has_recipe() && batch.is_complete() {
+            return Ok(Self { updated_at: at.time, ..batch });
+        }
         require_action(&order.action, Action::Recall)?;
         batch.require_open()?;
         batch.close(true, &order.reason, None, at.time)?;
@@ -126,6 +139,22 @@ impl Record for Batch {
         });
         own.into_iter().chain(inherited).collect()
     }
+
+    fn annex<'a>(&self, action: &str, body: &'a Value) -> Option<&'a Value> {
+        (self.product.has_recipe() && action != Action::Recall.name()).then_some(body)
+    }
+
+    fn review(&self, annexes: &[Annex]) -> Result<Option<Text>, Text> {
+        self.caution_in(annexes)
+    }
+}
+
+fn require_part(is_needed: bool, statement: &Statement<'_, Subject>) -> Result<(), BatchRefusal> {
+    if is_needed && !(statement.signed && confidential::digest_in(statement.body).is_some()) {
+        let cause = "this product needs a signed member “confidential”".to_owned();
+        return Err(JsonError::WrongShape { cause }.into());
+    }
+    Ok(())
 }
 
 fn require_action(logged: &str, action: Action) -> Result<(), BatchRefusal> {
@@ -182,6 +211,7 @@ impl Batch {
         let others = self.awaited().filter(|task| !task.definition.last_in_chain);
         let mut awaited: Vec<_> = others.map(|task| task.definition.name.clone()).collect();
         awaited.dedup();
+        let product = self.product.clone();
         let task = self.own_task(statement, &|signed| signed.is_none())?;
         if task.event.is_some() {
             return Err(BatchRefusal::AlreadyDone { event: task.definition.name.clone() });
@@ -189,7 +219,7 @@ impl Batch {
         if task.definition.last_in_chain && !awaited.is_empty() {
             return Err(BatchRefusal::TooEarly { awaited });
         }
-        task.state(event.event_details, None, statement)
+        task.state(&product, event.event_details, None, statement)
     }
 
     /// It names the statement that it replaces, so corrections cannot be put in another order.
@@ -198,13 +228,19 @@ impl Batch {
         correction: Correction,
         statement: &Statement<'_, Subject>,
     ) -> Result<(), BatchRefusal> {
+        let product = self.product.clone();
+        // The draws are all confidential, so correcting them changes nothing here.
+        if product.has_recipe() && correction.corrects == self.opened.index {
+            self.require_producer(statement)?;
+            return reason(&correction.reason).and(require_part(true, statement));
+        }
         let task = self.own_task(statement, &|signed| signed == Some(correction.corrects))?;
         if task.corrected.len() == MAX_CORRECTIONS {
             return Err(BatchRefusal::TooManyCorrections { limit: MAX_CORRECTIONS });
         }
         let replaced = task.event.take().filter(|event| event.signing.index == correction.corrects);
         task.corrected.push(replaced.ok_or(BatchRefusal::NothingToCorrect)?);
-        task.state(correction.event_details, Some(reason(&correction.reason)?), statement)
+        task.state(&product, correction.event_details, Some(reason(&correction.reason)?), statement)
     }
 
     fn reassign(
@@ -256,13 +292,15 @@ impl Batch {
 impl Task {
     fn state(
         &mut self,
+        product: &Product,
         sent: Map<String, Value>,
         reason: Option<String>,
         statement: &Statement<'_, Subject>,
     ) -> Result<(), BatchRefusal> {
+        require_part(product.needs_confidential_part(&self.definition), statement)?;
         self.event = Some(Event {
             signing: statement.into(),
-            readings: self.definition.read(&sent)?,
+            readings: product.read_public(&self.definition, &sent)?,
             attachments: attachment::read(statement.body)?,
             sent,
             reason,

@@ -6,7 +6,7 @@ use crate::{
     json,
     licence::StatusList,
     log::{Checkpoint, Content, Entry, Tree, WitnessKey, leaf_hash},
-    record::{LoggedLicence, Position, Presentation, Record},
+    record::{Annex, LoggedLicence, Position, Presentation, Record},
     text::Text,
     time::Timestamp,
 };
@@ -35,6 +35,9 @@ pub struct Checked<R: Record> {
     pub witnesses: Vec<WitnessKey>,
     /// Whether the operator says that what other people did may be left out.
     pub is_excerpt: bool,
+    /// In log order.
+    #[doc(hidden)]
+    pub annexes: Vec<Annex>,
 }
 
 impl<R: Record> Checked<R> {

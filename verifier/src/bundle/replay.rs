@@ -1,12 +1,14 @@
 //! Replays entries by the rules that admitted each of their statements.
 
+use serde_json::Value;
+
 use super::{Checked, Failure, Operator};
 use crate::{
     credential::{Credential, CredentialSubject},
     digest::Digest,
     licence::StatusList,
     log::{Content, Doubt, Order, RecordRef, StatementEntry},
-    record::{Basis, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit},
+    record::{Annex, Basis, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit},
     text,
     text::{Text, ToText},
     time::Timestamp,
@@ -24,6 +26,7 @@ pub(super) struct Replay<R: Record> {
     basis: Basis<R::Signer>,
     records: Vec<R>,
     signings: Vec<Signing>,
+    annexes: Vec<Annex>,
     /// Each with the time that it was logged.
     doubts: Vec<(Timestamp, Doubt)>,
     entries: usize,
@@ -49,6 +52,7 @@ impl<R: Record> Replay<R> {
             read_presentation,
             records: Vec::new(),
             signings: Vec::new(),
+            annexes: Vec::new(),
             doubts: Vec::new(),
             entries: 0,
             is_excerpt,
@@ -113,8 +117,15 @@ impl<R: Record> Replay<R> {
         for licence in &mut licences {
             licence.superseded &= self.doubt_on(licence.index).is_none();
         }
+        let mut cautions = record.cautions(&self.records);
+        for one in self.records.iter().chain([&record]) {
+            let index = self.annexes.last().map_or(0, |annex| annex.at.index);
+            cautions.extend(one.review(&self.annexes).map_err(|cause| Failure::Refused { index, cause })?);
+        }
+        cautions.extend(self.cautions());
         Ok(Checked {
-            cautions: [record.cautions(&self.records), self.cautions()].concat(),
+            cautions,
+            annexes: self.annexes,
             record,
             sources: self.records,
             operator: self.operator,
@@ -138,8 +149,15 @@ impl<R: Record> Replay<R> {
         if order.record.kind != R::KIND || order.record.id != record.id() {
             return Err(Failure::OtherRecord);
         }
-        self.records.push(record);
+        self.keep(record, at, &order.action, &order.body);
         Ok(())
+    }
+
+    fn keep(&mut self, record: R, at: Position, action: &str, body: &Value) {
+        if let Some(body) = record.annex(action, body).cloned() {
+            self.annexes.push(Annex { record: record.id(), action: action.to_owned(), at, body });
+        }
+        self.records.push(record);
     }
 
     fn admit(&mut self, at: Position, entry: &StatementEntry) -> Result<(), Failure> {
@@ -156,7 +174,7 @@ impl<R: Record> Replay<R> {
             state = state.map(|record| record.after_gap(&entry.statement));
         }
         let next = admit(state, entry, &presentation, at, &basis, &self.records);
-        self.records.push(next.map_err(|cause| refused(at, &cause))?);
+        self.keep(next.map_err(|cause| refused(at, &cause))?, at, &entry.action, &entry.statement);
         self.signings.push(Signing {
             presentation: fingerprint,
             licence: basis.licence_in(&presentation).map_err(refuse)?.index,

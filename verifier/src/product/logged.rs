@@ -1,8 +1,9 @@
 //! What the log says of a product besides its definition.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use super::{Definition, EventDefinition, Product, ProductError, Rule};
+use super::{Definition, DetailRef, EventDefinition, Product, ProductError, Rule, Sourcing};
 use crate::name::{Key, Label, ProductName};
 
 /// From this version, shares and their limits are held against the loads even if some are mixtures, and a
@@ -33,6 +34,12 @@ pub(super) struct Logged {
     rules_version: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     licences_from: Option<u64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    confidential: Vec<DetailRef>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recipe: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    material: Option<Value>,
 }
 
 #[cfg(feature = "openapi")]
@@ -53,17 +60,34 @@ impl TryFrom<Logged> for Product {
     type Error = ProductError;
 
     fn try_from(logged: Logged) -> Result<Self, ProductError> {
-        let Logged { name, label, events, rules, output, expiry, rules_version, licences_from } = logged;
-        let Self(definition, _) = Definition { name, label, events, rules, output, expiry }.try_into()?;
-        Ok(Self(definition, Stamp { rules_version, licences_from }))
+        let Logged { name, label, events, rules, output, expiry, confidential, recipe, material, .. } =
+            logged;
+        let definition = Definition { name, label, events, rules, output, expiry };
+        let stamp = Stamp { rules_version: logged.rules_version, licences_from: logged.licences_from };
+        let Self(definition, _, sourcing) =
+            Self::new(definition, Sourcing { confidential, recipe, material })?;
+        Ok(Self(definition, stamp, sourcing))
     }
 }
 
 impl From<Product> for Logged {
     fn from(product: Product) -> Self {
         let Stamp { rules_version, licences_from } = product.1;
+        let Sourcing { confidential, recipe, material } = Sourcing::clone(&product.2);
         let Definition { name, label, events, rules, output, expiry } = product.into();
-        Self { name, label, events, rules, output, expiry, rules_version, licences_from }
+        Self {
+            name,
+            label,
+            events,
+            rules,
+            output,
+            expiry,
+            rules_version,
+            licences_from,
+            confidential,
+            recipe,
+            material,
+        }
     }
 }
 
@@ -71,7 +95,7 @@ impl Product {
     /// This product as it is logged today, for the licences from the log position `licences_from` on.
     #[must_use]
     pub fn stamped(self, licences_from: u64) -> Self {
-        Self(self.0, Stamp { rules_version: Some(RULES_VERSION), licences_from: Some(licences_from) })
+        Self(self.0, Stamp { rules_version: Some(RULES_VERSION), licences_from: Some(licences_from) }, self.2)
     }
 
     /// Whether its rules were logged with their present, stricter meaning. If not, a replay keeps to the

@@ -6,6 +6,7 @@ mod loads;
 mod logged;
 mod read;
 mod rule;
+mod sourcing;
 mod wording;
 mod year;
 
@@ -17,6 +18,8 @@ pub use read::quantity as read_quantity;
 pub use rule::{DetailRef, Limit, Rule, RuleError, RuleKind, Slot};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+#[doc(hidden)]
+pub use sourcing::Sourcing;
 pub use wording::Labelled;
 pub use year::{YearError, check_year};
 
@@ -93,15 +96,25 @@ pub struct Definition {
 /// A sound definition: names are distinct, and exactly one event is last in chain.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Logged", into = "Logged")]
-pub struct Product(Arc<Definition>, Stamp);
+pub struct Product(Arc<Definition>, Stamp, Arc<Sourcing>);
 
 impl TryFrom<Definition> for Product {
     type Error = ProductError;
 
-    fn try_from(mut definition: Definition) -> Result<Self, ProductError> {
+    fn try_from(definition: Definition) -> Result<Self, ProductError> {
+        Self::new(definition, Sourcing::default())
+    }
+}
+
+impl Product {
+    /// Checks `definition`. Nothing is made of a material's events, so none of them is last in chain.
+    #[doc(hidden)]
+    pub fn new(mut definition: Definition, sourcing: Sourcing) -> Result<Self, ProductError> {
         let events = &definition.events;
         distinct(events.iter().map(|event| &event.name))?;
-        if events.iter().filter(|event| event.last_in_chain).count() != 1 {
+        if events.iter().filter(|event| event.last_in_chain).count()
+            != usize::from(sourcing.material.is_none())
+        {
             return Err(ProductError::LastInChainCount);
         }
         if events
@@ -119,7 +132,7 @@ impl TryFrom<Definition> for Product {
         definition.label.mark_own_labels(&definition.name);
         definition.events.mark_own_labels(&definition.name);
         definition.rules.mark_own_labels(&definition.name);
-        Ok(Self(definition.into(), Stamp::default()))
+        Ok(Self(definition.into(), Stamp::default(), sourcing.into()))
     }
 }
 
@@ -195,7 +208,8 @@ impl Product {
         let mut definition = Definition::clone(&self.0);
         definition.rules.retain(|own| !limits.iter().any(|limit| limit.replaces(own)));
         definition.rules.append(&mut limits);
-        Self(definition.into(), newer.1)
+        let recipe = self.2.recipe.as_ref().map(|own| newer.2.recipe.as_ref().unwrap_or(own).clone());
+        Self(definition.into(), newer.1, Sourcing { recipe, ..Sourcing::clone(&self.2) }.into())
     }
 
     fn unit_of(&self, named: &DetailRef) -> Option<&Label> {

@@ -62,6 +62,28 @@ pub trait Record: Sized {
 
     /// What a reader should know, although the record is authentic.
     fn cautions(&self, sources: &[Self]) -> Vec<Text>;
+
+    /// What a reader must keep of a statement's or an order's `body`, since the state has no place for it.
+    #[doc(hidden)]
+    fn annex<'a>(&self, _action: &str, _body: &'a Value) -> Option<&'a Value> {
+        None
+    }
+
+    /// A caution that follows from `annexes`, or why they do not hold. Those of other records are among them.
+    #[doc(hidden)]
+    fn review(&self, _annexes: &[Annex]) -> Result<Option<Text>, Text> {
+        Ok(None)
+    }
+}
+
+/// What [`Record::annex`] has kept of one entry.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Annex {
+    pub record: String,
+    pub action: String,
+    pub at: Position,
+    pub body: Value,
 }
 
 /// Where and when an entry is logged.

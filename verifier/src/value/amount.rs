@@ -49,6 +49,24 @@ impl Amount {
         if scaled > Self::MAX.0 { Err(ValueError::TooLarge) } else { Ok(Self(sign * scaled)) }
     }
 
+    /// The least that is more than nothing.
+    pub(crate) const LEAST: Self = Self(1);
+
+    pub(crate) const fn thousandths(count: i64) -> Self {
+        Self(count.saturating_mul(SCALE / 1000))
+    }
+
+    pub(crate) const fn whole(count: i64) -> Self {
+        Self(count.saturating_mul(SCALE))
+    }
+
+    /// To two decimals, as a quantity that was worked out is shown.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn shown(self) -> Self {
+        if self < Self::ZERO { Self::ZERO - (Self::ZERO - self).rounded() } else { self.rounded() }
+    }
+
     /// It, times `part` over `whole`, rounded down.
     pub(crate) fn scaled(self, part: Self, whole: Self) -> Option<Self> {
         (i128::from(self.0) * i128::from(part.0)).checked_div(whole.0.into())?.try_into().ok().map(Self)
@@ -57,7 +75,7 @@ impl Amount {
     /// To two decimals.
     pub(crate) fn rounded(self) -> Self {
         const STEP: i64 = SCALE / 100;
-        Self((self.0 + STEP / 2) / STEP * STEP)
+        Self(self.0.saturating_add(STEP / 2) / STEP * STEP)
     }
 
     pub(crate) fn times(self, factor: i64) -> i64 {

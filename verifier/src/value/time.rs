@@ -124,6 +124,18 @@ impl Date {
         }
     }
 
+    /// When it begins in UTC.
+    #[doc(hidden)]
+    pub fn start(self) -> Timestamp {
+        Timestamp::from_unix(self.0.and_time(chrono::NaiveTime::MIN).and_utc().timestamp())
+    }
+
+    /// How many days it comes after `earlier`.
+    #[doc(hidden)]
+    pub fn days_after(self, earlier: Self) -> i64 {
+        (self.0 - earlier.0).num_days()
+    }
+
     pub(crate) fn year(self) -> i32 {
         self.0.year()
     }

@@ -9,7 +9,9 @@ use sealmark_client::{
 
 use crate::{
     approval::Attention,
-    batch, ledger, licence, person,
+    batch,
+    failure::Result,
+    ledger, licence, person,
     session::Staff,
     site::site,
     ui::{Empty, Icon, Link, Notice, Remote, Screen, Tone},
@@ -25,12 +27,14 @@ pub fn home() -> AnyView {
                 Attention::fetch(staff).await?,
                 staff.call(calls::LedgerStandings {}).await?,
                 staff.call(calls::register::RegisterConcerns {}).await?,
+                has_alerts(staff).await?,
             ))
         }
     });
-    let concerns = concerns.view(move |(Concerns { stalled, uncollected, .. }, of_chains, ledgers, register)| {
+    let concerns = concerns.view(move |(Concerns { stalled, uncollected, .. }, of_chains, ledgers, register, has_alerts)| {
         let (of_ledgers, of_register) = (ledger::concern(&ledgers), of_register(register, staff.is_admin()));
-        if stalled.is_empty() && uncollected.is_empty() && of_register.is_empty() && of_chains.is_empty() && of_ledgers.is_none() {
+        let alerts = has_alerts.then(|| view! { <Notice tone=Tone::Warn text=t!("There are open alerts about doubtful goods or batches.")><Link to="/portal/alerts" text=t!("See to them") /></Notice> });
+        if alerts.is_none() && stalled.is_empty() && uncollected.is_empty() && of_register.is_empty() && of_chains.is_empty() && of_ledgers.is_none() {
             if !site().has(Space::Batches) {
                 return view! { <Empty icon=Icon::Check title=t!("All is in order") text=t!("No file has failed a check.") /> }.into_any();
             }
@@ -53,6 +57,7 @@ pub fn home() -> AnyView {
         let quiet = t!("Nothing has been signed for {days} days or more.", days = Concerns::STALLED_DAYS);
         view! {
             {of_ledgers}
+            {alerts}
             {of_register}
             {of_chains.view()}
             {section(t!("Stalled batches"), quiet, stalled.into_iter().map(batch::staff_row).collect())}
@@ -61,6 +66,11 @@ pub fn home() -> AnyView {
         .into_any()
     });
     view! { <Screen title=t!("Needs attention")>{staff.is_admin().then(person::message_troubles)} {concerns}</Screen> }.into_any()
+}
+
+async fn has_alerts(staff: Staff) -> Result<bool> {
+    Ok(site().has(Space::Batches)
+        && !staff.page::<serde_json::Value>("/alerts?limit=1".to_owned()).await?.items.is_empty())
 }
 
 fn of_register(

@@ -27,7 +27,9 @@ pub(super) fn menu(admin: bool) -> Vec<MenuItem> {
         item("/portal/completed", Icon::Check, t!("Completed batches")),
         item("/portal/withdrawn", Icon::Inbox, t!("Recalled and cancelled")),
         item("/portal/trace", Icon::Alert, t!("Trace and recall")),
+        item("/portal/alerts", Icon::Bell, t!("Alerts")),
         item("/portal/products", Icon::Box, t!("Products")),
+        item("/portal/materials", Icon::Sliders, t!("Materials")),
     ];
     let tab_if_free = |item, label| if has(Space::Batches) { item } else { tab(item, label) };
     let chains = tab_if_free(item("/portal/chains", Icon::Licence, t!("Approval chains")), t!("Chains"));

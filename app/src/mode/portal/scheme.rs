@@ -7,6 +7,7 @@ use crate::{
     batch::{self, Stage},
     licence, product, register,
     session::Staff,
+    supply,
 };
 
 /// The screen at `path`, if it is one of those.
@@ -27,12 +28,18 @@ pub fn scheme_screens(path: &str) -> Option<AnyView> {
         "/completed" => batch::batches(Stage::Completed),
         "/withdrawn" => batch::batches(Stage::Withdrawn),
         "/trace" => batch::trace(),
-        "/batch" => batch::staff_progress(),
+        "/batch" => view! { {batch::staff_progress()} {supply::staff_secrets()} }.into_any(),
         "/products" => product::products(),
-        "/product" => product::product(),
+        "/product" => product::product(supply::recipe_card),
         "/new-product" => for_admins(product::new_product),
         "/event-details" => for_admins(product::event_details),
         "/rules" => for_admins(product::rules),
+        "/recipe" => for_admins(supply::recipe),
+        "/materials" => supply::materials(),
+        "/material" => for_admins(supply::material),
+        "/alerts" => supply::alerts(),
+        "/round" => supply::staff_round(),
+        "/supply" => supply::of_business(),
         _ => return None,
     })
 }

@@ -1,9 +1,9 @@
 //! Wallet mode: the way in, the frame, and which screen is where.
 
-mod online;
+mod extra;
 
+pub use extra::extra_screens;
 use leptos::prelude::*;
-pub use online::online_screens;
 use sealmark_verifier::licence::VerifiedLicence;
 
 use crate::{
@@ -11,15 +11,16 @@ use crate::{
     product::Catalogue,
     session::Wallet,
     site::site,
+    supply::{Queue, Trade},
     ui::{Frame, Icon, LazyScreens, MenuItem, MoreMenu, Navigation, Screen, language_screen, not_found},
     wallet,
 };
 
-pub fn mode(online: LazyScreens) -> AnyView {
+pub fn mode(extra: LazyScreens) -> AnyView {
     browser::offline::keep_for_offline();
     let wallet = Wallet::get();
     let unlocked = Memo::new(move |_| wallet.did().is_some());
-    (move || if unlocked.get() { untrack(|| frame(wallet, online)) } else { untrack(wallet::entrance) })
+    (move || if unlocked.get() { untrack(|| frame(wallet, extra)) } else { untrack(wallet::entrance) })
         .into_any()
 }
 
@@ -40,35 +41,43 @@ fn screen_and_id(path: &str) -> (&str, String) {
     (screen, format!("0x{id}"))
 }
 
-fn frame(wallet: Wallet, online: LazyScreens) -> AnyView {
+fn frame(wallet: Wallet, extra: LazyScreens) -> AnyView {
     Catalogue::provide(wallet.client());
     wallet.keep_choice_of_licence();
     batch::Outbox::provide(wallet);
+    Queue::provide(wallet);
     let navigation = Navigation::get();
     // Only this operator's licences can sign here. The licence screens show the others too.
     let licence =
         Memo::new(move |_| wallet.licence().filter(|licence| site().operator.has_been(licence.issuer())));
     let held = Memo::new(move |_| {
         let licences = wallet.licences().into_iter().enumerate();
-        licences.filter(|(_, licence)| site().operator.has_been(licence.issuer())).collect::<Vec<_>>()
+        licences
+            .filter(|(_, licence)| site().operator.has_been(licence.issuer()) && Trade::of(licence).is_none())
+            .collect::<Vec<_>>()
     });
-    let menu = Signal::derive(move || menu(licence.get().map(|licence| licence.subject().last_in_chain)));
+    let trade = Memo::new(move |_| Trade::of(&licence.get()?));
+    let menu = Signal::derive(move || {
+        menu(licence.get().map(|licence| licence.subject().last_in_chain), trade.get())
+    });
     let screen = move || {
         let path = navigation.screen();
         let path = path.trim_start_matches("/wallet");
         let (screen, id) = screen_and_id(path);
-        let download = || online.screen(path, if path == screen { t!("Wallet") } else { t!("Batch") }, "/");
+        let download = || extra.screen(path, if path == screen { t!("Wallet") } else { t!("Batch") }, "/");
         let licensed = |screen: &dyn Fn(VerifiedLicence) -> AnyView| {
             let licence = licence.get();
             untrack(|| licence.map_or_else(no_licence, screen))
         };
+        let is_home = matches!(screen, "" | "/") || screen.starts_with("/supply/");
         match screen {
-            "/" | "" if !held.read().is_empty() => {
+            _ if (is_home || screen == "/new-batch") && trade.get().is_some() => licensed(&|_| download()),
+            _ if is_home && !held.read().is_empty() => {
                 // The tasks of the licence in use come first.
                 licence.track();
                 untrack(|| batch::pending_tasks(held.get(), reminders))
             }
-            "/" | "" => untrack(no_licence),
+            _ if is_home => untrack(no_licence),
             "/task" => licensed(&|licence| batch::task(licence, &id)),
             "/done" => licensed(&batch::completed_tasks),
             "/new-batch" | "/codes" | "/batch" | "/correct" | "/manage" => licensed(&|_| download()),
@@ -93,13 +102,22 @@ fn frame(wallet: Wallet, online: LazyScreens) -> AnyView {
 }
 
 /// `producer` is `None` for a wallet that has no licence here.
-fn menu(producer: Option<bool>) -> Vec<MenuItem> {
+fn menu(producer: Option<bool>, trade: Option<Trade>) -> Vec<MenuItem> {
     let done = MenuItem::new("/wallet/done", Icon::Check, t!("Completed tasks"));
     let licence = MenuItem::new("/wallet/licence", Icon::Licence, t!("My licence"));
     let mut menu = vec![MenuItem::new("/", Icon::Inbox, t!("Pending tasks")).tab(t!("Tasks"))];
-    if producer == Some(true) {
+    let codes = MenuItem::new("/wallet/codes", Icon::Qr, t!("QR codes")).tab(t!("QR codes"));
+    if let Some(trade) = trade {
+        let home = MenuItem::new("/", Icon::Home, trade.title()).tab(trade.title());
+        let file = MenuItem::new("/wallet/supply/file", Icon::Download, t!("Send a file")).tab(t!("File"));
+        menu = match trade {
+            Trade::Supplier => vec![home, licence.tab(t!("Licence"))],
+            Trade::Carrier => vec![home, file, licence.tab(t!("Licence"))],
+            Trade::Producer => vec![home, codes, file, licence],
+        };
+    } else if producer == Some(true) {
         menu.push(MenuItem::new("/wallet/new-batch", Icon::Plus, t!("New batch")).tab(t!("New batch")));
-        menu.push(MenuItem::new("/wallet/codes", Icon::Qr, t!("QR codes")).tab(t!("QR codes")));
+        menu.push(codes);
         menu.extend([done, licence]);
     } else {
         menu.extend([done.tab(t!("Done")), licence.tab(t!("Licence"))]);

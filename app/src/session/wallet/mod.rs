@@ -234,6 +234,15 @@ impl Wallet {
         Ok(answer)
     }
 
+    /// The statement in `body`, signed afresh. A confidential part keeps its salt.
+    pub fn sign_again(self, body: &Value, licence: &VerifiedLicence) -> Result<Value> {
+        let mut again = body.clone();
+        for member in [statement::TOKEN, statement::SUBMISSION] {
+            again.as_object_mut().map(|members| members.remove(member));
+        }
+        self.sign(&again, licence)
+    }
+
     /// The body of a request that makes `statement` under `licence`.
     pub fn sign(self, statement: &impl Serialize, licence: &VerifiedLicence) -> Result<Value> {
         Ok(statement::sign(statement, &self.signing_key()?, licence, &site().public_url, browser::now())?)

@@ -4,6 +4,7 @@ use sealmark_verifier::{
     batch::{Gtin, Input},
     digest::Digest,
     identity::Did,
+    time::Date,
 };
 
 use crate::batch::{News, Reach, Suspect};
@@ -24,4 +25,12 @@ calls! {
 
     /// Recalls those batches, if `expected` of them are not yet recalled.
     "recall_traced" => fn recall_traced(suspect: Suspect, expected: usize, reason: String) -> ();
+
+    /// The batches that the business `id` reaches with what it supplied, carried or signed on some days.
+    #[doc(hidden)]
+    "trace_business" => fn trace_business(id: String, from: Date, to: Date) -> Reach;
+
+    /// Recalls those batches, if `expected` of them are not yet recalled.
+    #[doc(hidden)]
+    "recall_business" => fn recall_business(id: String, from: Date, to: Date, expected: usize, reason: String) -> ();
 }

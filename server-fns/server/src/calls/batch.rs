@@ -2,9 +2,14 @@
 
 use std::sync::Arc;
 
-use sealmark_client::calls::{ActorNews, AssignGtin, Catalogue, DemoWallets, RecallTraced, Stock, Trace};
+use sealmark_client::calls::{
+    ActorNews, AssignGtin, Catalogue, DemoWallets, RecallBusiness, RecallTraced, Stock, Trace, TraceBusiness,
+};
 use sealmark_service::{
-    batch::{Batches, gtins, news, sources, trace},
+    batch::{
+        Batches, gtins, news, sources,
+        trace::{self, Suspect},
+    },
     identity::{Admin, Staff},
     licence::Whose,
     product,
@@ -25,9 +30,16 @@ pub(super) fn add(calls: &mut Calls) {
         gtins::assign(&log, &admin, &gtin, Whose::Wallet(producer)).await
     });
     calls.on(async |batches: Arc<Batches>, _: Staff, Trace { suspect }| {
-        trace::reach(&batches, &suspect).await
+        trace::reach(&batches, &suspect.into()).await
     });
     calls.on(async |batches: Arc<Batches>, _: Staff, RecallTraced { suspect, expected, reason }| {
-        trace::recall_reach(&batches, &suspect, expected, &reason).await
+        trace::recall_reach(&batches, &suspect.into(), expected, &reason).await
+    });
+    calls.on(async |batches: Arc<Batches>, _: Staff, TraceBusiness { id, from, to }| {
+        trace::reach(&batches, &Suspect { whose: Whose::Business(id), from, to }).await
+    });
+    calls.on(async |batches: Arc<Batches>, _: Staff, RecallBusiness { id, from, to, expected, reason }| {
+        trace::recall_reach(&batches, &Suspect { whose: Whose::Business(id), from, to }, expected, &reason)
+            .await
     });
 }

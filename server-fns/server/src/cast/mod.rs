@@ -12,7 +12,11 @@ use std::{
 pub use people::{PARTS, Part, STEP};
 use sealmark_client::{Site, demo::DemoWallet, vault::Vault};
 use sealmark_store::Result;
-use sealmark_verifier::{text, text::Text};
+use sealmark_verifier::{
+    supply::{COLLECT, SUPPLY},
+    text,
+    text::Text,
+};
 
 pub const MILK_LOADED: &str = "milk_loaded_to_track";
 pub const MINT_LOADED: &str = "mint_loaded_to_track";
@@ -52,6 +56,32 @@ pub const ROLES: [Role; 5] = [
     Role { file: "dairy", title: || text!("Dairy"), name: "Old Carob Dairy", events: &[PRODUCED] },
 ];
 
+pub const HALLOUMI_MADE: &str = "halloumi_made";
+pub const OIL_PRESSED: &str = "oil_pressed";
+
+/// Those who work by rounds and stores.
+pub const SUPPLY_ROLES: [Role; 4] = [
+    Role { file: "shepherd", title: || text!("Shepherd"), name: "Anogyra Sheep Farm", events: &[SUPPLY] },
+    Role {
+        file: "driver",
+        title: || text!("Tanker driver"),
+        name: "Kouris Milk Transport",
+        events: &[COLLECT],
+    },
+    Role {
+        file: "cheesemaker",
+        title: || text!("Cheesemaker"),
+        name: "Paramali Cheeseworks",
+        events: &[HALLOUMI_MADE, COLLECT],
+    },
+    Role {
+        file: "olive-mill",
+        title: || text!("Olive mill"),
+        name: "Lythrodontas Olive Mill",
+        events: &[OIL_PRESSED, COLLECT],
+    },
+];
+
 /// Where the demo keeps its wallets, inside the data folder.
 pub fn folder(data: &Path) -> PathBuf {
     data.join("demo")
@@ -80,6 +110,8 @@ impl Cast {
             let did = Vault::parse(backup.as_bytes())?.did().clone();
             Ok(DemoWallet { role: (role.title)(), name: role.name.to_owned(), did, backup })
         };
-        ROLES.iter().filter(|_| self.site.demo).map(wallet).collect()
+        // A demo that was made earlier, or without batches, has no rounds.
+        let later = SUPPLY_ROLES.iter().filter(|role| backup_path(&self.data, role.file).exists());
+        later.chain(&ROLES).filter(|_| self.site.demo).map(wallet).collect()
     }
 }

@@ -18,12 +18,14 @@ pub struct Business {
     pub name: Label,
     /// Its key and its licences.
     pub wallet: Contents,
+    /// Its number in the register, if it was there before its wallet.
+    pub id: Option<String>,
 }
 
 impl Business {
     /// One with a new key and no licence.
     pub fn new(name: &str) -> anyhow::Result<Self> {
-        Ok(Self { name: Label::parse(name)?, wallet: Contents::new()? })
+        Ok(Self { name: Label::parse(name)?, wallet: Contents::new()?, id: None })
     }
 
     /// Its wallet's address.
@@ -40,7 +42,10 @@ impl Business {
     ) -> anyhow::Result<()> {
         let request = json!({"productName": product, "actorDID": self.did(), "legalName": self.name, "allowedEvent": event});
         let mut write = Writer::begin(&licences.log).await?;
-        let issued = licence::issue(licences, &mut write, json::read(&request)?).await?;
+        let issued = match &self.id {
+            Some(id) => licence::issue_to(licences, &mut write, id, json::read(&request)?).await?,
+            None => licence::issue(licences, &mut write, json::read(&request)?).await?,
+        };
         write.commit().await?;
         self.collect(licences, &issued.pin).await
     }

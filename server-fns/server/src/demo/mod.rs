@@ -5,8 +5,10 @@ mod business;
 mod certificate;
 pub mod health;
 mod lockers;
+mod month;
 mod people;
 mod player;
+mod register;
 mod story;
 
 use std::fs;
@@ -15,6 +17,7 @@ use anyhow::{Context, ensure};
 pub use business::Business;
 pub use player::{Inside, Player};
 use sealmark_client::{
+    Space,
     demo::PASSWORD,
     vault::{Kdf, Vault},
 };
@@ -25,7 +28,7 @@ pub use story::Showcase;
 pub use crate::cast::{backup_path, folder};
 use crate::{
     Config, Server,
-    cast::{ROLES, is_in},
+    cast::{ROLES, SUPPLY_ROLES, is_in},
 };
 
 /// It is written last, and so shows that the rest is whole.
@@ -47,8 +50,9 @@ pub async fn open(config: Config) -> anyhow::Result<(Server, Showcase)> {
     }
     let server = Server::open(config, clock).await?;
     if is_new {
-        let (businesses, showcase) = story::play(&server.licences, &server.batches).await?;
-        for (role, business) in ROLES.iter().zip(businesses) {
+        let (businesses, showcase) =
+            story::play(&server.registrar, &server.supply, server.site.has(Space::Batches)).await?;
+        for (role, business) in ROLES.iter().chain(&SUPPLY_ROLES).zip(businesses) {
             let kdf = Kdf::new()?;
             let password_key = kdf.derive(PASSWORD)?;
             let (vault, _) = Vault::create(&business.wallet, kdf, &password_key)?;

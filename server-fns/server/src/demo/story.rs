@@ -3,8 +3,9 @@
 use anyhow::Context;
 use sealmark_service::{
     batch::{Batches, write},
-    licence::Licences,
     product,
+    register::Registrar,
+    supply::Supply,
 };
 use sealmark_store::{db::from_json, log::Writer, record::Submission};
 use sealmark_verifier::{
@@ -13,13 +14,13 @@ use sealmark_verifier::{
 };
 use serde_json::{Value, json};
 
-use super::Business;
+use super::{Business, month::Month, register};
 use crate::cast::{
     CURD_MADE, MILK_COLLECTED, MILK_DELIVERED, MILK_LOADED, MINT_DELIVERED, MINT_LOADED, PRODUCED, ROLES,
 };
 
 /// How long ago the story starts, in seconds.
-pub(super) const START: i64 = -30 * DAY;
+pub(super) const START: i64 = -31 * DAY;
 
 /// A product, and its events in order.
 type Chain = (&'static str, &'static [&'static str]);
@@ -38,23 +39,29 @@ pub struct Showcase {
     pub with_input: DocumentId,
     /// One that the ministry has recalled.
     pub recalled: DocumentId,
+    /// One that was drawn from a silo.
+    pub drawn: Option<DocumentId>,
+    /// One that is not made of milk.
+    pub oil: Option<DocumentId>,
 }
 
-/// Besides the showcase, it leaves a batch waiting for each role.
+/// Besides the showcase, it leaves something waiting for each role. `with_rounds` adds a month of a dairy's work.
 pub(super) async fn play(
-    licences: &Licences,
-    batches: &Batches,
+    registrar: &Registrar,
+    supply: &Supply,
+    with_rounds: bool,
 ) -> anyhow::Result<(Vec<Business>, Showcase)> {
+    let (licences, batches) = (&registrar.licences, &*supply.batches);
     let mut write = Writer::begin(&batches.log).await?;
     product::define(&mut write, &from_json(include_str!("../../../service/products/curd.json"))?).await?;
     write.commit().await?;
-    let mut story = Story { batches, businesses: Vec::new() };
+    let mut story = Story { batches, businesses: Vec::new(), month: None };
     for (name, events) in ROLES
         .iter()
         .map(|role| (role.name, role.events))
         .chain([("Akamas Goat Farm", [MILK_COLLECTED].as_slice())])
     {
-        let mut business = Business::new(name)?;
+        let mut business = register::enrol(registrar, name, "Nicosia", story.businesses.len() + 1).await?;
         for event in events {
             business
                 .get_licence(licences, if CURD.1.contains(event) { CURD.0 } else { HALLOUMI.0 }, event)
@@ -63,8 +70,12 @@ pub(super) async fn play(
         story.businesses.push(business);
     }
 
+    if with_rounds {
+        story.month = Some(Month::begin(registrar, supply).await?);
+    }
+
     let recalled = story.batch(HALLOUMI, -9, 5, json!({})).await?;
-    batches.log.clock.set_shift(-7 * DAY);
+    story.reach(-7).await?;
     let reason = "Listeria was found in a routine sample.".to_owned();
     write::order_recall(&batches.log, &Recall { document_id: recalled.clone(), reason }).await?;
     let curd = story.batch(CURD, -6, 2, json!({})).await?;
@@ -75,24 +86,37 @@ pub(super) async fn play(
     story.batch(CURD, -2, 1, json!({})).await?;
     story.batch(HALLOUMI, -1, 4, json!({})).await?;
     story.batch(HALLOUMI, 0, 0, json!({})).await?;
-    Ok((story.businesses, Showcase { finished, with_input, recalled }))
+    let (cast, drawn, oil) = story.month.map(Month::end).unwrap_or_default();
+    story.businesses.truncate(ROLES.len());
+    story.businesses.extend(cast);
+    Ok((story.businesses, Showcase { finished, with_input, recalled, drawn, oil }))
 }
 
 struct Story<'a> {
     batches: &'a Batches,
     businesses: Vec<Business>,
+    month: Option<Month<'a>>,
 }
 
 impl Story<'_> {
+    /// Takes the clock on to `day`, with all the rounds up to then.
+    async fn reach(&mut self, day: i64) -> anyhow::Result<()> {
+        if let Some(month) = &mut self.month {
+            month.play_until(day).await?;
+        }
+        self.batches.log.clock.set_shift(day * DAY);
+        Ok(())
+    }
+
     /// Opens a batch on `day`, with `more` in its opening, and has the first `signed` of its events signed in the hours after.
     async fn batch(
-        &self,
+        &mut self,
         (product, events): Chain,
         day: i64,
         signed: usize,
         mut more: Value,
     ) -> anyhow::Result<DocumentId> {
-        self.batches.log.clock.set_shift(day * DAY);
+        self.reach(day).await?;
         let (last, others) = events.split_last().context("a chain has events")?;
         let assign = |event: &&str| {
             Ok(json!({"type": event, "from": self.actor(event)?.did(), "notesToActor": note(event)}))

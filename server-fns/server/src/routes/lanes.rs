@@ -7,7 +7,11 @@ use crate::web::Lane;
 const SCANS: [&str; 4] = ["/document", "/bundle", "/status/1", "/checkpoint"];
 const SCANS_BELOW: [&str; 5] = ["/b/", "/B/", "/01/", "/gtin/", "/assets/"];
 
-const SIGNING: [&str; 7] = [
+const SIGNING: [&str; 11] = [
+    "/round",
+    "/receive",
+    "/store_event",
+    "/answer_pickups",
     "/init_new_batch",
     "/update_batch",
     "/correct_event",
@@ -18,7 +22,11 @@ const SIGNING: [&str; 7] = [
 ];
 
 /// Those that read many rows, draw a picture or hash a password. None takes a large body.
-const COSTLY: [&str; 29] = [
+const COSTLY: [&str; 33] = [
+    "/supply/rounds",
+    "/log/confidential",
+    "/app/trace_business",
+    "/app/recall_business",
     "/login",
     "/pendingBatches",
     "/completedBatches",

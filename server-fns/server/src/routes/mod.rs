@@ -13,6 +13,7 @@ pub mod people;
 pub mod private;
 pub mod product;
 pub mod register;
+pub mod supply;
 
 use utoipa_axum::router::OpenApiRouter;
 

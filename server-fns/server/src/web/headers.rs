@@ -11,6 +11,8 @@ use sealmark_client::Site;
 use sealmark_verifier::digest::Digest;
 
 const EVERY_PAGE: &str = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+/// A page that has plain forms, and no script.
+const FORM_POLICY: &str = "default-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; style-src 'self'; img-src 'self'";
 
 /// The wallet talks to whichever issuer an offer names, so it may connect anywhere.
 static APP_POLICY: LazyLock<String> = LazyLock::new(|| {
@@ -30,6 +32,10 @@ pub fn app_page(html: String) -> Response {
 
 pub fn consumer_page(status: StatusCode, html: String) -> Response {
     (status, [(header::CONTENT_SECURITY_POLICY, PAGE_POLICY.as_str())], Html(html)).into_response()
+}
+
+pub fn form_page(status: StatusCode, html: String) -> Response {
+    (status, [(header::CONTENT_SECURITY_POLICY, FORM_POLICY)], Html(html)).into_response()
 }
 
 pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";

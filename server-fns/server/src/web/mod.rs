@@ -24,7 +24,7 @@ pub use address::{Peer, Proxies};
 pub use assets::{Asset, Assets};
 pub use error::{Error, Result};
 pub use extract::{Json, JsonValue, Params, Signed, read_body, read_up_to};
-pub use headers::{XLSX, consumer_page, download, page_site};
+pub use headers::{XLSX, consumer_page, download, form_page, page_site};
 pub use lane::{Lane, WRITES};
 pub use language::PreferredLocale;
 pub use limits::Limits;

@@ -38,11 +38,23 @@ pub async fn audit_with(
     state: &Path,
     set_up: impl FnOnce(&mut Audit),
 ) -> Result<(u64, Counts), String> {
+    let open = async |url| {
+        let mut audit = Audit::open(url, trust, state).await?;
+        set_up(&mut audit);
+        Ok(audit)
+    };
+    audit_by(fixture, open).await
+}
+
+/// Runs the audit that `open` makes for the server's URL.
+pub async fn audit_by(
+    fixture: &Fixture,
+    open: impl AsyncFnOnce(PublicUrl) -> anyhow::Result<Audit>,
+) -> Result<(u64, Counts), String> {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = PublicUrl::of(listener.local_addr().unwrap()).unwrap();
     let run = async {
-        let mut audit = Audit::open(url, trust, state).await?;
-        set_up(&mut audit);
+        let mut audit = open(url).await?;
         anyhow::Ok((audit.checked(), audit.run(|_, _| ()).await?))
     };
     tokio::select! {

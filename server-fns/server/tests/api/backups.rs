@@ -65,7 +65,7 @@ async fn a_backup_restores_every_row_to_a_deployment_that_goes_on() {
     let (finished, open) = (chain.finish("LOT-0001").await, chain.open("LOT-0002").await);
     chain.revoke("mint_delivered").await;
     let (file, config) = (saved(&chain, "all", true).await, elsewhere(&chain).await);
-    assert_eq!(restore(&file, &config).await, Ok(16));
+    assert_eq!(restore(&file, &config).await, Ok(19));
     let restored = chain.twin_with(|old| *old = config.clone()).await;
     // The head says which status bits are retired, and is otherwise the same.
     let but_head = async |fixture: &Fixture| {
@@ -100,7 +100,7 @@ async fn a_bad_backup_is_refused_with_its_cause_and_leaves_room_for_a_good_one()
     let (packed, mut plain) = (fs::read(&good).unwrap(), String::new());
     flate2::read::GzDecoder::new(&packed[..]).read_to_string(&mut plain).unwrap();
     let cases = [
-        (of_altered_log, "log entry 11 is not what was logged"),
+        (of_altered_log, "log entry 14 is not what was logged"),
         (packed[..packed.len() * 3 / 4].to_vec(), "damaged or cut short"),
         (plain.trim_end().rsplit_once('\n').unwrap().0.into(), "damaged or cut short"),
         (plain.replace("LOT-0001 |", "LOT-0009 |").into(), "has been changed"),
@@ -117,7 +117,7 @@ async fn a_bad_backup_is_refused_with_its_cause_and_leaves_room_for_a_good_one()
         let refusal = restore(&file, &config).await.unwrap_err();
         assert!(refusal.contains(cause) && !config.data.join(keys::FILE).exists(), "{refusal}");
     }
-    assert_eq!(restore(&good, &config).await, Ok(14));
+    assert_eq!(restore(&good, &config).await, Ok(17));
 }
 
 #[tokio::test]
@@ -187,7 +187,7 @@ async fn a_backup_has_every_table_of_ours_and_no_other() {
         sql!(query).run(&mut chain.server.log.db.read().await.unwrap()).await.unwrap();
     }
     assert_eq!(every_row(&chain).await, rows);
-    assert_eq!(restore(&saved(&chain, "all", true).await, &elsewhere(&chain).await).await, Ok(8));
+    assert_eq!(restore(&saved(&chain, "all", true).await, &elsewhere(&chain).await).await, Ok(11));
 }
 
 #[tokio::test]

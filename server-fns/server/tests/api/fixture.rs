@@ -107,6 +107,13 @@ impl Fixture {
         self.twin_with(|_| ()).await
     }
 
+    /// A clock that agrees with its own.
+    pub fn clock(&self) -> Clock {
+        let clock = Clock::default();
+        clock.set_shift(self.server.log.now().unix() - clock.now().unix());
+        clock
+    }
+
     pub async fn twin_with(&self, change: impl FnOnce(&mut Config)) -> Self {
         let mut config = self.server.config.clone();
         change(&mut config);
@@ -134,10 +141,14 @@ impl Fixture {
     }
 
     pub async fn restart(self, change: impl FnOnce(&mut Config)) -> Self {
+        self.restart_by(Clock::default(), change).await
+    }
+
+    pub async fn restart_by(self, clock: Clock, change: impl FnOnce(&mut Config)) -> Self {
         self.server.log.db.close().await;
         let mut config = self.server.config.clone();
         change(&mut config);
-        Self::open(config, self.folder, Clock::default()).await
+        Self::open(config, self.folder, clock).await
     }
 
     pub async fn request(&self, method: &str, route: &str, token: &str, body: impl Into<Body>) -> Answer {

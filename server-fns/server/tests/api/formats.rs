@@ -81,7 +81,7 @@ async fn version_1() {
     let (place, sealed) =
         beside.as_object().unwrap().iter().find(|(place, _)| place.starts_with("sealmark.unsent.")).unwrap();
     assert!(SideKey::of(&wallet).open(place, text(sealed)).unwrap()["body"]["vp_token"].is_string());
-    let farm = Business { name: wallet.licences()[0].subject().legal_name.clone(), wallet };
+    let farm = Business { name: wallet.licences()[0].subject().legal_name.clone(), wallet, id: None };
     let tasks = fixture
         .get(&format!("/pendingBatches?productName=HALLOUMI&actordid={}&allowedEvent={MILK}", farm.did()))
         .await
@@ -149,8 +149,9 @@ async fn version_1_of_the_tables_that_lists_and_traces_go_by() {
     for (from, to, count) in
         [("2026-12-16", "2026-12-16", 1), ("2026-12-13", "2026-12-14", 0), ("2026-12-01", "2026-12-31", 4)]
     {
-        let suspect = serde_json::from_value(json!({"actor": farm, "from": from, "to": to})).unwrap();
-        assert_eq!(trace::reach(batches, &suspect).await.unwrap().total, count, "{from}");
+        let suspect: sealmark_client::batch::Suspect =
+            serde_json::from_value(json!({"actor": farm, "from": from, "to": to})).unwrap();
+        assert_eq!(trace::reach(batches, &suspect.into()).await.unwrap().total, count, "{from}");
     }
     let news = news::of(&batches.log, &Did::parse(farm).unwrap(), &[], 0).await.unwrap();
     assert_eq!(news.batches.len(), 1);

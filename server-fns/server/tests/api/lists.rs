@@ -91,6 +91,7 @@ async fn actors_are_the_newest_held_licence_for_each_wallet_and_event() {
     let mut renamed = Business {
         name: sealmark_verifier::name::Label::parse("Farm Ltd").unwrap(),
         wallet: chain.actor(MILK).wallet.clone(),
+        id: None,
     };
     renamed.get_licence(&chain.server.licences, "HALLOUMI", MILK).await.unwrap();
     let waiting = json!({"productName": "HALLOUMI", "actorDID": renamed.did(), "legalName": "Not collected", "allowedEvent": MILK});

@@ -104,7 +104,7 @@ async fn without_its_database_a_server_is_alive_but_not_ready() {
     let metrics = chain.get("/metrics").await.text;
     let wanted = [
         r#"sealmark_request_duration_seconds_count{route="/b/{*code}",status="404"} 1"#,
-        "sealmark_log_size 8",
+        "sealmark_log_size 11",
         "sealmark_ready 1",
     ];
     assert!(wanted.iter().all(|line| metrics.lines().any(|given| given == *line)), "{metrics}");

@@ -58,6 +58,7 @@ mod secrets;
 mod servers;
 mod sign_ins;
 mod storage;
+mod supply;
 mod threads;
 mod upkeep;
 mod witnesses;

@@ -38,7 +38,7 @@ async fn a_move_takes_every_row_and_the_old_database_takes_no_more() {
     let (id, to) = (chain.open("LOT-0001").await, empty(&chain, "new").await);
     let rows = every_row(&chain).await;
     assert!(migrate(&chain, &chain.server.config).await.unwrap_err().contains("already holds a deployment"));
-    assert_eq!(migrate(&chain, &to).await, Ok(9));
+    assert_eq!(migrate(&chain, &to).await, Ok(12));
     let moved = chain.twin_with(|old| *old = to).await;
     assert_eq!(every_row(&moved).await, rows);
     chain.update(&chain.event(&id, MILK)).await.refused(503, "DatabaseMoved", "another database");
@@ -56,6 +56,6 @@ async fn a_move_that_is_cut_short_never_leaves_two_logs_and_can_be_finished() {
     chain.update(&chain.event(&id, MILK)).await.refused(503, "DatabaseMoved", "another database");
 
     assert!(migrate(&chain, &abandoned).await.unwrap_err().contains("moved to another database"));
-    assert_eq!(migrate(&chain, &to).await, Ok(9));
+    assert_eq!(migrate(&chain, &to).await, Ok(12));
     chain.twin_with(|old| *old = to).await.post("/update_batch", &chain.event(&id, MILK)).await.ok();
 }

@@ -23,13 +23,18 @@ use super::{
 };
 
 #[derive(Default)]
-struct Twilio {
+pub struct Twilio {
     /// The statuses of the next answers. After those, it accepts.
     failures: VecDeque<u16>,
-    accepted: Vec<HashMap<String, String>>,
+    pub accepted: Vec<HashMap<String, String>>,
 }
 
 async fn office() -> (Office, Arc<Mutex<Twilio>>) {
+    let (fixture, twilio) = with_gateway().await;
+    (Office::on(fixture).await, twilio)
+}
+
+pub async fn with_gateway() -> (Fixture, Arc<Mutex<Twilio>>) {
     let twilio = Arc::new(Mutex::new(Twilio::default()));
     let state = Arc::clone(&twilio);
     let create = async move |headers: HeaderMap, Form(form): Form<HashMap<String, String>>| {
@@ -56,7 +61,7 @@ async fn office() -> (Office, Arc<Mutex<Twilio>>) {
     let fixture =
         Fixture::with(|config| config.sms = Some(SmsGateway::new(&url, Some("AC1"), "Ministry").unwrap()))
             .await;
-    (Office::on(fixture).await, twilio)
+    (fixture, twilio)
 }
 
 async fn send(office: &Office, challenge: &Value) -> Answer {

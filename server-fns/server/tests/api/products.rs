@@ -17,7 +17,7 @@ use super::{
 #[tokio::test]
 async fn a_product_is_created_given_details_and_deleted() {
     let fixture = Fixture::new().await;
-    assert_eq!(fixture.get("/products").await.ok(), json!(["HALLOUMI", "KOUMANTARIA"]));
+    assert_eq!(fixture.get("/products").await.ok(), json!(["HALLOUMI", "KOUMANTARIA", "HALLOUMI_PDO"]));
     let new = json!({"productName": "Honey", "requiredEvents": ["hives_robbed", "jarred"], "lastInChainEvent": "jarred"});
     fixture.admin("POST", "/newProduct", &new).await.ok();
     let again = json!({"productName": "HONEY", "requiredEvents": ["a"], "lastInChainEvent": "a"});
@@ -64,7 +64,11 @@ async fn a_batch_keeps_the_definition_that_it_was_opened_under() {
     let later = chain.open("LOT-0002").await;
     chain.admin("DELETE", "/products?productName=HALLOUMI", &Value::Null).await.ok();
     chain.fixture = chain.fixture.restart(|_| ()).await;
-    assert_eq!(chain.get("/products").await.ok(), json!(["KOUMANTARIA"]), "a deleted built-in stays deleted");
+    assert_eq!(
+        chain.get("/products").await.ok(),
+        json!(["KOUMANTARIA", "HALLOUMI_PDO"]),
+        "a deleted built-in stays deleted"
+    );
 
     chain.refuses("/update_batch", &chain.event(&later, MILK), 400, "BadDetail", "“fat” is missing").await;
     for event in EVENTS {

@@ -153,7 +153,7 @@ async fn a_start_holds_the_log_to_the_checkpoint_in_its_folder() {
     let own = &loss.chain.server.log;
     loss::keep(own, &loss.restored.data, &log::latest(own).await.unwrap().tree()).unwrap();
     assert!(
-        format!("{:#}", refusal_to_open(&loss.restored).await).contains("does not extend a checkpoint of 25")
+        format!("{:#}", refusal_to_open(&loss.restored).await).contains("does not extend a checkpoint of 28")
     );
     let empty = format!("sqlite:{}", loss.chain.folder.path().join("empty.db").display());
     let mistaken = Config { database: Some(empty), ..loss.restored.clone() };

@@ -78,6 +78,10 @@ impl Claims {
         }
         for (query, links) in [
             ("SELECT short_link FROM batches WHERE short_link IN (…)", short),
+            (
+                "SELECT gs1_link FROM pack_links WHERE gs1_link IN (…)",
+                gs1.iter().copied().filter(|link| link.contains('/')).collect(),
+            ),
             ("SELECT gs1_link FROM batches WHERE gs1_link IN (…)", gs1),
         ] {
             self.is_taken
@@ -141,6 +145,32 @@ impl Claims {
     }
 }
 
+/// Has the GS1 link of each further size of pack lead to a new `batch`, if the GTINs are its producer's and the links are free.
+pub(crate) async fn add_sizes(db: &mut Connection, batch: &Batch, gtins: &[Gtin]) -> Result<()> {
+    let producer = Standing::of(db, &batch.opened.actor.did).await?.map_or(0, |standing| standing.business);
+    let (mut claims, mut added) = (Claims::default(), Vec::from_iter(&batch.gtin));
+    for gtin in gtins {
+        if added.contains(&gtin) {
+            continue;
+        }
+        added.push(gtin);
+        let links = Links::new(&batch.document_id, Some(gtin), &batch.batch_id);
+        claims.look_up(db, slice::from_ref(&links)).await?;
+        let gtin = gtin.to_string();
+        if claims.owner(&gtin).is_some_and(|owner| owner != producer) {
+            return Err(BatchTable::refuse(&BatchRefusal::GtinOfAnother { gtin }));
+        }
+        claims.require_free(batch, [&links.gs1].into_iter())?;
+        super::gtins::note(db, &gtin, producer);
+        db.insert(sql!(
+            "INSERT INTO pack_links (gs1_link, document_id) VALUES …",
+            links.gs1,
+            batch.document_id
+        ));
+    }
+    Ok(())
+}
+
 /// The first reading of `url` that leads to a batch, and that batch.
 pub async fn resolve(log: &Log, url: &str) -> Result<Option<(Link, DocumentId)>> {
     for link in Link::readings(url) {
@@ -168,7 +198,8 @@ async fn find(log: &Log, link: &Link) -> Result<Option<DocumentId>> {
         Link::Long(id) => return Ok(Some(id.clone())),
         Link::Short(code) => sql!("SELECT document_id FROM batches WHERE short_link = $1", code),
         Link::Gs1 { gtin, lot, .. } => {
-            sql!("SELECT document_id FROM batches WHERE gs1_link = $1", gs1_key(gtin, lot))
+            let query = "SELECT document_id FROM batches WHERE gs1_link = $1 UNION ALL SELECT document_id FROM pack_links WHERE gs1_link = $1";
+            sql!(query, gs1_key(gtin, lot))
         }
     };
     Ok(query

@@ -28,12 +28,14 @@ use std::sync::Arc;
 use sealmark_store::{files::FileStore, log::Log, record::Sequencer};
 pub use table::BatchTable;
 
-use crate::time_zone::TimeZone;
+use crate::{register::Register, time_zone::TimeZone};
 
 /// What it takes to add to batches, and to trace them.
 pub struct Batches {
     /// Where it is all kept.
     pub log: Arc<Log>,
+    /// Who the businesses are.
+    pub register: Arc<Register>,
     /// Logs their statements.
     pub sequencer: Sequencer<BatchTable>,
     /// What was read for the latest pages.

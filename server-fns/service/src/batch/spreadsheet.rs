@@ -24,6 +24,8 @@ pub(super) struct Traced {
     pub recall: Option<Closure>,
     /// For each of its tasks, whether that is the work which was traced.
     pub suspect: Vec<bool>,
+    /// The business that was traced, if it drew that one's goods from a store.
+    pub drawn: Option<Label>,
 }
 
 struct Supply<'a> {
@@ -43,7 +45,7 @@ enum Cell {
 }
 
 fn supplies<'a>(
-    Traced { batch, suspect, .. }: &'a Traced,
+    Traced { batch, suspect, drawn, .. }: &'a Traced,
     reached: &HashSet<&str>,
     zone: &TimeZone,
 ) -> Vec<Supply<'a>> {
@@ -65,6 +67,13 @@ fn supplies<'a>(
             suspicion: is_suspect.then(|| text!("Suspect load")),
         }));
     }
+    all.extend(drawn.iter().map(|supplier| Supply {
+        what: text!("Drawn from a store"),
+        supplier,
+        date: Some(zone.day(batch.opened.time)),
+        quantity: None,
+        suspicion: Some(text!("Suspect load")),
+    }));
     all.extend(batch.inputs.iter().map(|input| Supply {
         what: text!("{product}, batch {id}", product = input.product_label.text(), id = input.batch_id),
         supplier: &input.producer,

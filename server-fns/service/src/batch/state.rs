@@ -119,7 +119,7 @@ impl<'a> StoredTask<'a> {
             .event(&name)
             .ok_or_else(|| Error::damaged("a batch has a task that its product lacks"))?;
         let mut corrected: Vec<Event> =
-            events.into_iter().map(|event| event.read(definition, &actor)).collect::<Result<_>>()?;
+            events.into_iter().map(|event| event.read(product, definition, &actor)).collect::<Result<_>>()?;
         Ok(Task {
             definition: definition.clone(),
             actor: actor.into_owned(),
@@ -144,7 +144,7 @@ impl<'a> StoredEvent<'a> {
         }
     }
 
-    fn read(self, definition: &EventDefinition, actor: &Actor) -> Result<Event> {
+    fn read(self, product: &Product, definition: &EventDefinition, actor: &Actor) -> Result<Event> {
         let (index, licence, time) = self.at;
         let actor = Actor {
             did: self.wallet.map_or_else(|| actor.did.clone(), Cow::into_owned),
@@ -158,7 +158,7 @@ impl<'a> StoredEvent<'a> {
                 time: Timestamp::from_unix(time),
                 signed: !self.unsigned,
             },
-            readings: definition.read(&self.sent).map_err(Error::fault)?,
+            readings: product.read_public(definition, &self.sent).map_err(Error::fault)?,
             sent: self.sent.into_owned(),
             attachments: self.attachments.into_owned(),
             reason: self.reason.map(Cow::into_owned),

@@ -2,10 +2,10 @@
 
 use std::{cmp::Reverse, collections::BTreeSet, ops::RangeInclusive};
 
-use sealmark_client::batch::{BatchView, Reach, Suspect};
+use sealmark_client::batch::{self, BatchView, Reach};
 use sealmark_store::{
     Error, ErrorKind, Result,
-    db::{Connection, Param, sql},
+    db::{Connection, Param, Sql, sql},
     log::Writer,
     record::Table,
 };
@@ -13,6 +13,7 @@ use sealmark_verifier::{
     batch::{Batch, DocumentId, Event, Task},
     errors,
     identity::Did,
+    name::Label,
     text::Locale,
     time::Date,
 };
@@ -25,8 +26,10 @@ use super::{
     view,
 };
 use crate::{
-    business::addresses_of,
+    books,
+    business::Business,
     identity::Staff,
+    licence::Whose,
     paging::{Page, Paging},
     time_zone::{TimeZone, calendar_date},
 };
@@ -42,22 +45,58 @@ errors! {
     }
 }
 
-/// A [`Suspect`], with every address that batches know its business by.
+/// One business's work over some days.
+pub struct Suspect {
+    /// The business.
+    pub whose: Whose,
+    /// The first day.
+    pub from: Date,
+    /// The last day.
+    pub to: Date,
+}
+
+impl From<batch::Suspect> for Suspect {
+    fn from(batch::Suspect { actor, from, to }: batch::Suspect) -> Self {
+        Self { whose: Whose::Wallet(actor), from, to }
+    }
+}
+
+/// A [`Suspect`], with all that batches and rounds know its business by.
 struct Sought<'a> {
     addresses: Vec<Did>,
+    numbers: Vec<u64>,
+    name: Option<Label>,
     days: RangeInclusive<Date>,
     zone: &'a TimeZone,
 }
 
 impl<'a> Sought<'a> {
-    async fn of(db: &mut Connection, suspect: &Suspect, zone: &'a TimeZone) -> Result<Self> {
-        Ok(Self { addresses: addresses_of(db, &suspect.actor).await?, days: suspect.from..=suspect.to, zone })
+    async fn of(batches: &'a Batches, db: &mut Connection, suspect: &Suspect) -> Result<Self> {
+        if suspect.to < suspect.from {
+            return Err(Error::bad_field("to", &TraceError::BackwardRange));
+        }
+        let (business, wallet) = match &suspect.whose {
+            Whose::Business(id) => (Some(Business::require(db, id).await?), None),
+            Whose::Wallet(did) => (Business::of_wallet(db, did).await?, Some(did.clone())),
+        };
+        let register = batches.register.directory.now_in(db).await?;
+        Ok(Self {
+            addresses: business
+                .iter()
+                .flat_map(|business| business.addresses.clone())
+                .chain(wallet)
+                .collect(),
+            numbers: business.iter().flat_map(|business| register.numbers_of(business)).collect(),
+            name: business.map(|business| business.name),
+            days: suspect.from..=suspect.to,
+            zone: &batches.time_zone,
+        })
     }
 }
 
 /// A load counts for the day that it was signed and for the first date that it states, so that a
 /// late signature hides nothing. So does each version that was corrected.
-fn is_suspect(batch: &Batch, task: &Task, Sought { addresses, days: sought, zone }: &Sought<'_>) -> bool {
+fn is_suspect(batch: &Batch, task: &Task, Sought { addresses, days: sought, zone, .. }: &Sought<'_>) -> bool {
     let days = |event: &Event| batch.stated_day(event).into_iter().chain([zone.day(event.signing.time)]);
     addresses.contains(&task.actor.did)
         && task.corrected.iter().chain(&task.event).flat_map(days).any(|day| sought.contains(&day))
@@ -68,6 +107,8 @@ struct Reached {
     index: u64,
     document_id: DocumentId,
     is_recalled: bool,
+    /// Whether it drew the goods from a store.
+    is_drawn: bool,
 }
 
 /// The batches that were opened at `indexes`, newest first.
@@ -101,6 +142,7 @@ async fn sift(
                     index: batch.opened.index,
                     document_id: batch.document_id,
                     is_recalled,
+                    is_drawn: false,
                 });
             }
         }
@@ -109,11 +151,13 @@ async fn sift(
 }
 
 /// Newest first.
-async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Result<Vec<Reached>> {
-    if suspect.to < suspect.from {
-        return Err(Error::bad_field("to", &TraceError::BackwardRange));
-    }
-    let sought = Sought::of(db, suspect, zone).await?;
+async fn reached(batches: &Batches, db: &mut Connection, suspect: &Suspect) -> Result<Vec<Reached>> {
+    let sought = Sought::of(batches, db, suspect).await?;
+    let drawn =
+        books::reach(&mut books::open(&batches.log, db), &sought.numbers, (suspect.from, suspect.to)).await?;
+    let drawn: Vec<(i64,)> =
+        Sql::for_each_of("SELECT log_index FROM batches WHERE document_id IN (…)", &drawn, db).await?;
+    let drawn = sift(db, drawn.iter().map(|(index,)| index.cast_unsigned()).collect(), |_| true).await?;
     // No zone is more than a day from UTC.
     let nearby = sql!(
         "SELECT batch_index FROM tasks WHERE done = 1 AND last_day >= $1 AND first_day <= $2 AND actor IN (…)",
@@ -128,6 +172,7 @@ async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Res
         .collect();
     let has_suspect = |batch: &Batch| batch.tasks.iter().any(|task| is_suspect(batch, task, &sought));
     let (mut found, mut users) = (sift(db, nearby, has_suspect).await?, BTreeSet::new());
+    found.extend(drawn.into_iter().map(|one| Reached { is_drawn: true, ..one }));
     for some in found.chunks(AT_ONCE) {
         let sources: Vec<Param> = some.iter().map(|one| Param::from(&one.document_id)).collect();
         users.extend(
@@ -135,7 +180,7 @@ async fn reached(db: &mut Connection, suspect: &Suspect, zone: &TimeZone) -> Res
         );
     }
     found.extend(sift(db, users, |_| true).await?);
-    found.sort_unstable_by_key(|one| Reverse(one.index));
+    found.sort_unstable_by_key(|one| Reverse((one.index, one.is_drawn)));
     found.dedup_by_key(|one| one.index);
     Ok(found)
 }
@@ -149,7 +194,7 @@ fn day_beside(day: Date, days: i64) -> Date {
 /// The batches that `suspect` reaches, and how many of them are still to be recalled.
 pub async fn reach(batches: &Batches, suspect: &Suspect) -> Result<Reach> {
     let mut db = batches.log.db.read().await?;
-    let mut found = reached(&mut db, suspect, &batches.time_zone).await?;
+    let mut found = reached(batches, &mut db, suspect).await?;
     let (total, to_recall) = (found.len(), found.iter().filter(|one| !one.is_recalled).count());
     found.truncate(SHOWN);
     let rows = rows_of(&mut db, &found).await?;
@@ -163,7 +208,7 @@ pub async fn reach(batches: &Batches, suspect: &Suspect) -> Result<Reach> {
 /// Recalls them all or none, and only if they are as many as the person was shown.
 pub async fn recall_reach(batches: &Batches, suspect: &Suspect, expected: usize, reason: &str) -> Result<()> {
     let mut write = Writer::begin(&batches.log).await?;
-    let mut found = reached(write.db(), suspect, &batches.time_zone).await?;
+    let mut found = reached(batches, write.db(), suspect).await?;
     found.retain(|one| !one.is_recalled);
     if found.len() != expected {
         return Err(Error::new(ErrorKind::Conflict, &TraceError::ReachChanged { count: found.len() }));
@@ -184,7 +229,7 @@ pub async fn page(
     paging: Paging,
 ) -> Result<Page<BatchView>> {
     let mut db = batches.log.db.read().await?;
-    let mut found = reached(&mut db, suspect, &batches.time_zone).await?;
+    let mut found = reached(batches, &mut db, suspect).await?;
     found.retain(|one| one.index < paging.before);
     found.truncate(paging.rows_to_fetch() as usize);
     Ok(view::page(&batches.log, paging, &rows_of(&mut db, &found).await?, None))
@@ -193,12 +238,12 @@ pub async fn page(
 /// The traced batches as a workbook, with suppliers and quantities, and the suspect loads marked.
 pub async fn export(batches: &Batches, _: &Staff, suspect: &Suspect, locale: Locale) -> Result<Vec<u8>> {
     let (log, zone) = (&batches.log, &batches.time_zone);
-    let found = reached(&mut log.db.read().await?, suspect, zone).await?;
+    let found = reached(batches, &mut log.db.read().await?, suspect).await?;
     let ids = found.iter().map(|one| one.document_id.as_str()).collect();
     let mut sheet = Spreadsheet::new(ids, &log.public_url, &locale, zone).map_err(Error::fault)?;
     for some in found.chunks(AT_ONCE) {
         // The connection goes back in between, for scans.
-        for traced in traced(&mut log.db.read().await?, some, suspect, zone).await? {
+        for traced in traced(batches, &mut log.db.read().await?, some, suspect).await? {
             sheet.add(&traced).map_err(Error::fault)?;
         }
     }
@@ -206,18 +251,22 @@ pub async fn export(batches: &Batches, _: &Staff, suspect: &Suspect, locale: Loc
 }
 
 async fn traced(
+    batches: &Batches,
     db: &mut Connection,
     reached: &[Reached],
     suspect: &Suspect,
-    zone: &TimeZone,
 ) -> Result<Vec<Traced>> {
-    let (sought, mut traced) = (Sought::of(db, suspect, zone).await?, Vec::new());
+    let (sought, mut traced) = (Sought::of(batches, db, suspect).await?, Vec::new());
     for Row { batch, withdrawn } in rows_of(db, reached).await? {
         let behind: Vec<&str> = batch.upstream.iter().filter(|_| withdrawn).map(|id| id.as_str()).collect();
         let sources = if behind.is_empty() { Vec::new() } else { BatchTable::load_all(db, &behind).await? };
         let recall = [&batch].into_iter().chain(&sources).find_map(Batch::recall).cloned();
         traced.push(Traced {
             recall,
+            drawn: sought
+                .name
+                .clone()
+                .filter(|_| reached.iter().any(|one| one.is_drawn && one.index == batch.opened.index)),
             suspect: batch.tasks.iter().map(|task| is_suspect(&batch, task, &sought)).collect(),
             batch,
         });

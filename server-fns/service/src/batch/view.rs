@@ -52,11 +52,18 @@ pub(super) fn batch(log: &Log, Row { batch, withdrawn }: &Row, own: Option<&Task
             .map(|(task, signed)| event(task, signed, None))
             .collect(),
         events: None,
-        // The maker of an intermediate says who may use it, also with no signal.
+        // The maker of an intermediate says who may use it, and any signer keeps confidential details apart, also with no signal.
         product: own
             .filter(|task| task.definition.last_in_chain && task.event.is_none())
             .and(batch.product.definition().output.as_ref())
-            .map(|_| batch.product.clone()),
+            .is_some()
+            .then(|| batch.product.clone())
+            .or_else(|| {
+                own.filter(|task| {
+                    task.event.is_none() && batch.product.needs_confidential_part(&task.definition)
+                })
+                .map(|_| batch.product.clone())
+            }),
         event: own.map(|task| task.definition.name.clone()),
         notes_to_actor: own.map(|task| task.note.clone()),
         definition: own.map(|task| task.definition.clone()),

@@ -9,9 +9,11 @@ use sealmark_store::{
 use sealmark_verifier::batch::{
     Action, Batch, Cancellation, Correction, DocumentId, EventStatement, Opening, Reassignment, Recall,
 };
+use sealmark_verifier::supply::SupplyRefusal;
 use serde_json::Value;
 
 use super::{BatchTable, Batches, sources, state::Row};
+use crate::books;
 
 /// States the signer's event anew, while the batch is unfinished.
 pub async fn correct(batches: &Batches, submission: Submission) -> Result<Logged> {
@@ -55,17 +57,29 @@ pub(super) async fn log_recall(log: &Log, write: &mut Writer<'_>, batch: Batch, 
 }
 
 async fn append(batches: &Batches, id: DocumentId, action: Action, submission: Submission) -> Result<Logged> {
+    refuse_part(&submission)?;
     let (_, receipt) = batches.sequencer.append(id.as_str(), action.name(), submission).await?;
     Ok(Logged { receipt })
 }
 
-/// Opens a batch.
-pub async fn open(batches: &Batches, submission: Submission) -> Result<Opened> {
+/// A statement that has a confidential part goes by way of `supply`, which checks that and keeps it.
+fn refuse_part(submission: &Submission) -> Result<()> {
+    submission.confidential.as_ref().map_or(Ok(()), |_| Err(books::refuse(&SupplyRefusal::DrawsNothing)))
+}
+
+/// The id of the batch that `submission` opens, if its signer may use its inputs.
+pub(crate) async fn id_to_open(batches: &Batches, submission: &Submission) -> Result<DocumentId> {
     let opening: Opening = submission.read()?;
     let producer = submission.presentation.unverified_business();
     let document_id = DocumentId::derive(&opening.product_name, &producer, &opening.batch_id);
     sources::require_usable(&batches.log, &document_id, &opening.inputs, submission.presentation.holder())
         .await?;
+    Ok(document_id)
+}
+
+/// Opens a batch.
+pub async fn open(batches: &Batches, submission: Submission) -> Result<Opened> {
+    let document_id = id_to_open(batches, &submission).await?;
     let Logged { receipt } = append(batches, document_id.clone(), Action::Opened, submission).await?;
     Ok(Opened { document_id, receipt })
 }
@@ -73,6 +87,7 @@ pub async fn open(batches: &Batches, submission: Submission) -> Result<Opened> {
 /// Adds the event that the presented licence allows.
 pub async fn add_event(batches: &Batches, submission: Submission) -> Result<Updated> {
     let event: EventStatement = submission.read()?;
+    refuse_part(&submission)?;
     let (batch, receipt) =
         batches.sequencer.append(event.document_id.as_str(), Action::Event.name(), submission).await?;
     let last = batch.last_task().and_then(|task| task.event.as_ref());

@@ -9,7 +9,7 @@ use std::{
 
 use sealmark_store::{
     Result, compute,
-    db::{searchable, sql},
+    db::{Connection, searchable, sql},
     log::Log,
 };
 use tokio::sync::Mutex;
@@ -53,6 +53,7 @@ pub(crate) struct Snapshot {
     revision: u64,
     /// By number, merged ones too.
     all: BTreeMap<u64, Arc<Listing>>,
+    merged: OnceLock<Vec<u64>>,
     by_name: OnceLock<Vec<Arc<Listing>>>,
     by_id: OnceLock<HashMap<String, Arc<Listing>>>,
 }
@@ -72,6 +73,21 @@ impl Snapshot {
         sorted.iter().map(Arc::as_ref)
     }
 
+    /// The business that had `number`, or the one that it has been merged into.
+    pub fn numbered(&self, number: u64) -> Option<&Business> {
+        let business = &self.all.get(&number)?.business;
+        business.merged_into.map_or(Some(business), |number| self.numbered(number))
+    }
+
+    /// Every number that `business` has had, or has taken over in a merge.
+    pub fn numbers_of(&self, business: &Business) -> Vec<u64> {
+        let merged =
+            || self.all.values().map(|listing| &listing.business).filter(|old| old.merged_into.is_some());
+        let merged = self.merged.get_or_init(|| merged().map(|old| old.number).collect());
+        let is_own = |number: &u64| self.numbered(*number).is_some_and(|now| now.number == business.number);
+        [business.number].into_iter().chain(merged.iter().copied().filter(is_own)).collect()
+    }
+
     /// The business `id`, even if it has been merged into another.
     pub fn find(&self, id: &str) -> Option<&Business> {
         let index =
@@ -85,9 +101,14 @@ pub(crate) struct Directory(Mutex<Arc<Snapshot>>);
 
 impl Directory {
     pub async fn now(&self, log: &Log) -> Result<Arc<Snapshot>> {
+        self.now_in(&mut log.db.read().await?).await
+    }
+
+    /// The register as `db` has it. A transaction that has changed the register must not ask, since it may yet be undone.
+    pub async fn now_in(&self, db: &mut Connection) -> Result<Arc<Snapshot>> {
         let mut latest = self.0.lock().await;
         let query = sql!("SELECT revision, state FROM businesses WHERE revision > $1", latest.revision);
-        let rows: Vec<(i64, String)> = query.all(&mut log.db.read().await?).await?;
+        let rows: Vec<(i64, String)> = query.all(db).await?;
         if let Some(revision) = rows.iter().map(|(revision, _)| revision.cast_unsigned()).max() {
             let mut all = latest.all.clone();
             let catch_up = move || {

@@ -1,6 +1,8 @@
 //! What the register says that a business is licensed for, with or without a wallet.
 
-use sealmark_client::register::{EntitlementView, Scope};
+use std::ops::Range;
+
+use sealmark_client::register::{BusinessStatus, EntitlementView, Scope};
 use sealmark_store::{Result, db::Connection};
 use sealmark_verifier::{
     name::{Label, ProductName},
@@ -110,6 +112,22 @@ impl Business {
 
     pub fn entitlement_mut(&mut self, scope: &Scope) -> Option<&mut Entitlement> {
         self.entitlements.iter_mut().find(|held| held.scope == *scope)
+    }
+
+    /// Whether it could act under `scope` on the day that runs through `day`, as far as that has come.
+    ///
+    /// A first licence also covers the days before it, so that a scheme can begin with the weekend's rounds. A gap between
+    /// two licences does not.
+    pub fn was_licensed(&self, scope: &Scope, products: &Products, day: Range<Timestamp>) -> bool {
+        let status = self.statuses.iter().rfind(|(since, ..)| *since < day.end).map(|(_, status, _)| *status);
+        let covers = |held: &Entitlement| {
+            let until = held.earlier.filter(|_| held.from >= day.end).map_or(held.until, |(until, _)| until);
+            held.scope == *scope
+                && products.is_current(&scope.product_name, held.since)
+                && until > day.start
+                && held.ended.is_none_or(|(time, ending)| ending == Ending::GivenUp && time >= day.end)
+        };
+        status.is_none_or(|status| status == BusinessStatus::Active) && self.entitlements.iter().any(covers)
     }
 
     /// Licenses it for `scope` up to `until`, whatever it had.

@@ -27,7 +27,6 @@ use sealmark_verifier::{
     errors, identity::Did, name::Label, product::Amount, record::Position, time::Timestamp,
 };
 use serde::{Deserialize, Serialize};
-pub use standing::wallet_of;
 pub(crate) use standing::{Standing, Standings, addresses_in, addresses_of};
 pub(crate) use table::{id_key, next_number};
 pub(crate) use wallet::Wallet;
@@ -128,6 +127,12 @@ impl Business {
     pub fn kept(&self) -> &Holdings {
         static NOTHING: Holdings = Holdings::new();
         self.holdings.last().map_or(&NOTHING, |(_, holdings)| holdings)
+    }
+
+    /// What it kept just before `time`. Its first count also stands for the days before that was entered.
+    pub fn kept_before(&self, time: Timestamp) -> Holdings {
+        let then = self.holdings.iter().rfind(|(since, _)| *since < time).or(self.holdings.first());
+        then.map(|(_, holdings)| holdings.clone()).unwrap_or_default()
     }
 
     pub fn live_invitation(&self, now: Timestamp) -> Option<&OpenInvitation> {

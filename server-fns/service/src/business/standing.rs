@@ -6,7 +6,6 @@ use sealmark_client::register::BusinessStatus;
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, Sql},
-    log::Log,
 };
 use sealmark_verifier::identity::Did;
 
@@ -89,9 +88,4 @@ pub(crate) async fn addresses_of(db: &mut Connection, wallet: &Did) -> Result<Ve
 pub(crate) fn addresses_in(standing: Option<&Standing>, wallet: &Did) -> Result<Vec<Did>> {
     let others = standing.map(|standing| standing.addresses_besides(wallet)).transpose()?;
     Ok([others.unwrap_or_default(), vec![wallet.clone()]].concat())
-}
-
-/// A DID that stands for the business `id`, if it has ever had a wallet.
-pub async fn wallet_of(log: &Log, id: &str) -> Result<Option<Did>> {
-    Ok(Business::require(&mut log.db.read().await?, id).await?.addresses.into_iter().next())
 }

@@ -64,6 +64,18 @@ pub async fn issue_with_warnings(
     write.commit().await.map(|()| (issued, warnings))
 }
 
+/// Logs a licence for a new wallet of the business `id`, as part of `write`, and gives its PIN.
+pub async fn issue_to(
+    licences: &Licences,
+    write: &mut Writer<'_>,
+    id: &str,
+    request: Issue,
+) -> Result<Issued> {
+    let mut business = Business::require(write.db(), id).await?;
+    take_wallet(write, &mut business, (&request.actor_did, &request.legal_name), "").await?;
+    issue_in(licences, write, &mut business, request, Some("")).await
+}
+
 fn wallet_of_another(Business { name, id, .. }: Business) -> Error {
     Error::new(ErrorKind::Conflict, &IssueError::WalletOfAnother { name, id }).in_field("actorDID".to_owned())
 }

@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub(crate) use active::ActiveLicences;
 pub use adopt::adopt;
 pub(crate) use issue::{DEFAULT_VALIDITY, IssueError, require_event};
-pub use issue::{issue, issue_with_warnings};
+pub use issue::{issue, issue_to, issue_with_warnings};
 pub(crate) use issued::store;
 pub use lists::{active_actors, actors, held, producers};
 pub(crate) use lists::{expiring, held_in, tokens, uncollected};

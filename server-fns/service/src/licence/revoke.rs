@@ -19,6 +19,7 @@ use sealmark_verifier::{
 
 use super::issued::IssuedLicence;
 use crate::{
+    books,
     business::{self, Business, Change, Ending},
     identity::Staff,
     time_zone::TimeZone,
@@ -92,6 +93,11 @@ pub async fn revoke_matching(
         if !held.is_revoked() || reached.contains(&held.scope) {
             held.end(Ending::Revoked, at);
             changes.push(Change::Revoked(held.scope.clone(), reason.to_owned(), cause.from));
+        }
+    }
+    for change in &changes {
+        if let Change::Revoked(scope, ..) = change {
+            books::queue_withdrawals(&mut write, &business, scope, cause.from, reason).await?;
         }
     }
     let revoked = reached.len().max(changes.len());

@@ -12,12 +12,18 @@ use sealmark_verifier::{
     json::{self, JsonError},
     log::Content,
     name::{Key, Label, ProductName},
-    product::{Definition, Detail, EventDefinition, Product},
+    product::{Definition, Detail, DetailRef, EventDefinition, Product, Sourcing},
 };
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{define, find, merge::merge, require, validate, view};
+use super::{
+    define, find,
+    merge::merge,
+    require,
+    sourcing::{self, require_product},
+    validate, view,
+};
 use crate::identity::Admin;
 
 errors! {
@@ -43,6 +49,7 @@ pub async fn create(log: &Log, _: &Admin, new: NewProduct) -> Result<ProductView
         name,
     });
     let label = new.label.unwrap_or_else(|| Label::from_name(new.product_name.as_str()));
+    let marks = marks_in(&new.events_details);
     let product = changed(
         Definition {
             name: new.product_name,
@@ -54,6 +61,7 @@ pub async fn create(log: &Log, _: &Admin, new: NewProduct) -> Result<ProductView
         },
         new.events_details,
     )?;
+    let product = sourcing::carry_over(product, Sourcing::default(), marks)?;
 
     let mut write = Writer::begin(log).await?;
     if let Some((_, existing)) = find(write.db(), product.name()).await? {
@@ -69,8 +77,10 @@ pub async fn create(log: &Log, _: &Admin, new: NewProduct) -> Result<ProductView
 pub async fn change_details(log: &Log, _: &Admin, body: &Value) -> Result<ProductView> {
     let change: DetailsChange = json::read(body).map_err(Error::bad_json)?;
     let mut write = Writer::begin(log).await?;
-    let current = require(write.db(), &change.product_name).await?;
+    let (current, marks) =
+        (require_product(write.db(), &change.product_name).await?, marks_in(&change.events_details));
     let product = edited(&current, body, |seen| changed(seen, change.events_details))?;
+    let product = sourcing::carry_over(product, current.sourcing().clone(), marks)?;
     validate::check_details(&current, &product)?;
     save(write, &product).await
 }
@@ -81,8 +91,9 @@ pub async fn change_details(log: &Log, _: &Admin, body: &Value) -> Result<Produc
 pub async fn change_rules(log: &Log, _: &Admin, body: &Value) -> Result<ProductView> {
     let RulesChange { product_name, rules, output, expiry } = json::read(body).map_err(Error::bad_json)?;
     let mut write = Writer::begin(log).await?;
-    let current = require(write.db(), &product_name).await?;
+    let current = require_product(write.db(), &product_name).await?;
     let product = edited(&current, body, |seen| checked(Definition { rules, output, expiry, ..seen }))?;
+    let product = sourcing::carry_over(product, current.sourcing().clone(), Vec::new())?;
     validate::check_rules(&product)?;
     save(write, &product).await
 }
@@ -103,7 +114,20 @@ fn edited(
     checked(merged.map_err(|cause| Error::new(ErrorKind::Conflict, &cause))?)
 }
 
-async fn save(mut write: Writer<'_>, product: &Product) -> Result<ProductView> {
+/// Whether each detail that says so is to be confidential.
+fn marks_in(changes: &[EventChange]) -> Vec<(DetailRef, bool)> {
+    let mark = |event: &Key, sent: &Value| {
+        let named = DetailRef { event: event.clone(), key: json::read(sent.get("key")?).ok()? };
+        Some((named, sent.get("confidential")?.as_bool()?))
+    };
+    changes
+        .iter()
+        .flat_map(|change| change.details.iter().filter_map(|sent| mark(&change.event, sent)))
+        .collect()
+}
+
+pub(super) async fn save(mut write: Writer<'_>, product: &Product) -> Result<ProductView> {
+    sourcing::check_recipes(write.db(), product.name(), Some(product)).await?;
     let logged = define(&mut write, product).await?;
     write.commit().await?;
     Ok(view(logged))
@@ -152,6 +176,7 @@ fn detail(sent: &Value, existing: &[Detail]) -> Result<Detail, JsonError> {
 pub async fn delete(log: &Log, _: &Admin, name: &ProductName) -> Result<ProductName> {
     let mut write = Writer::begin(log).await?;
     let name = require(write.db(), name).await?.name().clone();
+    sourcing::check_recipes(write.db(), &name, None).await?;
     write.append(Content::ProductDeleted(name.clone()))?;
     sql!("DELETE FROM products WHERE product = $1", name).run(write.db()).await?;
     write.commit().await.map(|()| name)

@@ -2,6 +2,7 @@
 
 pub mod edit;
 mod merge;
+pub mod sourcing;
 mod validate;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -18,6 +19,7 @@ use sealmark_verifier::{
     log::{Content, Entry},
     name::ProductName,
     product::Product,
+    supply::Recipe,
 };
 
 use crate::paging::{Page, Paging};
@@ -25,14 +27,22 @@ use crate::paging::{Page, Paging};
 const BUILT_IN: [&str; 2] =
     [include_str!("../../products/koumantaria.json"), include_str!("../../products/halloumi.json")];
 
+/// These came later, so a deployment may have yet to be given them. A product comes after its materials.
+const FROM_STORES: [&str; 3] = [
+    include_str!("../../products/mint.json"),
+    include_str!("../../products/milk.json"),
+    include_str!("../../products/halloumi-pdo.json"),
+];
+
 /// The product called `name`, if there is one.
 pub async fn describe(log: &Log, name: &ProductName) -> Result<Option<ProductView>> {
     Ok(find(&mut log.db.read().await?, name).await?.map(|(_, product)| view(product)))
 }
 
-/// The products' names, newest first.
+/// The products' names, newest first. Materials are not among them.
 pub async fn names(log: &Log, paging: Paging) -> Result<Page<ProductName>> {
-    let rows = newest(&mut log.db.read().await?, paging.before, paging.rows_to_fetch()).await?;
+    let mut rows = newest(&mut log.db.read().await?, paging.before, u64::MAX).await?;
+    rows.retain(|(_, product)| !product.is_material());
     Ok(paging.page(rows.into_iter().map(|(index, product)| (index, product.name().clone())).collect()))
 }
 
@@ -111,14 +121,35 @@ pub async fn require(db: &mut Connection, name: &ProductName) -> Result<Product>
 
 /// Logs the products that every deployment starts with.
 pub async fn define_built_in(write: &mut Writer<'_>) -> Result<()> {
+    add_new_built_in(write).await?;
     for definition in BUILT_IN {
         put_in_force(write, &from_json::<Product>(definition)?.stamped(0)).await?;
     }
     Ok(())
 }
 
-/// Logs each built-in product anew that still has an earlier version's rules, unless an admin has changed it.
+/// Gives a deployment the built-in materials and their product once, unless it has put their names to other uses.
+async fn add_new_built_in(write: &mut Writer<'_>) -> Result<()> {
+    for definition in FROM_STORES {
+        let product: Product = from_json(definition)?;
+        let given = sql!("SELECT product FROM built_in_products WHERE product = $1", product.name());
+        if given.optional::<(String,)>(write.db()).await?.is_some() {
+            continue;
+        }
+        let catalogue = in_force(write.db()).await?;
+        let is_free = catalogue.iter().all(|other| other.name() != product.name());
+        if is_free && Recipe::of(&product).is_none_or(|recipe| recipe.check(&product, &catalogue).is_ok()) {
+            write.db().insert(sql!("INSERT INTO built_in_products (product) VALUES …", product.name()));
+            define(write, &product).await?;
+        }
+    }
+    Ok(())
+}
+
+/// Logs the built-in products that are new, and each one anew that still has an earlier version's rules, unless an admin
+/// has changed it.
 pub async fn upgrade_built_in(write: &mut Writer<'_>) -> Result<()> {
+    add_new_built_in(write).await?;
     for definition in BUILT_IN {
         let built_in: Product = from_json(definition)?;
         let current = find(write.db(), built_in.name()).await?;

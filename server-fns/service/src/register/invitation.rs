@@ -77,7 +77,7 @@ pub(super) fn number_in(topic: &str) -> Option<u64> {
 }
 
 /// The ways by which a message can reach `business`, best first.
-pub(super) fn ways(outbox: &Outbox, business: &Business) -> impl Iterator<Item = Delivery> {
+pub(crate) fn ways(outbox: &Outbox, business: &Business) -> impl Iterator<Item = Delivery> {
     let ways = [
         (Delivery::Email, outbox.mail.is_some(), Field::Email),
         (Delivery::Sms, outbox.sms.is_some(), Field::Phone),

@@ -19,10 +19,12 @@ use std::sync::Arc;
 
 pub use export::{export, export_licences};
 pub(crate) use invitation::rekey;
+pub(crate) use invitation::ways;
 pub use invitation::{invite, invite_many, offer_link};
 pub use join::{Redeemed, hand_over, invited_business, join, redeem};
 pub use letter::{letters, letters_saved};
 pub use licensing::{Deadline, Renewal, license, renew, set_licence};
+pub(crate) use own::asking;
 pub use own::{invite_wallet, own_business};
 pub use page::{concerns, list, page, with_wallets};
 pub use plan::{Counts, Fault};
@@ -45,7 +47,7 @@ pub struct Register {
     pub log: Arc<Log>,
     /// Where a licence's last day ends.
     pub time_zone: TimeZone,
-    directory: Directory,
+    pub(crate) directory: Directory,
 }
 
 impl Register {

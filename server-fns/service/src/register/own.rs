@@ -57,6 +57,13 @@ fn is_owner(business: &Business, jwt: &VerifiedJwt) -> Result<bool> {
     Ok(wallet.ok_or_else(|| Error::new(ErrorKind::Forbidden, &BusinessError::WalletRemoved))?.is_owner)
 }
 
+/// The business whose wallet has signed `request`, a [`WalletAct::Look`].
+pub(crate) async fn asking(log: &Log, request: &str) -> Result<Business> {
+    let (jwt, WalletAct::Look) = read(log, request)? else { return Err(Error::missing("act")) };
+    let business = Business::require_wallet(&mut log.db.read().await?, jwt.signer()).await?;
+    is_owner(&business, &jwt).map(|_| business)
+}
+
 /// Begins a write for an owner's request, which works once.
 async fn begin<'a>(log: &'a Log, jwt: &VerifiedJwt) -> Result<(Writer<'a>, Business)> {
     // A stranger takes no lock.

@@ -11,15 +11,21 @@ use sealmark_store::{
         recovery::{Recovered, Recovery},
         status,
     },
-    record,
+    record::{self, Table},
 };
 use sealmark_verifier::{
+    batch::pack_gtins,
     licence::VerifiedLicence,
     log::{Content, Doubt},
-    record::Position,
+    record::{Position, Record},
+    supply::Deed,
 };
 
-use crate::{batch::BatchTable, licence, product};
+use crate::{
+    batch::{BatchTable, links},
+    licence, product,
+    supply::DeedTable,
+};
 
 /// Does all of it or nothing. Without `accept_loss` it must leave the log extending every checkpoint that is known.
 pub async fn recover(log: &Log, files: &[PathBuf], accept_loss: bool) -> anyhow::Result<Recovered> {
@@ -57,7 +63,14 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
         }
         Content::Statement(entry) => {
             mark_collected(db, &entry.basis, at).await?;
+            if entry.record.kind == Deed::KIND {
+                let deed = record::readmit::<DeedTable>(write, at, &entry).await?;
+                return DeedTable.save(write.db(), &deed, at.index).await;
+            }
             let batch = record::readmit::<BatchTable>(write, at, &entry).await?;
+            if batch.opened.index == at.index && batch.product.has_recipe() {
+                links::add_sizes(write.db(), &batch, &pack_gtins(&entry.statement)?).await?;
+            }
             BatchTable::default().store(write.db(), &batch, at.index).await
         }
         Content::Order(order) if !order.is_clock_correction() => {

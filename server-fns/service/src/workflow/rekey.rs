@@ -10,7 +10,7 @@ use sealmark_store::{
 
 use crate::{
     approval::chains,
-    health,
+    books, health,
     identity::{account, person},
     licence, outbox, register,
 };
@@ -25,6 +25,7 @@ pub async fn rekey(log: &Log) -> Result<bool> {
     register::rekey(&mut db, &change).await?;
     chains::rekey(&mut db, &change).await?;
     health::keys::rekey(&mut db, &change).await?;
+    books::rekey(&mut db, &change).await?;
     outbox::rekey(&mut db, &change).await?;
     db.commit().await.map(|()| true)
 }

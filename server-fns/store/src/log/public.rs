@@ -12,6 +12,7 @@ use sealmark_verifier::{
     json,
     log::{Content, Doubt, Entry, Order, StatementEntry},
     record::Record,
+    supply::{Act, Deed},
 };
 use serde_json::{Value, json};
 
@@ -49,6 +50,9 @@ fn is_public(index: u64, content: &Content, licences: &HashMap<u64, bool>) -> bo
         Content::Licence(_) => licences.get(&index) == Some(&true),
         Content::Revocation(revocation) => licences.contains_key(&revocation.licence),
         Content::Order(order) if order.is_clock_correction() || Doubt::in_order(order).is_some() => true,
+        Content::Statement(StatementEntry { record, action, .. }) if record.kind == Deed::KIND => {
+            action != Act::Answer.name()
+        }
         Content::Statement(StatementEntry { record, .. }) | Content::Order(Order { record, .. }) => {
             record.kind == Batch::KIND
         }

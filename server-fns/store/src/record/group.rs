@@ -160,7 +160,7 @@ impl<'a, T: Table> Group<'a, T> {
 
     async fn add(&mut self, write: &mut Writer<'_>, request: &'a Request) -> Outcome<T> {
         let Self { table, records, used_loose, facts } = self;
-        let Request { id, submission: Submission { statement, token, presentation }, .. } = request;
+        let Request { id, submission: Submission { statement, token, presentation, .. }, .. } = request;
         let (log, mark) = (write.log(), request.mark::<T>());
         let licence = facts.signers.get(&request.licence_digest).copied();
         let mut standing = match licence.map(|_| records.remove(id.as_str())) {

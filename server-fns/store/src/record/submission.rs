@@ -2,7 +2,7 @@
 
 use sealmark_client::statement::{DEFINITION, SUBMISSION, TOKEN};
 use sealmark_verifier::{
-    errors,
+    confidential, errors,
     identity::Did,
     json, licence,
     record::{Presentation, SignatureRefusal},
@@ -21,7 +21,10 @@ errors! {
 
 /// A statement whose presentation is signed by its holder. Nothing else is known about it yet.
 pub struct Submission {
-    pub(super) statement: Value,
+    /// What is signed and logged.
+    pub statement: Value,
+    /// Its confidential part, for which the statement has only a digest.
+    pub confidential: Option<Value>,
     pub(super) token: String,
     /// What signs it.
     pub presentation: Presentation,
@@ -39,7 +42,9 @@ impl Submission {
         }
         json::check_text_lengths("body", &body).map_err(Error::bad_json)?;
         let presentation = Presentation::verify(&token).map_err(|refusal| refuse(&refusal))?;
-        Ok(Self { statement: body, token, presentation })
+        let confidential =
+            confidential::split(&mut body).map_err(|cause| Error::bad_field(confidential::MEMBER, &cause))?;
+        Ok(Self { statement: body, confidential, token, presentation })
     }
 
     /// Refuses one that is sent in somebody else's session.

@@ -81,6 +81,11 @@ impl PublicFacts {
         Some((index, self.product(index)?))
     }
 
+    /// The products and materials in force.
+    pub fn catalogue(&self) -> Vec<Product> {
+        self.products.values().filter_map(|index| self.product(*index)).cloned().collect()
+    }
+
     /// Whether that definition has been neither replaced nor deleted.
     pub fn is_in_force(&self, index: u64) -> bool {
         self.product(index).is_some_and(|product| self.products.get(&product.name().key()) == Some(&index))

@@ -1,5 +1,6 @@
 //! An outsider's check of a whole log. It needs only the public routes and the operator's DID.
 
+mod books;
 mod facts;
 mod replay;
 mod source;
@@ -20,7 +21,7 @@ use sealmark_verifier::{
     identity::Did,
     log::{Checkpoint, Hash, Tree},
 };
-use source::{Identity, Served, Source};
+use source::{Disclosures, Identity, Served, Source};
 use state::State;
 
 pub use self::state::Counts;
@@ -33,6 +34,7 @@ pub struct Audit {
     /// Trees that the log must extend, each with where it is from.
     expected: Vec<(Tree, String)>,
     copy: Option<LogCopy>,
+    disclosures: Option<Disclosures>,
 }
 
 impl Audit {
@@ -44,7 +46,29 @@ impl Audit {
         let signed = Checkpoint::read_unverified(&state.progress.checkpoint).ok();
         let expected =
             signed.map(|(_, tree)| (tree, "the checkpoint that it gave the last audit".to_owned()));
-        Ok(Self { source, identity, expected: expected.into_iter().collect(), state, copy: None })
+        Ok(Self {
+            source,
+            identity,
+            expected: expected.into_iter().collect(),
+            state,
+            copy: None,
+            disclosures: None,
+        })
+    }
+
+    /// An audit that replays the confidential parts too, which the staff `token` gives. It cannot go on from one that has
+    /// not, so it remembers in a folder of its own inside `folder`.
+    pub async fn open_as_staff(
+        url: PublicUrl,
+        trust: &Did,
+        folder: &Path,
+        token: String,
+    ) -> anyhow::Result<Self> {
+        let disclosures = Some(Disclosures::new(url.clone(), token));
+        let Self { mut expected, .. } = Self::open(url.clone(), trust, folder).await?;
+        let mut audit = Self::open(url, trust, &folder.join("confidential")).await?;
+        expected.append(&mut audit.expected);
+        Ok(Self { expected, disclosures, ..audit })
     }
 
     /// Has what is checked from now on added to `copy`.
@@ -108,10 +132,15 @@ impl Audit {
     pub async fn run(&mut self, mut show: impl FnMut(u64, u64)) -> anyhow::Result<Counts> {
         let (mut signed, checkpoint) = self.extending(&self.expected).await?;
         self.add_to_copy(&[Line::Checkpoint { checkpoint }])?;
-        let (goal, mut replay) =
-            (signed.size, Replay { facts: PublicFacts::resume(&mut self.state, &self.identity).await? });
+        let (goal, mut replay) = (
+            signed.size,
+            Replay { facts: PublicFacts::resume(&mut self.state, &self.identity).await?, parts: None },
+        );
         while self.checked() < goal {
             let entries = self.source.entries(self.checked(), goal - self.checked()).await?;
+            if let Some(disclosures) = &self.disclosures {
+                replay.parts = Some(disclosures.fetch(self.checked(), entries.len()).await?);
+            }
             let mut progress = self.state.progress.clone();
             for served in &entries {
                 frontier::grow(&mut progress.size, &mut progress.frontier, Hash::of_leaf(served.digest))?;
@@ -137,6 +166,7 @@ impl Audit {
             self.state.commit().await?;
             show(self.checked(), goal);
         }
+        books::require_none_owed(&mut self.state).await.context("FAILED")?;
         replay.facts.finish(&self.source, &self.identity).await.context("FAILED")?;
         Ok(self.state.progress.counts)
     }

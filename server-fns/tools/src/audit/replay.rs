@@ -3,18 +3,21 @@
 //! Unlike a bundle's reader it sees all batches, revocations and definitions. So it also finds an input that was used
 //! twice, and a statement under a licence or a definition that had ended.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, anyhow, ensure};
+use sealmark_client::supply::Disclosed;
 use sealmark_verifier::{
-    batch::{Action, Batch, DocumentId, Opening},
+    batch::{Action, Batch, DocumentId, Opening, assessment::ASSESSED},
     json,
     log::{Content, Doubt, Order, StatementEntry},
     record::{Position, Presentation, Record, admit},
+    supply::Deed,
     text::ToText,
 };
 
 use super::{
+    books::{self, Subject},
     facts::{PublicFacts, read},
     source::{Served, Source},
     state::State,
@@ -22,6 +25,7 @@ use super::{
 
 // Shelves of the state.
 const BATCHES: &str = "batches";
+const DEEDS: &str = "deeds";
 const PRESENTATIONS: &str = "presentations";
 
 fn users_of(source: &DocumentId) -> String {
@@ -30,11 +34,21 @@ fn users_of(source: &DocumentId) -> String {
 
 pub(super) struct Replay {
     pub facts: PublicFacts,
+    /// With a staff token: the confidential parts of the entries in hand.
+    pub parts: Option<BTreeMap<u64, Disclosed>>,
 }
 
 impl Replay {
     pub async fn take(&mut self, state: &mut State, source: &Source, served: Served) -> anyhow::Result<()> {
-        let Some(entry) = &served.entry else { return PublicFacts::pass(state, &served).await };
+        let disclosed = self
+            .parts
+            .as_ref()
+            .and_then(|parts| parts.get(&served.index))
+            .map(|disclosed| disclosed.entry.clone());
+        let private = disclosed.filter(|entry| json::digest(entry) == Ok(served.digest));
+        let Some(entry) = served.entry.as_ref().or(private.as_ref()) else {
+            return PublicFacts::pass(state, &served).await;
+        };
         let (at, content) = read(served.index, entry)?;
         let last = state.progress.time.replace(at.time);
         if matches!(&content, Content::Order(order) if order.is_clock_correction()) {
@@ -42,7 +56,17 @@ impl Replay {
             return Ok(());
         }
         ensure!(last.is_none_or(|last| last <= at.time), "its time is before that of an earlier entry");
+        match &content {
+            Content::Order(order) if order.action == ASSESSED && self.parts.is_some() => {
+                books::check_assessment(state, order).await?
+            }
+            _ if self.parts.is_some() => books::require_none_owed(state).await?,
+            _ => {}
+        }
         match content {
+            Content::Order(order) if order.record.kind == Deed::KIND && private.is_some() => {
+                self.enter(state, (at, &order.body, Subject::Order(&order))).await
+            }
             Content::Statement(entry) => self.admit(state, source, at, &entry).await,
             // It changes no batch, and only adds a caution to their bundles.
             Content::Order(order) if Doubt::in_order(&order).is_some() => Ok(()),
@@ -90,6 +114,16 @@ impl Replay {
         state.put(PRESENTATIONS, &fingerprint, &at.index).await?;
         let (basis, others) =
             (self.facts.basis(state, source, &entry.basis).await?, self.others(state, entry).await?);
+        state.progress.counts.statements += 1;
+        if entry.record.kind == Deed::KIND {
+            let before = state.get(DEEDS, &entry.record.id).await?;
+            let deed: Deed = admit(before, entry, &presentation, at, &basis, &[])
+                .map_err(|refusal| anyhow!("{}", refusal.to_text()))?;
+            self.require_in_force(entry)?;
+            state.put(DEEDS, &entry.record.id, &deed).await?;
+            let licensed = &basis.licence_in(&presentation)?.subject().product_name;
+            return self.enter(state, (at, &entry.statement, Subject::Deed(&deed, licensed))).await;
+        }
         let before = self.batch(state, &entry.record.id).await?;
         let batch = admit(before, entry, &presentation, at, &basis, &others)
             .map_err(|refusal| anyhow!("{}", refusal.to_text()))?;
@@ -104,15 +138,31 @@ impl Replay {
             state.progress.counts.batches += 1;
         }
         self.check_definitions(&batch, entry)?;
-        state.progress.counts.statements += 1;
-        state.put(BATCHES, &batch.id(), &batch).await
+        state.put(BATCHES, &batch.id(), &batch).await?;
+        self.enter(state, (at, &entry.statement, Subject::Batch(&batch))).await
+    }
+
+    async fn enter(
+        &mut self,
+        state: &mut State,
+        entry: (Position, &serde_json::Value, Subject<'_>),
+    ) -> anyhow::Result<()> {
+        let Some(disclosed) = self.parts.as_mut().map(|parts| parts.remove(&entry.0.index)) else {
+            return Ok(());
+        };
+        books::enter(state, entry, disclosed, &self.facts.catalogue()).await
+    }
+
+    fn require_in_force(&self, entry: &StatementEntry) -> anyhow::Result<()> {
+        let has_ended = |index: &u64| self.facts.product(*index).is_some() && !self.facts.is_in_force(*index);
+        ensure!(!entry.basis.iter().any(has_ended), "it cites a definition of its product that had ended");
+        Ok(())
     }
 
     /// A last step must cite the definition in force, if that is newer than its batch. Servers did not cite
     /// one before definitions were strict.
     fn check_definitions(&self, batch: &Batch, entry: &StatementEntry) -> anyhow::Result<()> {
-        let has_ended = |index: &u64| self.facts.product(*index).is_some() && !self.facts.is_in_force(*index);
-        ensure!(!entry.basis.iter().any(has_ended), "it cites a definition of its product that had ended");
+        self.require_in_force(entry)?;
         let is_last_step = entry.action == Action::Event.name() && batch.is_complete();
         let newer = self.facts.in_force(batch.product.name()).filter(|(index, product)| {
             *index != batch.product_index

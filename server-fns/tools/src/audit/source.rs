@@ -1,11 +1,12 @@
 //! What an audit fetches.
 
-use std::time::Duration;
+use std::{collections::BTreeMap, time::Duration};
 
 use anyhow::{Context, ensure};
 use sealmark_client::{
     ledger::Consistency,
     public_log::{KEY_TYPE, Listed, former_dids},
+    supply::Disclosed,
 };
 use sealmark_system::{address::PublicUrl, log_copy::Line, outgoing, threads::on_own_thread};
 use sealmark_verifier::{
@@ -48,6 +49,34 @@ impl Served {
 pub(super) struct Source {
     url: PublicUrl,
     agent: ureq::Agent,
+}
+
+/// What a staff token gives besides.
+pub(super) struct Disclosures {
+    url: PublicUrl,
+    token: String,
+}
+
+impl Disclosures {
+    pub fn new(url: PublicUrl, token: String) -> Self {
+        Self { url, token }
+    }
+
+    /// The confidential parts of `count` entries from `start` on, by their positions.
+    pub async fn fetch(&self, start: u64, count: usize) -> anyhow::Result<BTreeMap<u64, Disclosed>> {
+        // The token follows no redirect.
+        let request = outgoing::agent(TIMEOUT, 0)
+            .get(format!("{}/log/confidential?start={start}&limit={count}", self.url));
+        let request = request.header("authorization", format!("Bearer {}", self.token));
+        let (status, text) = on_own_thread(|| outgoing::text(request.call(), ANSWER.bytes as u64)).await??;
+        ensure!(
+            !matches!(status, 401 | 403),
+            "the token in SEALMARK_TOKEN has ended, or is not that of staff: sign in again"
+        );
+        ensure!(status == 200, "cannot fetch the confidential parts: the answer was HTTP {status}");
+        let parts: Vec<Disclosed> = json::read(&json::parse(text.as_bytes(), ANSWER)?)?;
+        Ok(parts.into_iter().map(|part| (part.index, part)).collect())
+    }
 }
 
 impl Source {

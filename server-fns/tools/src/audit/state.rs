@@ -25,6 +25,9 @@ pub struct Counts {
     pub licences: u64,
     /// Entries that were only a digest.
     pub hidden: u64,
+    /// Confidential parts that were replayed.
+    #[serde(default)]
+    pub confidential: u64,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]

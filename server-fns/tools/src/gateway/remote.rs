@@ -16,12 +16,14 @@ use sealmark_system::{clock::Clock, outgoing, threads::on_own_thread};
 use sealmark_verifier::{
     bundle::Operator,
     identity::{Did, SigningKey},
-    json::{self, Limits},
+    json,
     person::RoleCredential,
     time::Timestamp,
 };
 use serde_json::Value;
 use server_fn::ServerFn;
+
+use crate::answer::read;
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -33,19 +35,6 @@ pub struct Remote {
     key: SigningKey,
     operator: Did,
     token: Arc<Mutex<String>>,
-}
-
-fn read(answer: Result<ureq::http::Response<ureq::Body>, ureq::Error>) -> Result<Value, Problem> {
-    let mut answer = answer.map_err(|_| Problem::unreachable())?;
-    let body = answer
-        .body_mut()
-        .with_config()
-        .limit(Limits::FILE.bytes as u64)
-        .read_to_vec()
-        .map_err(|_| Problem::unreachable())?;
-    let unexpected = |_| Problem::unexpected(answer.status().as_u16());
-    let body = json::parse(&body, Limits::FILE).map_err(unexpected)?;
-    if answer.status().is_success() { Ok(body) } else { Err(json::read(&body).unwrap_or_else(unexpected)) }
 }
 
 impl Remote {

@@ -3,6 +3,7 @@
 use sealmark_verifier::{
     batch::Batch,
     bundle::Checked,
+    product::Amount,
     text::{Locale, ToText},
     time::Date,
 };
@@ -55,6 +56,7 @@ fn as_json(checked: &Checked<Batch>) -> Value {
         "expired": expired(checked).is_some(),
         "uncheckedRules": batch.unproven_rules(),
         "inputs": batch.inputs,
+        "operatorsWord": batch.assessment(&checked.annexes).ok().flatten(),
         "events": events.collect::<Value>(),
     })
 }
@@ -81,6 +83,18 @@ fn as_lines(checked: &Checked<Batch>) -> Vec<String> {
             input.producer
         )
     }));
+    for material in
+        batch.assessment(&checked.annexes).into_iter().flatten().flat_map(|assessment| assessment.materials)
+    {
+        let shares = material.shares.iter().map(|(kind, share)| format!(", {kind} {share}%"));
+        let doubtful =
+            (material.doubtful > Amount::ZERO).then(|| format!(", in doubt {}%", material.doubtful));
+        let shares: String = shares.chain(doubtful).collect();
+        lines.push(format!(
+            "  On the operator's word: {}{shares}; licensed farms: {}",
+            material.label, material.farms
+        ));
+    }
     for (task, event) in batch.events() {
         lines.push(format!(
             "  {}: {}, {}",

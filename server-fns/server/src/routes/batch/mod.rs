@@ -11,6 +11,8 @@ pub use pages::routes as page_routes;
 use sealmark_service::batch::document;
 use sealmark_verifier::batch::DocumentId;
 
+pub use write::SignedBody;
+
 use super::Routes;
 use crate::web::{Error, Params, Result};
 

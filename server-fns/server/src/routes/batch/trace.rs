@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use axum::{extract::State, response::Response};
-use sealmark_client::batch::{BatchView, Suspect};
+use sealmark_client::batch::BatchView;
 use sealmark_service::{
-    batch::{Batches, trace},
-    business::wallet_of,
+    batch::{
+        Batches,
+        trace::{self, Suspect},
+    },
     identity::Staff,
+    licence::Whose,
 };
 use sealmark_verifier::{identity::Did, time::Date};
 use utoipa_axum::routes;
@@ -37,20 +40,18 @@ struct Query {
     to: String,
 }
 
-async fn asked_for(batches: &Batches, params: &Params) -> Result<Suspect> {
-    let actor = match params.get("businessId") {
-        // No batch has the operator as an actor, just as none has a business that never had a wallet.
-        Some(id) => wallet_of(&batches.log, id).await?.unwrap_or_else(|| batches.log.operator.did.clone()),
-        None => params.required("actorDID", Did::parse)?,
-    };
+fn asked_for(params: &Params) -> Result<Suspect> {
     Ok(Suspect {
-        actor,
+        whose: match params.get("businessId") {
+            Some(id) => Whose::Business(id.to_owned()),
+            None => Whose::Wallet(params.required("actorDID", Did::parse)?),
+        },
         from: params.required("from", Date::parse)?,
         to: params.required("to", Date::parse)?,
     })
 }
 
-/// Lists every batch that a business's work on some days went into, directly or through inputs.
+/// Lists every batch that a business's work on some days went into, directly or through stores and inputs.
 #[utoipa::path(get, path = "/trace", params(Query, Paged), responses((status = OK, body = [BatchView])), security(("bearer" = [])))]
 async fn list(
     State(batches): State<Arc<Batches>>,
@@ -58,8 +59,7 @@ async fn list(
     params: Params,
     paged: Paged,
 ) -> Result<Linked<BatchView>> {
-    Ok(paged
-        .answer(trace::page(&batches, &staff, &asked_for(&batches, &params).await?, paged.paging()).await?))
+    Ok(paged.answer(trace::page(&batches, &staff, &asked_for(&params)?, paged.paging()).await?))
 }
 
 /// Gives the traced batches as a spreadsheet, with suppliers and quantities, and the suspect loads marked.
@@ -73,6 +73,6 @@ async fn export(
     PreferredLocale(locale): PreferredLocale,
     params: Params,
 ) -> Result<Response> {
-    let file = trace::export(&batches, &staff, &asked_for(&batches, &params).await?, locale).await?;
+    let file = trace::export(&batches, &staff, &asked_for(&params)?, locale).await?;
     Ok(download(XLSX, "sealmark-trace.xlsx", file))
 }

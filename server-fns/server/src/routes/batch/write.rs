@@ -15,6 +15,7 @@ use sealmark_client::{
 use sealmark_service::{
     batch::{Batches, attachments, write},
     identity::{Staff, account::Accounts},
+    supply::{Supply, batches},
 };
 use sealmark_store::record::Submission;
 use sealmark_verifier::{
@@ -44,9 +45,11 @@ pub fn routes() -> Routes {
 /// A statement, and the presentation whose nonce is its digest.
 #[derive(serde::Serialize, utoipa::ToSchema)]
 #[schema(as = Signed)]
-struct SignedBody<T> {
+pub struct SignedBody<T> {
     #[serde(flatten)]
     statement: T,
+    /// An object with a random `salt`. What is signed has its digest in this place.
+    confidential: Option<Value>,
     vp_token: String,
     presentation_submission: Option<Value>,
 }
@@ -54,28 +57,28 @@ struct SignedBody<T> {
 /// Opens a batch.
 #[utoipa::path(post, path = "/init_new_batch", request_body = SignedBody<Opening>, responses((status = OK, body = Opened)))]
 async fn init_new_batch(
-    State(batches): State<Arc<Batches>>,
+    State(supply): State<Arc<Supply>>,
     Signed(submission): Signed,
 ) -> Result<Json<Opened>> {
-    Ok(Json(write::open(&batches, submission).await?))
+    Ok(Json(batches::open(&supply, submission).await?))
 }
 
 /// Adds the event that the presented licence allows.
 #[utoipa::path(post, path = "/update_batch", request_body = SignedBody<EventStatement>, responses((status = OK, body = Updated)))]
 async fn update_batch(
-    State(batches): State<Arc<Batches>>,
+    State(supply): State<Arc<Supply>>,
     Signed(submission): Signed,
 ) -> Result<Json<Updated>> {
-    Ok(Json(write::add_event(&batches, submission).await?))
+    Ok(Json(batches::add_event(&supply, submission).await?))
 }
 
-/// States the signer's event anew, while the batch is unfinished.
+/// States the signer's event anew, while the batch is unfinished. A batch that draws from stores can always be corrected.
 #[utoipa::path(post, path = "/correct_event", request_body = SignedBody<Correction>, responses((status = OK, body = Logged)))]
 async fn correct_event(
-    State(batches): State<Arc<Batches>>,
+    State(supply): State<Arc<Supply>>,
     Signed(submission): Signed,
 ) -> Result<Json<Logged>> {
-    Ok(Json(write::correct(&batches, submission).await?))
+    Ok(Json(batches::correct(&supply, submission).await?))
 }
 
 /// Gives an open task to another actor, or drops it.
@@ -89,11 +92,8 @@ async fn reassign_task(
 
 /// Cancels an unfinished batch.
 #[utoipa::path(post, path = "/cancel_batch", request_body = SignedBody<Cancellation>, responses((status = OK, body = Logged)))]
-async fn cancel_batch(
-    State(batches): State<Arc<Batches>>,
-    Signed(submission): Signed,
-) -> Result<Json<Logged>> {
-    Ok(Json(write::cancel(&batches, submission).await?))
+async fn cancel_batch(State(supply): State<Arc<Supply>>, Signed(submission): Signed) -> Result<Json<Logged>> {
+    Ok(Json(batches::cancel(&supply, submission).await?))
 }
 
 /// Recalls a batch. Staff send their token; the producer adds a `vp_token` instead.

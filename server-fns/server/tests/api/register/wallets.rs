@@ -208,6 +208,7 @@ async fn a_wallet_gets_renewals_and_further_licences_by_itself_and_loses_those_g
     let mut dairy = Business {
         name: ministry.actor(PRODUCED).name.clone(),
         wallet: ministry.actor(PRODUCED).wallet.clone(),
+        id: None,
     };
     ministry.catch_up(&mut dairy).await;
     // The farm's phone has been off since before the renewal.

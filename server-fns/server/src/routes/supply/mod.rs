@@ -1,0 +1,12 @@
+//! Materials, rounds and stores.
+
+mod read;
+mod receipt;
+mod staff;
+mod write;
+
+use super::Routes;
+
+pub fn routes() -> Routes {
+    write::routes().merge(read::routes()).merge(staff::routes()).merge(receipt::routes())
+}

@@ -1,0 +1,92 @@
+//! Publishes what went into a finished batch, and does so anew whenever that changes.
+
+use std::collections::BTreeSet;
+
+use sealmark_store::{
+    Result,
+    log::Writer,
+    record::{self, Table},
+};
+use sealmark_verifier::{
+    batch::{
+        DocumentId,
+        assessment::{ASSESSED, Assessment, Sourced},
+    },
+    json,
+    name::Label,
+    supply::Origin,
+};
+
+use super::{alerts, register::Scheme};
+use crate::{
+    batch::BatchTable,
+    books::{self, Books, fault},
+    business::{Business, Field},
+};
+
+/// Keeps a page, and a bundle, short.
+const MOST_NAMES: usize = 100;
+
+/// The assessments that an entry has made due.
+pub(super) struct Due(Vec<(DocumentId, Assessment)>);
+
+/// Those of the batches `ids` whose assessments have changed. One that has just `signed` a statement needs one anyway.
+pub(super) async fn due(
+    books: &mut Books<'_>,
+    scheme: &Scheme,
+    ids: &[DocumentId],
+    signed: Option<&DocumentId>,
+) -> Result<Due> {
+    let mut due = Vec::new();
+    for id in ids {
+        let Some(findings) = books.findings(id, &scheme.products.0).await.map_err(fault)? else { continue };
+        let Some(mut assessment) = findings.assessment(&scheme.products.0) else { continue };
+        let names_farms = !books.consenting(&[findings.vat.owner].into()).await.map_err(fault)?.is_empty();
+        for (sourced, (_, goods)) in assessment.materials.iter_mut().zip(&findings.goods) {
+            let named = if names_farms {
+                books.consenting(&goods.origin.farms).await.map_err(fault)?
+            } else {
+                Vec::new()
+            };
+            add_names(sourced, &goods.origin, &named, scheme);
+        }
+        alerts::follow_batch(books, scheme, id, &findings).await?;
+        let key = format!("Assessed {id}");
+        if Some(id) == signed
+            || books::page::<Option<Assessment>>(books, &key).await?.as_ref() != Some(&assessment)
+        {
+            books::put(books, key, &assessment)?;
+            due.push((id.clone(), assessment));
+        }
+    }
+    Ok(Due(due))
+}
+
+fn add_names(sourced: &mut Sourced, origin: &Origin, named: &[u64], scheme: &Scheme) {
+    let list = |numbers: Vec<&u64>, word: fn(&Business) -> &str| {
+        let words: BTreeSet<&str> =
+            numbers.into_iter().filter_map(|number| scheme.register.numbered(*number)).map(word).collect();
+        words.into_iter().filter_map(|word| Label::parse(word).ok()).take(MOST_NAMES).collect()
+    };
+    sourced.districts = list(origin.farms.iter().collect(), |farm| farm.detail(Field::District));
+    sourced.carriers = list(origin.carriers.iter().collect(), |carrier| carrier.name.as_str());
+    sourced.named = list(named.iter().collect(), |farm| farm.name.as_str());
+}
+
+impl Due {
+    pub async fn log(self, write: &mut Writer<'_>) -> Result<()> {
+        for (id, assessment) in self.0 {
+            let batch = BatchTable::load(write.db(), id.as_str()).await?;
+            record::order::<BatchTable>(
+                write.log(),
+                write,
+                (id.to_string(), batch),
+                ASSESSED,
+                "",
+                json::write(&assessment),
+            )
+            .await?;
+        }
+        Ok(())
+    }
+}
