@@ -3,7 +3,7 @@
 import { DAIRY, FARMS, HAULIER, clients, day, enrol, play } from "./support/dairy.js";
 import { admin, call } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
-import { demoWallet, field, fill, follow, heading, join, open, press, sees, signIn, unlock, verdict } from "./support/people.js";
+import { demoWallet, field, fill, follow, heading, join, open, press, sees, signIn, unlock, verdict, waiting } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";
 
 const UTC = ["--time-zone", "UTC"];
@@ -34,7 +34,7 @@ test("a first round outlasts a reload, and a refused one is mended from what was
   await driver.getByLabel("CY-9999 · Goat").fill("120");
   await inspect(driver, "supply-round-warnings");
   await driver.getByRole("button", { name: "Sign the round" }).dblclick();
-  await expect(driver.getByText("Waiting to be sent")).toHaveCount(1);
+  await expect(waiting(driver)).toHaveCount(1);
   await driver.context().setOffline(false);
   await sees(driver, "Line 2 of “pickups”: No business has the number “CY-9999”.");
   await inspect(driver, "supply-refused");
@@ -73,7 +73,7 @@ test("a dairy works through a day with no signal, and a batch over its yield wai
   await fill(dairy, { "Expiry date": expiry, "Weight made": "160" });
   await sees(dairy, "That is 10 kg over the 150 kg that it can yield.");
   await press(dairy, "Sign and finish");
-  await expect(dairy.getByText("Waiting to be sent")).toHaveCount(3);
+  await expect(waiting(dairy)).toHaveCount(3);
 
   await dairy.context().setOffline(false);
   await sees(dairy, "what was drawn can yield at most 150 kg");
@@ -100,7 +100,7 @@ test("a farm disputes a pickup from its receipt, and the ministry follows it to 
   await enrol(server);
   await admin(server, "/businesses", { businesses: [{ businessId: FARMS[9].businessId, phone: "+35799123456" }] });
   const [signers, figures] = [await clients(server), day(Date.now())];
-  figures.vats.forEach((vat) => (vat.kg += 60));
+  figures.vats.forEach((vat) => (vat.kg += 125));
   const ids = await play(figures, (signer, route, statement) => signers[signer].send(route, statement));
 
   const farmer = await profile();
@@ -162,7 +162,7 @@ test("an admin defines a material and has a product draw from it", async ({ serv
   await sees(page, "At most 4.5 kg a year from one head or tree");
 
   await open(page, "/portal/products");
-  await follow(page, "Wine");
+  await page.getByRole("link", { name: /^Wine/ }).click();
   await follow(page, "Have it draw from stores");
   await fill(page, { Material: "Grapes", "Black Mavro": "70", "The kind that is limited": "Black Mavro", "At most": "90" });
   await inspect(page, "portal-recipe");

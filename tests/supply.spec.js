@@ -5,7 +5,7 @@ import { join as path } from "node:path";
 import { DAIRY, DAY, FARMS, HAULIER, PACKS, SILOS, clients, csv, day, enrol, play, rows } from "./support/dairy.js";
 import { admin, call } from "./support/jose-client.js";
 import { inspect, readQrCode, total, transferred } from "./support/looks.js";
-import { PASSWORD, field, fill, follow, heading, join, open, press, sees, unlock, verdict } from "./support/people.js";
+import { PASSWORD, field, fill, follow, heading, join, open, press, sees, unlock, verdict, waiting } from "./support/people.js";
 import { ADMIN_PASSWORD, BINARY, run, sealmark } from "./support/server.js";
 import { PHONE, expect, test } from "./support/test.js";
 
@@ -69,7 +69,7 @@ test("a day of 80 farms, 4 rounds and 6 vats ends in a verified pack", async ({ 
     await press(driver, "Sign the round");
     await heading(driver, "Latest rounds");
   }
-  await expect(driver.getByText("Waiting to be sent")).toHaveCount(4);
+  await expect(waiting(driver)).toHaveCount(4);
   expect(await drivers(), "one at each farm, and two for each round").toBe(80 + 2 * 4);
   await inspect(driver, "supply-rounds-waiting");
   await driver.context().setOffline(false);
@@ -218,5 +218,5 @@ test("sealmark submit takes the day from a file, once, however it was saved", as
   await verdict(page, "verified");
   const { accessToken } = await call(`${server.url}/login`, { body: { userId: "admin", password: ADMIN_PASSWORD } });
   const audit = await run("env", `SEALMARK_TOKEN=${accessToken}`, BINARY, "audit", server.url, "--trust", server.did, "--state", path(server.data, "audit"));
-  expect([audit.code, audit.stdout + audit.stderr]).toEqual([0, expect.stringContaining("confidential")]);
+  expect([audit.code, audit.stdout + audit.stderr]).toEqual([0, expect.stringContaining("Confidential parts replayed: 22")]);
 });

@@ -138,3 +138,6 @@ export async function join(page, server, businessId) {
   await expect(page.locator(".notice.good").first()).toBeVisible();
   await open(page, "/");
 }
+
+/** The statements about rounds and stores that a wallet has yet to send. */
+export const waiting = (page) => page.locator("section", { has: page.getByRole("heading", { name: say(page, "Waiting to be sent") }) }).getByRole("listitem");

@@ -4,7 +4,6 @@ use leptos::prelude::*;
 use sealmark_client::{register::WalletAct, supply::Plant};
 use serde::de::DeserializeOwned;
 
-use super::Queue;
 use crate::{api::Client, browser, failure::Result, session::Wallet, site::site, ui::Remote};
 
 /// Does `work` with a client whose token is the wallet's signed request. With `remembers`, its answers stand in when there is no signal.
@@ -37,10 +36,10 @@ pub(super) fn live<T: DeserializeOwned + Clone + Send + Sync + 'static>(
     route: String,
     refresh: Trigger,
 ) -> Remote<T> {
-    let queue = Queue::get();
+    let shelved = Wallet::get().shelved;
     fetch(route, true, move || {
         refresh.track();
-        queue.items.track();
+        shelved.track();
     })
 }
 

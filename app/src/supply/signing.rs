@@ -10,7 +10,7 @@ use super::{Queue, queue::Waiting};
 use crate::{
     language::say,
     session::Wallet,
-    ui::{Badge, Button, Confirm, Input, Job, Link, Navigation, Notice, TextField, Tone},
+    ui::{Button, Confirm, Input, Job, Link, Navigation, Notice, TextField, Tone},
 };
 
 /// A form's statement. It may be new, take the place of one that was refused, or correct one that is recorded.
@@ -139,12 +139,25 @@ pub(super) fn queue_view() -> AnyView {
             finished.map(|id| view! { <Link to=format!("/wallet/code/{id}") text=t!("Its QR code") /> });
         view! { <Notice tone=Tone::Good text=t!("Signed and recorded: {what}", what = item.title)>{code}</Notice> }
     };
-    view! { {move || queue.recorded.get().into_iter().map(recorded).collect_view()} {move || queue.items.get().into_iter().map(card).collect_view()} }.into_any()
+    let waiting = move || {
+        let items = queue.items.get().into_iter().filter(|item| item.refusal.is_none());
+        let lines = Vec::from_iter(items.map(|item| view! { <li>{say(&item.title)}</li> }));
+        (!lines.is_empty()).then(|| {
+            view! {
+                <section class="card" role="status">
+                    <h2>{t!("Waiting to be sent")}</h2>
+                    <ul class="bullets">{lines}</ul>
+                    <p class="muted">{t!("It is signed and safe on this device. It is sent as soon as your wallet is open and has a signal.")}</p>
+                </section>
+            }
+        })
+    };
+    view! { {move || queue.recorded.get().into_iter().map(recorded).collect_view()} {move || queue.items.get().into_iter().filter_map(refused).collect_view()} {waiting} }.into_any()
 }
 
-fn card(item: Waiting) -> AnyView {
-    let (wallet, queue, navigation, title, refusal) =
-        (Wallet::get(), Queue::get(), Navigation::get(), say(&item.title), item.refusal.clone());
+fn refused(item: Waiting) -> Option<AnyView> {
+    let (wallet, queue, navigation, title, cause) =
+        (Wallet::get(), Queue::get(), Navigation::get(), say(&item.title), item.refusal.clone()?);
     let (has_form, item) = (item.form.starts_with("/wallet/supply/"), StoredValue::new(item));
     let open = move || {
         let Waiting { number, licence, form, .. } = item.get_value();
@@ -161,19 +174,14 @@ fn card(item: Waiting) -> AnyView {
         queue.remove(&item.get_value());
         queue.wake();
     };
-    let state = match refusal {
-        Some(cause) => view! {
+    let card = view! {
+        <section class="card" role="status">
+            <h2>{title}</h2>
             <Notice tone=Tone::Bad text=t!("This was not recorded. {cause}", cause = cause) />
             <div class="actions">{has_form.then(|| view! { <Button text=t!("Open what I entered") main=true press=open /> })} <Button text=t!("Try again") press=again /></div>
             {job.view()}
             <Confirm text=t!("Discard") question=t!("Discard what you entered?") action=t!("Yes, discard") job=Job::new() confirmed=discard />
-        }
-        .into_any(),
-        None => view! {
-            <p class="badges"><Badge tone=Tone::Warn text=t!("Waiting to be sent") /></p>
-            <p>{t!("It is signed and safe on this device. It is sent as soon as your wallet is open and has a signal.")}</p>
-        }
-        .into_any(),
+        </section>
     };
-    view! { <section class="card" role="status"><h2>{title}</h2> {state}</section> }.into_any()
+    Some(card.into_any())
 }

@@ -45,6 +45,8 @@ pub fn rounds(licence: VerifiedLicence, above: Above) -> AnyView {
             for name in rounds.iter().filter_map(|round| round.round_id.as_ref()) {
                 names.extend((!names.contains(&name) && names.len() < 4).then_some(name));
             }
+            // The one that was driven longest ago is likely to be next.
+            names.reverse();
             let start = |(place, name): (usize, &&Label)| {
                 view! { <Link to=route("/wallet/supply/round", &[("like", name.as_str())]) text=t!("Start “{name}”", name = name) main=place == 0 /> }
             };

@@ -143,6 +143,7 @@ fn form(
                 {fields}
                 {is_correction.then(|| view! { <Checks label=t!("Or take it back") input=is_undone options=vec![("yes", t!("It did not happen"))] hint=String::new() /> {signing.reason_field(false)} })}
             </Form>
+            <h2>{t!("What it holds")}</h2>
             {card}
         </Screen>
     }

@@ -141,13 +141,9 @@ async fn nothing_public_gives_a_supplier_a_quantity_or_a_customer() {
         assert!(answered.iter().any(|path| path == route), "{route} in {answered:?}");
     }
     let entries = island.get("/log/entries").await.ok();
-    let statements = entries
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(Value::to_string)
-        .filter(|entry| !entry.contains(r#""type":"licence""#));
-    let statements: String = statements.collect();
+    let is_licence = |entry: &&Value| entry["entry"].get("licence").is_some();
+    let statements: String =
+        entries.as_array().unwrap().iter().filter(|entry| !is_licence(entry)).map(Value::to_string).collect();
     assert!(
         statements.contains("Morning") && !laid_open(&statements).contains(island.shepherd.did().as_str())
     );
