@@ -184,3 +184,11 @@ test("a link that is retyped without the server's path gets a page, and a recall
   await phone.goto(link);
   await expect(phone.getByRole("main")).toContainText(`recalled on ${new Date().toLocaleDateString("en-GB", { dateStyle: "long", timeZone })}`);
 });
+
+test("the phone writes every number and name as the signer did, however odd", async ({ server, profile }) => {
+  const odd = { numbers: [0.1 + 0.2, 1e21, 1e-7, -5, -0.5, 2 ** 53, 1e20, 5e-324], "\u{1f600}": "\u0001\u007f\"\n", "\ufb33": null };
+  const { link } = await (await halloumiChain(server)).finish("LOT-0001", { odd });
+  const phone = await profile();
+  await phone.goto(link);
+  await verdict(phone, "verified");
+});

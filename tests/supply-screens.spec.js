@@ -187,7 +187,7 @@ test("the demo has a month of a dairy's work, and olive oil", async ({ serve, pr
     const wallet = await profile({ locale: role === "Tanker driver" ? "tr-CY" : "el-CY" });
     await wallet.goto(server.url);
     await demoWallet(wallet, role);
-    if (role === "Shepherd") await wallet.locator("main form button").click();
+    if (role === "Shepherd") await wallet.getByRole("button", { name: "Επιβεβαίωση όλων" }).click();
     await sees(wallet, title);
     await inspect(wallet, `demo-${role.split(" ")[0].toLowerCase()}`);
   }

@@ -18,7 +18,8 @@ export const FARMS = range(80).map((at) => {
   return { businessId: `CY-${7001 + at}`, legalName: `${VILLAGES[at % 7]} Farm ${at + 1}`, district: DISTRICTS[at % 4], holdings: { [kind]: head }, kind, litres };
 });
 
-const licences = (...scopes) => scopes.map(([productName, allowedEvent]) => ({ productName, allowedEvent }));
+const validUntil = `${dateOf(Date.now() + 1000 * DAY)}T00:00:00Z`;
+const licences = (...scopes) => scopes.map(([productName, allowedEvent]) => ({ productName, allowedEvent, validUntil }));
 export const DAIRY = { businessId: "CY-0012", legalName: "Carob Dairy", district: "Limassol", licences: licences(["HALLOUMI_PDO", "halloumi_made"]) };
 export const HAULIER = { businessId: "CY-0011", legalName: "Coast Tankers", district: "Limassol", licences: licences(["MILK", "collect"]) };
 
@@ -30,7 +31,7 @@ export function enrol(server, others = [DAIRY, HAULIER]) {
 
 /** An outside client for each signer that `play` names. */
 export async function clients(server) {
-  const client = ({ businessId, legalName, licences: [{ productName, allowedEvent }] }) => business(server, legalName, allowedEvent, { productName, businessId });
+  const client = ({ businessId, legalName, licences: [{ productName, allowedEvent }] }) => business(server, legalName, allowedEvent, { productName, businessId, validUntil });
   return { haulier: await client(HAULIER), dairy: await client(DAIRY) };
 }
 

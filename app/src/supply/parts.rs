@@ -138,7 +138,7 @@ pub(super) fn load(pickup: &PickupView, material: &Material) -> String {
 
 pub(super) fn reply_badge(pickup: &PickupView) -> Option<AnyView> {
     let (tone, text) = match pickup {
-        PickupView { cleared: Some(_), .. } => (Tone::Plain, t!("Cleared")),
+        PickupView { cleared: Some(_), doubt: None, .. } => (Tone::Plain, t!("Cleared")),
         PickupView { disputed: true, .. } => (Tone::Bad, t!("Disputed")),
         PickupView { doubt: Some(_), .. } => (Tone::Warn, t!("In doubt")),
         PickupView { confirmed: true, .. } => (Tone::Good, t!("Confirmed")),

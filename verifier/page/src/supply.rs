@@ -53,7 +53,10 @@ fn sourced(checked: &Checked<Batch>, material: &Sourced, locale: &Locale) -> Mar
                 (locale.say(&text!("Licensed farms: {count}", count = farms)))
                 @if !districts.is_empty() { " · " (locale.say(&districts.to_text())) }
             }
-            dd { (locale.say(&text!("Collected {days} by {names}", days = when, names = material.carriers))) }
+            dd {
+                (locale.say(&text!("Collected: {days}", days = when)))
+                @if !material.carriers.is_empty() { " · " (locale.say(&material.carriers.to_text())) }
+            }
         }
     }
 }

@@ -91,7 +91,7 @@ impl Record for Batch {
     fn obey(state: Option<Self>, order: &Order, at: Position) -> Result<Self, BatchRefusal> {
         let mut batch = state.ok_or(BatchRefusal::UnknownBatch)?;
         if order.action == ASSESSED && batch.product.has_recipe() && batch.is_complete() {
-            return Ok(Self { updated_at: at.time, ..batch });
+            return Ok(batch);
         }
         require_action(&order.action, Action::Recall)?;
         batch.require_open()?;

@@ -118,7 +118,7 @@ impl Bundle {
         if file.get("format").and_then(Value::as_str) != Some(FORMAT) {
             return Err(Failure::NotABundle);
         }
-        if file.get("version").and_then(Value::as_f64) != Some(VERSION as f64) {
+        if file.get("version").and_then(json::double) != Some(VERSION as f64) {
             return Err(Failure::UnknownVersion);
         }
         let seal = file.as_object_mut().and_then(|members| members.remove(SEAL));

@@ -62,7 +62,7 @@ impl Claims {
     /// A claim that must be a time. The TRACE4EU wallet writes milliseconds, which are told from
     /// seconds by their size: the boundary is in 1978 for the one, and the end of 9999 for the other.
     pub fn time(&self, path: &'static str) -> Result<Timestamp, JwtError> {
-        let number = self.get(path).and_then(Value::as_f64).ok_or(JwtError::MissingClaim { claim: path })?;
+        let number = self.get(path).and_then(json::double).ok_or(JwtError::MissingClaim { claim: path })?;
         Ok(Timestamp::from_unix(
             if number <= Timestamp::NEVER.unix() as f64 { number } else { number / 1e3 } as i64
         ))

@@ -3,12 +3,14 @@
 //! [RFC 7493]: https://www.rfc-editor.org/rfc/rfc7493
 //! [RFC 8785]: https://www.rfc-editor.org/rfc/rfc8785
 
-#[cfg(not(target_arch = "wasm32"))]
-mod quick;
+mod canonical;
+mod number;
 mod typed;
 
 use std::{borrow::Cow, collections::BTreeSet};
 
+#[doc(hidden)]
+pub use number::double;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
@@ -162,14 +164,7 @@ pub fn excerpt(text: &str) -> String {
 
 /// The RFC 8785 form.
 pub fn canonical(value: &Value) -> Result<String, JsonError> {
-    #[cfg(not(target_arch = "wasm32"))]
-    return quick::canonical(value);
-    #[cfg(target_arch = "wasm32")]
-    by_library(value)
-}
-
-fn by_library(value: &Value) -> Result<String, JsonError> {
-    serde_json_canonicalizer::to_string(value).map_err(|_| JsonError::NumberOutOfRange)
+    canonical::of(value)
 }
 
 /// The SHA-256 of the RFC 8785 form.

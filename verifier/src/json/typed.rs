@@ -84,6 +84,7 @@ impl<'de> Deserializer<'de> for ValueDeserializer<'de> {
         deserialize_u16(): whole_number => visit_u64(u64::from);
         deserialize_u32(): whole_number => visit_u64(u64::from);
         deserialize_u64(): whole_number => visit_u64(u64::from);
+        deserialize_f64(): super::double => visit_f64(f64::from);
         deserialize_string(): Value::as_str => visit_string(String::from);
         deserialize_seq(): Value::as_array => visit_seq(Items::of);
         deserialize_tuple(usize): Value::as_array => visit_seq(Items::of);
@@ -91,13 +92,13 @@ impl<'de> Deserializer<'de> for ValueDeserializer<'de> {
         deserialize_struct(&'static str, &'static [&'static str]): Value::as_object => visit_map(Members::of);
     }
 
-    forward_to_deserialize_any! { i8 i16 i32 i64 u8 f32 f64 char str bytes byte_buf unit unit_struct tuple_struct identifier }
+    forward_to_deserialize_any! { i8 i16 i32 i64 u8 f32 char str bytes byte_buf unit unit_struct tuple_struct identifier }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.0 {
             Value::Null => visitor.visit_unit(),
             Value::Bool(flag) => visitor.visit_bool(*flag),
-            Value::Number(number) => number.deserialize_any(visitor).map_err(de::Error::custom),
+            Value::Number(number) => super::number::visit(number, visitor),
             Value::String(text) => visitor.visit_borrowed_str(text),
             Value::Array(items) => visitor.visit_seq(Items::of(items)),
             Value::Object(members) => visitor.visit_map(Members::of(members)),

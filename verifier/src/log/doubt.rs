@@ -1,7 +1,5 @@
 //! Doubt on what was signed under a licence that has ended.
 
-use serde_json::Value;
-
 use super::{Order, RecordRef};
 use crate::{json, time::Timestamp};
 
@@ -39,7 +37,7 @@ impl Doubt {
         (order.record.kind == KIND && order.action == ACTION).then_some(())?;
         Some(Self {
             licence: order.record.id.parse().ok()?,
-            from: Timestamp::from_unix(order.body.get("from").and_then(Value::as_f64)? as i64),
+            from: Timestamp::from_unix(order.body.get("from").and_then(json::double)? as i64),
             reason: order.reason.clone(),
         })
     }

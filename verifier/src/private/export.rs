@@ -38,7 +38,7 @@ impl Export {
         if file.get("format").and_then(Value::as_str) != Some(FORMAT) {
             return Ok(Self::new(file, BTreeMap::new()));
         }
-        if file.get("version").and_then(Value::as_f64) != Some(VERSION.into()) {
+        if file.get("version").and_then(json::double) != Some(VERSION.into()) {
             return Err(Failure::UnknownVersion);
         }
         json::read(&file).map_err(|cause| Failure::Unreadable { cause })

@@ -40,6 +40,7 @@ errors! {
         NoDestination => "Name the other store that the goods were moved to, or the other business that bought them.",
         NotAnIngredient { material: ProductName } => "This product is not made from {material}.",
         DrawsNothing => "This product draws nothing from stores, and has no confidential details here.",
+        HasInputs => "A batch that draws from stores cannot also be made from other batches.",
         DrawsLost => "What this batch drew is not on record. Cancel it, and open it again under another number.",
         NotPublic { key: Key } => "The detail “{key}” is confidential. Send it in “confidential”, so that it is not published.",
         BadDetail { cause: Box<DetailError> } => "{cause}",

@@ -73,6 +73,11 @@ pub fn alerts() -> AnyView {
                     t!("Shortfall"),
                     link("/portal/supply", &business_id, t!("Its rounds and stores")),
                 ),
+                "returned" => (
+                    Tone::Warn,
+                    t!("Corrected"),
+                    link("/portal/supply", &business_id, t!("Its rounds and stores")),
+                ),
                 "dispute" => {
                     (Tone::Bad, t!("Disputed"), link("/portal/round", id.as_str(), t!("See the round")))
                 }

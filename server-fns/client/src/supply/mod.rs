@@ -211,8 +211,8 @@ pub struct Deliveries {
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct AlertView {
-    /// `doubt` or `dispute` for a round, `batch` for a batch that breaks its rules, or `shortfall` for a correction
-    /// after which more has left a store than it held.
+    /// `doubt` or `dispute` for a round, `batch` for a batch that breaks its rules, `shortfall` for a correction
+    /// after which more has left a store than it held, or `returned` for one by which a finished batch gives goods back.
     pub kind: String,
     pub business_id: String,
     pub name: Label,

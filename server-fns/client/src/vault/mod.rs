@@ -106,7 +106,7 @@ impl Vault {
         if value.get("format").and_then(Value::as_str) != Some(FORMAT) {
             return Err(VaultError::NotAVault);
         }
-        if value.get("version").and_then(Value::as_f64).is_some_and(|version| version > VERSION.into()) {
+        if value.get("version").and_then(json::double).is_some_and(|version| version > VERSION.into()) {
             return Err(VaultError::NewerVault);
         }
         let stored = value.as_object_mut().and_then(|members| members.remove("checksum"));

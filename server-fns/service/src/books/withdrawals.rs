@@ -10,7 +10,7 @@ use sealmark_verifier::{
 };
 
 use super::{ALWAYS, Role, fault, open, page, put, rounds_of, save};
-use crate::business::Business;
+use crate::business::{Business, Directory};
 
 /// The key of the list.
 pub(crate) const WITHDRAWALS: &str = "Withdrawals";
@@ -28,10 +28,10 @@ pub(crate) async fn queue_withdrawals(
         COLLECT => (Role::Carrier, None),
         _ => return Ok(()),
     };
+    let numbers = Directory::default().now_in(write.db()).await?.numbers_of(business);
     let mut books = open(write.log(), write.db());
     let ids =
-        rounds_of(books.shelf(), &[business.number], &[role], (from.unwrap_or(ALWAYS.0), ALWAYS.1), u64::MAX)
-            .await?;
+        rounds_of(books.shelf(), &numbers, &[role], (from.unwrap_or(ALWAYS.0), ALWAYS.1), u64::MAX).await?;
     let mut waiting: Vec<Ruling> = page(&mut books, WITHDRAWALS).await?;
     let reason = if reason.is_empty() { "The licence was revoked." } else { reason };
     // The latest come last, and are taken first, since their packs are still on shelves.

@@ -28,6 +28,9 @@ pub(crate) struct Entitlement {
     pub ended: Option<(Timestamp, Ending)>,
     /// Its `until` and `since` before that, to go back to if the change was a mistake.
     pub earlier: Option<(Timestamp, u64)>,
+    /// When the licence that it replaced was ended, if it was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaced: Option<Timestamp>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -125,6 +128,7 @@ impl Business {
             held.scope == *scope
                 && products.is_current(&scope.product_name, held.since)
                 && until > day.start
+                && held.replaced.is_none_or(|ended| held.from < day.end || ended >= day.end)
                 && held.ended.is_none_or(|(time, ending)| ending == Ending::GivenUp && time >= day.end)
         };
         status.is_none_or(|status| status == BusinessStatus::Active) && self.entitlements.iter().any(covers)
@@ -144,7 +148,17 @@ impl Business {
         }
         let from = before.filter(|held| held.is_live(at.time)).map_or(at.time, |held| held.from);
         let earlier = before.map(|held| (held.until, held.since));
-        let new = Entitlement { scope: scope.clone(), from, until, since: at.index, ended: None, earlier };
+        let replaced =
+            self.licence(scope, products).and_then(|held| held.ended.map(|(time, _)| time).or(held.replaced));
+        let new = Entitlement {
+            scope: scope.clone(),
+            from,
+            until,
+            since: at.index,
+            ended: None,
+            earlier,
+            replaced,
+        };
         match self.entitlement_mut(scope) {
             Some(held) => *held = new,
             None => self.entitlements.push(new),

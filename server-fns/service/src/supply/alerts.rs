@@ -5,10 +5,11 @@
 use sealmark_client::supply::{AlertClosing, AlertView};
 use sealmark_store::{Error, ErrorKind, Result, db::sql, log::Writer};
 use sealmark_verifier::{
-    batch::DocumentId,
+    batch::{Batch, DocumentId},
     digest::Digest,
     errors,
-    supply::{Cause, Findings, Round, SupplyRefusal},
+    product::Amount,
+    supply::{Cause, Findings, Round, SupplyRefusal, Vat, statement::Draw},
     text,
     text::{Text, ToText},
     time::Timestamp,
@@ -35,6 +36,8 @@ struct Alert {
     lines: Vec<Text>,
     time: Timestamp,
     note: Option<String>,
+    /// Whether only staff can close it.
+    is_held: bool,
 }
 
 fn key(id: &DocumentId) -> String {
@@ -42,8 +45,12 @@ fn key(id: &DocumentId) -> String {
 }
 
 /// Opens the alert on `id` if `lines` say anything new, and closes it if there are none.
-async fn follow(books: &mut Books<'_>, id: &DocumentId, now: Alert) -> Result<()> {
+async fn follow(books: &mut Books<'_>, id: &DocumentId, mut now: Alert) -> Result<()> {
     let before: Option<Alert> = books::page(books, &key(id)).await?;
+    if let Some(before) = before.as_ref().filter(|before| before.is_held) {
+        let new = now.lines.iter().filter(|line| !before.lines.contains(line));
+        (now.lines, now.is_held) = (before.lines.iter().chain(new).cloned().collect(), true);
+    }
     let is_new =
         now.lines.iter().any(|line| before.as_ref().is_none_or(|before| !before.lines.contains(line)));
     match before {
@@ -77,10 +84,23 @@ async fn shut(books: &mut Books<'_>, id: &DocumentId) -> Result<()> {
 }
 
 fn alert(kind: &str, business: u64, lines: Vec<Text>, scheme: &Scheme) -> Alert {
-    Alert { kind: kind.to_owned(), business, lines, time: scheme.now, note: None }
+    Alert { kind: kind.to_owned(), business, lines, time: scheme.now, note: None, is_held: false }
 }
 
-pub(super) async fn follow_round(books: &mut Books<'_>, scheme: &Scheme, round: &Round) -> Result<()> {
+/// `is_corrected` says that its carrier has just signed it anew.
+pub(super) async fn follow_round(
+    books: &mut Books<'_>,
+    scheme: &Scheme,
+    round: &Round,
+    is_corrected: bool,
+) -> Result<()> {
+    // One doubtful line may be a slip. With several, a carrier may be finding out what those farms gave to others.
+    let before: Option<Alert> = books::page(books, &key(&round.id)).await?;
+    if let Some(before) =
+        before.filter(|before| is_corrected && before.lines.len() > 1 && before.note.is_none())
+    {
+        books::put(books, key(&round.id), &Alert { is_held: true, ..before })?;
+    }
     let mut doubts =
         Vec::from_iter(round.pickups.iter().filter_map(|pickup| Some((pickup.supplier, pickup.doubt()?))));
     doubts.extend(round.reception.iter().filter_map(|reception| Some((round.to, reception.doubt.clone()?))));
@@ -118,17 +138,54 @@ pub(super) async fn follow_batch(
 }
 
 /// For the correction at `index`. It has no record of its own, so its id is only the alert's.
+async fn raise(books: &mut Books<'_>, index: u64, alert: Alert) -> Result<()> {
+    let id = format!("0x{}", Digest::of(format!("{} {index}", alert.kind)).to_hex());
+    follow(books, &DocumentId::parse(&id).map_err(Error::fault)?, alert).await
+}
+
 pub(super) async fn raise_shortfall(
     books: &mut Books<'_>,
     scheme: &Scheme,
     index: u64,
     business: u64,
 ) -> Result<()> {
-    let id = DocumentId::parse(&format!("0x{}", Digest::of(format!("shortfall {index}")).to_hex()))
-        .map_err(Error::fault)?;
     let line =
         text!("After the correction in entry {index}, more has left a store than it held.", index = index);
-    follow(books, &id, alert("shortfall", business, vec![line], scheme)).await
+    raise(books, index, alert("shortfall", business, vec![line], scheme)).await
+}
+
+/// A finished batch may have been shipped, so goods that it gives back could be spent twice.
+pub(super) async fn follow_draws(
+    books: &mut Books<'_>,
+    scheme: &Scheme,
+    index: u64,
+    batch: &Batch,
+    before: &Vat,
+) -> Result<()> {
+    let now =
+        books.vat(&batch.document_id).await.map_err(books::fault)?.map(|vat| vat.draws).unwrap_or_default();
+    let from = |draws: &[Draw], like: &Draw| -> Amount {
+        draws
+            .iter()
+            .filter(|draw| (&draw.material, &draw.store) == (&like.material, &like.store))
+            .map(|draw| draw.quantity)
+            .sum()
+    };
+    let mut lines = Vec::new();
+    for draw in before.draws.iter().filter(|_| before.finish.is_some()) {
+        let returned = from(&before.draws, draw) - from(&now, draw);
+        let amount = scheme
+            .material(&draw.material)
+            .map_or(returned.to_text(), |(_, material)| material.say(returned));
+        let line = text!(
+            "Batch {id} was corrected after it was finished, and {amount} went back into “{store}”.",
+            id = batch.batch_id,
+            amount = amount,
+            store = draw.store
+        );
+        lines.extend((returned > Amount::ZERO).then_some(line));
+    }
+    raise(books, index, alert("returned", before.owner, lines, scheme)).await
 }
 
 /// The open alerts, or the closed ones, newest first.
@@ -142,7 +199,7 @@ pub async fn list(supply: &Supply, _: &Staff, is_open: bool, paging: Paging) -> 
     for (number, id) in rows {
         let document_id = DocumentId::parse(&id).map_err(Error::fault)?;
         let alert: Option<Alert> = books::page(&mut books, &key(&document_id)).await?;
-        let Alert { kind, business, lines, time, note } =
+        let Alert { kind, business, lines, time, note, .. } =
             alert.ok_or_else(|| Error::damaged("an alert is missing"))?;
         let (business, detail) =
             (scheme.business(business)?, Vec::from_iter(lines.iter().map(Text::to_string)).join(" "));
@@ -173,7 +230,7 @@ pub async fn close(
     books::put(
         &mut books,
         key(&id),
-        &Alert { note: Some(format!("{}: {}", staff.name(), note.trim())), ..alert },
+        &Alert { note: Some(format!("{}: {}", staff.name(), note.trim())), is_held: false, ..alert },
     )?;
     books::save(books)?;
     write.commit().await

@@ -2,24 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use sealmark_store::{
-    Result,
-    log::Writer,
-    record::{self, Table},
-};
+use sealmark_store::{Result, log::Writer, record};
 use sealmark_verifier::{
     batch::{
-        DocumentId,
+        Batch, DocumentId,
         assessment::{ASSESSED, Assessment, Sourced},
     },
     json,
     name::Label,
-    supply::Origin,
+    supply::{Chooser, Origin},
 };
 
 use super::{alerts, register::Scheme};
 use crate::{
-    batch::BatchTable,
     books::{self, Books, fault},
     business::{Business, Field},
 };
@@ -41,10 +36,14 @@ pub(super) async fn due(
     for id in ids {
         let Some(findings) = books.findings(id, &scheme.products.0).await.map_err(fault)? else { continue };
         let Some(mut assessment) = findings.assessment(&scheme.products.0) else { continue };
-        let names_farms = !books.consenting(&[findings.vat.owner].into()).await.map_err(fault)?.is_empty();
+        let names_farms = !books
+            .consenting(Chooser::Producer, &[findings.vat.owner].into())
+            .await
+            .map_err(fault)?
+            .is_empty();
         for (sourced, (_, goods)) in assessment.materials.iter_mut().zip(&findings.goods) {
             let named = if names_farms {
-                books.consenting(&goods.origin.farms).await.map_err(fault)?
+                books.consenting(Chooser::Farm, &goods.origin.farms).await.map_err(fault)?
             } else {
                 Vec::new()
             };
@@ -69,23 +68,17 @@ fn add_names(sourced: &mut Sourced, origin: &Origin, named: &[u64], scheme: &Sch
         words.into_iter().filter_map(|word| Label::parse(word).ok()).take(MOST_NAMES).collect()
     };
     sourced.districts = list(origin.farms.iter().collect(), |farm| farm.detail(Field::District));
-    sourced.carriers = list(origin.carriers.iter().collect(), |carrier| carrier.name.as_str());
+    // A farm that carries its own goods is named only as a farm is.
+    let may_be_named = |carrier: &&u64| !origin.farms.contains(carrier) || named.contains(carrier);
+    sourced.carriers =
+        list(origin.carriers.iter().filter(may_be_named).collect(), |carrier| carrier.name.as_str());
     sourced.named = list(named.iter().collect(), |farm| farm.name.as_str());
 }
 
 impl Due {
     pub async fn log(self, write: &mut Writer<'_>) -> Result<()> {
         for (id, assessment) in self.0 {
-            let batch = BatchTable::load(write.db(), id.as_str()).await?;
-            record::order::<BatchTable>(
-                write.log(),
-                write,
-                (id.to_string(), batch),
-                ASSESSED,
-                "",
-                json::write(&assessment),
-            )
-            .await?;
+            record::annex::<Batch>(write, id.as_str(), ASSESSED, json::write(&assessment)).await?;
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ use sealmark_verifier::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Supply, entry::Entry};
+use super::{Supply, alerts, entry::Entry};
 use crate::{
     batch::{BatchTable, links, write},
     books::{self, Books, fault},
@@ -68,7 +68,7 @@ pub async fn correct(supply: &Supply, submission: Submission) -> Result<Logged> 
 pub async fn cancel(supply: &Supply, submission: Submission) -> Result<Logged> {
     let id = submission.read::<Cancellation>()?.document_id;
     let batch = BatchTable::load(&mut supply.log.db.read().await?, id.as_str()).await?;
-    if batch.is_none_or(|batch| !batch.product.has_recipe()) {
+    if submission.confidential.is_some() || batch.is_none_or(|batch| !batch.product.has_recipe()) {
         return write::cancel(supply, submission).await;
     }
     Ok(Logged { receipt: append(supply, &id, Action::Cancelled, submission).await?.1 })
@@ -85,9 +85,13 @@ async fn append(
         Entry::sign(supply, (&supply.batches.sequencer, &mut write), (id, action.name()), submission).await?;
     if let Some(entry) = entry {
         let mut books = books::open(&supply.log, write.db());
+        let before = books.vat(id).await.map_err(fault)?;
         match action {
             Action::Cancelled => books.give_back(id).await.map_err(fault)?,
             _ => books.enter_batch(&batch, &entry.entered()).await.map_err(fault)?,
+        }
+        if let Some(before) = before {
+            alerts::follow_draws(&mut books, &entry.scheme, entry.at.index, &batch, &before).await?;
         }
         follow_vat(&mut books, &batch, action).await?;
         entry.close(books, Some(id)).await?.log(&mut write).await?;

@@ -105,7 +105,7 @@ impl Entry {
             Vec::from_iter(ids.iter().filter_map(|id| DocumentId::parse(id).ok()))
         };
         for round in books.rounds(&ids(touched.rounds)).await.map_err(fault)? {
-            alerts::follow_round(&mut books, &self.scheme, &round).await?;
+            alerts::follow_round(&mut books, &self.scheme, &round, round.latest == self.at.index).await?;
         }
         if books.is_short() {
             alerts::raise_shortfall(&mut books, &self.scheme, self.at.index, self.register.signer).await?;

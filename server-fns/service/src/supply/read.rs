@@ -8,7 +8,7 @@ use sealmark_verifier::{
     json::excerpt,
     name::ProductName,
     product::Amount,
-    supply::{COLLECT, Kind, Round, SupplyRefusal},
+    supply::{COLLECT, Chooser, Kind, Round, SupplyRefusal},
     time::Date,
 };
 
@@ -146,7 +146,7 @@ pub(super) async fn deliveries_of(supply: &Supply, supplier: u64, days: (Date, D
             .into_iter()
             .map(|round| views::round(&scheme, round, Sight::Own(&numbers)))
             .collect::<Result<_>>()?,
-        named: !books.consenting(&[business.number].into()).await.map_err(fault)?.is_empty(),
+        named: !books.consenting(Chooser::Farm, &[business.number].into()).await.map_err(fault)?.is_empty(),
     })
 }
 
@@ -177,7 +177,14 @@ pub async fn plant(supply: &Supply, reader: &Reader) -> Result<Plant> {
             .map(|(since, (_, material))| since.plus(material.keeps()));
         stores.push(StoreView { name: store.name, material: store.material, mix: goods.mix, fresh_until });
     }
-    let incoming = listed(books, &[owner], Role::Awaiting, *ALWAYS, MOST_IN_HAND as u64).await?;
+    let incoming = listed(
+        books,
+        &scheme.register.numbers_of(reader.business()?),
+        Role::Awaiting,
+        *ALWAYS,
+        MOST_IN_HAND as u64,
+    )
+    .await?;
     let InHand { open, last } = books::page(books, &InHand::key(owner)).await?;
     let open = open.iter().rev().take(MOST_IN_HAND).map(DocumentId::as_str).collect();
     Ok(Plant {
@@ -190,7 +197,7 @@ pub async fn plant(supply: &Supply, reader: &Reader) -> Result<Plant> {
         vats: vats(books, &scheme, open, |batch| batch.closed.is_none()).await?,
         last: vats(books, &scheme, last.iter().map(|(_, id)| id.as_str()).collect(), |_| true).await?,
         events: books::page(books, &events_key(owner)).await?,
-        names_farms: !books.consenting(&[owner].into()).await.map_err(fault)?.is_empty(),
+        names_farms: !books.consenting(Chooser::Producer, &[owner].into()).await.map_err(fault)?.is_empty(),
     })
 }
 

@@ -80,6 +80,19 @@ impl Scheme {
             };
             parties.insert(id.to_owned(), party);
         }
-        RegisterFacts { today: self.today(), signer, parties }
+        let known = parties
+            .values()
+            .map(|party| party.number)
+            .chain([signer])
+            .filter_map(|number| self.register.numbered(number));
+        let numbers = known.flat_map(|business| {
+            self.register.numbers_of(business).into_iter().map(|old| (business.number, old))
+        });
+        RegisterFacts {
+            today: self.today(),
+            signer,
+            merged: numbers.filter(|(into, old)| into != old).collect(),
+            parties,
+        }
     }
 }

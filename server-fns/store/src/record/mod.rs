@@ -17,7 +17,7 @@ pub use bundle::{bundle, preview, replayed};
 pub use entry_index::{erase, listed_entries, rekey};
 pub use gather::BundleContents;
 pub use group::Logged;
-pub use order::order;
+pub use order::{annex, order};
 pub use recovered::{obey_again, readmit};
 use sealmark_verifier::{
     identity::Did,

@@ -42,6 +42,19 @@ pub async fn order<T: Table>(
     Ok(index)
 }
 
+/// Logs an order that adds to what the record `id` says, and leaves its state as it is.
+pub async fn annex<R: Record>(write: &mut Writer<'_>, id: &str, action: &str, body: Value) -> Result<()> {
+    let record = RecordRef { kind: R::KIND.to_owned(), id: id.to_owned() };
+    let index = write.append(Content::Order(Order {
+        record,
+        action: action.to_owned(),
+        reason: String::new(),
+        body,
+    }))?;
+    write.head().amended = index;
+    add_to_index(write.log(), write.db(), id, index).await
+}
+
 fn fingerprint(index: u64) -> String {
     format!("order {index}")
 }

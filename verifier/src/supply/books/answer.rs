@@ -9,21 +9,31 @@ use crate::{
     product::Amount,
     supply::{
         SupplyRefusal,
+        deed::MAX_CORRECTIONS,
         statement::{ANSWERED, AnswerPart, CLEARED, MAX_PICKUPS, Ruling},
     },
 };
 
-fn consent_key(business: u64) -> String {
-    format!("named {business}")
+/// Whose choice about naming farms it is. A dairy with a flock of its own has both.
+#[derive(Clone, Copy)]
+pub enum Chooser {
+    Farm,
+    Producer,
+}
+
+fn consent_key(chooser: Chooser, business: u64) -> String {
+    format!("named {} {business}", chooser as u8)
 }
 
 impl<S: Shelf> Books<S> {
     /// Those of `businesses` that have chosen that farms be named.
-    pub async fn consenting(&mut self, businesses: &BTreeSet<u64>) -> Result<Vec<u64>, S> {
-        self.fetch(businesses.iter().copied().map(consent_key).collect()).await?;
+    pub async fn consenting(&mut self, chooser: Chooser, businesses: &BTreeSet<u64>) -> Result<Vec<u64>, S> {
+        self.fetch(businesses.iter().map(|business| consent_key(chooser, *business)).collect()).await?;
         let mut found = Vec::new();
         for business in businesses {
-            found.extend((self.get(&consent_key(*business)).await? == Some(true)).then_some(*business));
+            found.extend(
+                (self.get(&consent_key(chooser, *business)).await? == Some(true)).then_some(*business),
+            );
         }
         Ok(found)
     }
@@ -31,84 +41,88 @@ impl<S: Shelf> Books<S> {
     /// Takes in an order of the operator's: a supplier's answer through its receipt's link, or a decision of staff.
     pub async fn enter_order(&mut self, action: &str, entered: &Entered<'_>) -> Result<(), S> {
         match action {
-            ANSWERED => self.enter_answer(entered).await?,
+            ANSWERED => self.enter_answer(Chooser::Farm, entered).await?,
             _ => self.enter_ruling(action == CLEARED, entered).await?,
         }
         self.settle().await
     }
 
-    pub(super) async fn enter_answer(&mut self, entered: &Entered<'_>) -> Result<(), S> {
+    pub(super) async fn enter_answer(&mut self, chooser: Chooser, entered: &Entered<'_>) -> Result<(), S> {
         let (AnswerPart { confirm, dispute, reason, named }, signer) =
             (json::read(entered.part)?, entered.register.signer);
         if let Some(named) = named {
-            self.put(consent_key(signer), &named)?;
+            self.put(consent_key(chooser, signer), &named)?;
         } else if dispute.is_none() || !confirm.is_empty() {
             require_count("confirm", &confirm, MAX_PICKUPS)?;
         }
+        let supplier = &entered.register.numbers(signer);
         for seen in confirm {
-            let before = self.supplied(&seen.round, signer).await?;
-            if own(&mut before.clone(), Some(signer)).map(|pickup| pickup.line.quantity).sum::<Amount>()
-                != seen.quantity
+            let mut before = self.supplied(&seen.round, supplier).await?;
+            if own(&mut before, supplier).map(|pickup| pickup.line.quantity).sum::<Amount>() != seen.quantity
             {
                 return Err(SupplyRefusal::UnknownPickup.into());
             }
-            self.change(before, Some(signer), |pickup| pickup.reply = Some(Reply::Confirmed)).await?;
+            self.change(before, supplier, |pickup| pickup.reply = Some(Reply::Confirmed)).await?;
         }
         if let Some(id) = dispute {
-            let (before, reply) =
-                (self.supplied(&id, signer).await?, Some(Reply::Disputed(require_reason(&reason)?)));
-            // Saying so again does not undo what an inspector has decided about it.
+            let (mut before, reason) = (self.supplied(&id, supplier).await?, require_reason(&reason)?);
+            // Each turn lengthens the bundle of every batch that holds it.
+            if own(&mut before, supplier).any(|pickup| pickup.disputes == MAX_CORRECTIONS) {
+                return Err(SupplyRefusal::TooManyCorrections { limit: MAX_CORRECTIONS }.into());
+            }
             let dispute = |pickup: &mut Pickup| {
-                pickup.cleared.take_if(|_| !matches!(pickup.reply, Some(Reply::Disputed(_))));
-                pickup.reply.clone_from(&reply);
+                // Saying so again does not undo what an inspector has decided about it.
+                pickup.is_overruled &= matches!(pickup.reply, Some(Reply::Disputed(_)));
+                (pickup.reply, pickup.disputes) =
+                    (Some(Reply::Disputed(reason.clone())), pickup.disputes + 1);
             };
-            self.change(before, Some(signer), dispute).await?;
+            self.change(before, supplier, dispute).await?;
         }
         Ok(())
     }
 
     async fn enter_ruling(&mut self, clears: bool, entered: &Entered<'_>) -> Result<(), S> {
         let Ruling { document_id, business_id, reason } = json::read(entered.part)?;
-        let supplier = business_id.map(|id| entered.party(&id).map(|party| party.number)).transpose()?;
-        let (reason, round) = (Some(require_reason(&reason)?), self.round(&document_id).await?);
+        let party = business_id.map(|id| entered.party(&id)).transpose()?;
+        let (reason, round) = (require_reason(&reason)?, self.round(&document_id).await?);
         let mut round =
             round.filter(|round| clears || round.sold.is_none()).ok_or(SupplyRefusal::UnknownRound)?;
+        let suppliers = &party.map_or(round.named.clone(), |party| entered.register.numbers(party.number));
+        if party.is_none() {
+            round.withdrawn = (!clears).then(|| reason.clone());
+        }
         if !clears {
-            own(&mut round, supplier).next().ok_or(SupplyRefusal::UnknownPickup)?;
+            own(&mut round, suppliers).next().ok_or(SupplyRefusal::UnknownPickup)?;
             return self
-                .change(round, supplier, |pickup| (pickup.withdrawn, pickup.cleared) = (reason.clone(), None))
+                .change(round, suppliers, |pickup| {
+                    (pickup.withdrawn, pickup.cleared) = (Some(reason.clone()), None)
+                })
                 .await;
         }
-        let mut is_doubted = own(&mut round, supplier).any(|pickup| pickup.doubt().is_some());
-        if let Some(reception) =
-            round.reception.as_mut().filter(|reception| supplier.is_none() && reception.doubt.is_some())
-        {
-            (reception.cleared, is_doubted) = (reason.clone(), true);
+        let mut is_doubted = own(&mut round, suppliers).any(|pickup| pickup.doubt().is_some());
+        if let Some(reception) = round.reception.as_mut().filter(|_| party.is_none()) {
+            is_doubted |= reception.doubt.is_some();
+            reception.cleared.extend(reception.doubt.take().map(|(_, cause)| cause));
         }
         if !is_doubted {
             return Err(SupplyRefusal::NothingInDoubt.into());
         }
-        let clear = |pickup: &mut Pickup| {
-            if pickup.doubt().is_some() {
-                pickup.cleared.clone_from(&reason);
-            }
-        };
-        self.change(round, supplier, clear).await
+        self.change(round, suppliers, |pickup| pickup.clear(&reason)).await
     }
 
-    async fn supplied(&mut self, id: &DocumentId, supplier: u64) -> Result<Round, S> {
-        let has_own = |round: &Round| round.pickups.iter().any(|pickup| pickup.supplier == supplier);
+    async fn supplied(&mut self, id: &DocumentId, supplier: &[u64]) -> Result<Round, S> {
+        let has_own = |round: &Round| round.pickups.iter().any(|pickup| supplier.contains(&pickup.supplier));
         Ok(self.round(id).await?.filter(has_own).ok_or(SupplyRefusal::UnknownPickup)?)
     }
 
     async fn change(
         &mut self,
         before: Round,
-        supplier: Option<u64>,
+        suppliers: &[u64],
         change: impl Fn(&mut Pickup),
     ) -> Result<(), S> {
         let mut round = before.clone();
-        own(&mut round, supplier).for_each(change);
+        own(&mut round, suppliers).for_each(change);
         let doubts = |round: &Round| Vec::from_iter(round.pickups.iter().map(Pickup::doubt));
         // Most answers are confirmations, which change no balance.
         if doubts(&before) == doubts(&round) {
@@ -139,7 +153,6 @@ impl<S: Shelf> Books<S> {
     }
 }
 
-/// The pickups of `supplier`, or all.
-fn own(round: &mut Round, supplier: Option<u64>) -> impl Iterator<Item = &mut Pickup> {
-    round.pickups.iter_mut().filter(move |pickup| supplier.is_none_or(|supplier| pickup.supplier == supplier))
+fn own<'a>(round: &'a mut Round, suppliers: &'a [u64]) -> impl Iterator<Item = &'a mut Pickup> {
+    round.pickups.iter_mut().filter(|pickup| suppliers.contains(&pickup.supplier))
 }

@@ -13,7 +13,7 @@ use crate::{batch::DocumentId, product::Amount, supply::material::Allowance};
 /// A pickup's call on its supplier's ceiling.
 #[derive(Serialize, Deserialize)]
 struct Claim {
-    /// The log position of its round, and its place in that.
+    /// When it was signed, and its place in its round.
     at: (u64, usize),
     round: DocumentId,
     kind: String,
@@ -58,7 +58,7 @@ impl<S: Shelf> Books<S> {
                 continue;
             };
             own.entry(pool).or_default().push(Claim {
-                at: (round.first, place),
+                at: (pickup.signed, place),
                 round: round.id.clone(),
                 kind: pickup.line.kind.clone(),
                 quantity: pickup.line.quantity,

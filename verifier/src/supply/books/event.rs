@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{
-    Books, Entered, Result, Round, Shelf, key, require_positive,
+    Books, Entered, Reception, Result, Round, Shelf, key, require_positive,
     store::{Destination, Flow, Moment, Place},
 };
 use crate::{
@@ -110,7 +110,7 @@ impl<S: Shelf> Books<S> {
                 if before.material != *material || before.reception.is_some() && to != before.to {
                     return Err(SupplyRefusal::AlreadyDelivered.into());
                 }
-                Round { to, latest, sold, ..before }
+                Round { to, latest, sold, reception: before.reception.map(Reception::reopened), ..before }
             }
             (None, Some(to)) => Round {
                 // The buyer signs this id in public. It comes from the salt, so nobody can tell whose customer that is.
@@ -131,6 +131,8 @@ impl<S: Shelf> Books<S> {
                 signed_on: entered.register.today,
                 pickups: Vec::new(),
                 named: Vec::new(),
+                dropped: Vec::new(),
+                withdrawn: None,
                 sold,
                 reception: None,
             },

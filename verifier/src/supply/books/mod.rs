@@ -15,6 +15,7 @@ mod vat;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use answer::Chooser;
 pub use reception::Reception;
 pub use round::{Cause, Pickup, Reply, Round};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -74,6 +75,20 @@ pub struct RegisterFacts {
     pub signer: u64,
     /// Each business that the part names, by its `businessId` as written there.
     pub parties: BTreeMap<String, Party>,
+    /// The numbers of the businesses that were merged into the signer or a party, each after that one's.
+    pub merged: Vec<(u64, u64)>,
+}
+
+impl RegisterFacts {
+    /// Every number that the books may have for `business`.
+    fn numbers(&self, business: u64) -> Vec<u64> {
+        self.merged
+            .iter()
+            .filter(|(into, _)| *into == business)
+            .map(|(_, old)| *old)
+            .chain([business])
+            .collect()
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -161,14 +176,17 @@ impl<S: Shelf> Books<S> {
             Act::Round => self.enter_round(&deed.id, entered).await?,
             Act::Receive => self.enter_reception(licensed, entered).await?,
             Act::Store => self.enter_event(&deed.id, entered).await?,
-            Act::Answer => self.enter_answer(entered).await?,
+            Act::Answer if entered.material(licensed).is_ok() => {
+                self.enter_answer(Chooser::Farm, entered).await?
+            }
+            Act::Answer => self.enter_answer(Chooser::Producer, entered).await?,
         }
         self.settle().await
     }
 
     /// Takes in the statement that has left `batch` as it is.
     pub async fn enter_batch(&mut self, batch: &Batch, entered: &Entered<'_>) -> Result<(), S> {
-        let corrects = entered.statement.get("corrects").and_then(Value::as_f64).map(|index| index as u64);
+        let corrects = entered.statement.get("corrects").and_then(json::double).map(|index| index as u64);
         if batch.opened.index == corrects.unwrap_or(entered.at.index) {
             return self.enter_draws(batch, entered).await;
         }

@@ -27,8 +27,8 @@ pub struct Reception {
     pub latest: u64,
     /// What was doubtful for a cause of its own, besides the pickups'.
     pub doubt: Option<(Amount, Cause)>,
-    /// Why staff have cleared that.
-    pub cleared: Option<String>,
+    /// Those of its causes that staff have cleared.
+    pub(super) cleared: Vec<Cause>,
     pub(super) moment: Moment,
     /// The kinds that any product limits.
     pub(super) limited: Vec<String>,
@@ -37,6 +37,12 @@ pub struct Reception {
 }
 
 impl Reception {
+    /// What staff said of the meter does not hold for other figures.
+    pub(super) fn reopened(mut self) -> Self {
+        self.cleared.retain(|cause| *cause != Cause::Metered);
+        self
+    }
+
     /// What `metered` is made of, given what was `picked` up, and how much of it is above the tolerance.
     pub fn meter(picked: &Mix, metered: Amount, limited: &[String]) -> (Mix, Amount) {
         let total = picked.total();
@@ -59,7 +65,7 @@ impl Reception {
 
     /// The goods of each line. It notes its own doubt.
     fn share_out(&mut self, round: &Round) -> Vec<Goods> {
-        let (mut doubt, mut lines, is_cleared) = (None, Vec::new(), self.cleared.is_some());
+        let (mut doubt, mut lines) = (None, Vec::new());
         let is_named = |kind: &str| self.into.iter().flat_map(|line| &line.kinds).any(|named| named == kind);
         let mut compartments: Vec<(&[String], Goods)> = Vec::new();
         for Intake { kinds, quantity, .. } in &self.into {
@@ -72,14 +78,14 @@ impl Reception {
                 let (mix, excess) = Self::meter(&goods.mix, metered, &self.limited);
                 let is_old = goods.origin.is_stale(self.moment.time, self.moment.keeps);
                 let (mix, amount, cause) = match () {
-                    () if is_cleared && excess > Amount::ZERO => {
-                        (goods.mix.resized(metered), Amount::ZERO, Cause::Metered)
-                    }
-                    () if is_old && !is_cleared => (
+                    () if is_old && !self.cleared.contains(&Cause::TooOld) => (
                         Mix { doubtful: metered, ..Mix::default() },
                         metered - mix.doubtful + excess,
                         Cause::TooOld,
                     ),
+                    () if excess > Amount::ZERO && self.cleared.contains(&Cause::Metered) => {
+                        (goods.mix.resized(metered), Amount::ZERO, Cause::Metered)
+                    }
                     // The tolerance is given once. Otherwise goods would grow by being sold to and fro.
                     () if round.sold.is_some() && metered > goods.mix.total() => {
                         (goods.mix.take(metered), excess, Cause::Metered)
@@ -139,8 +145,10 @@ impl<S: Shelf> Books<S> {
         let (ReceiveStatement { round }, ReceivePart { into }) =
             (json::read(entered.statement)?, json::read(entered.part)?);
         // A rival learns nothing from the refusal, not even whether there is such a round.
-        let round = self.round(&round).await?.filter(|round| round.to == entered.register.signer);
-        let mut round = round.ok_or(SupplyRefusal::UnknownRound)?;
+        let signer = entered.register.signer;
+        let round =
+            self.round(&round).await?.filter(|round| entered.register.numbers(signer).contains(&round.to));
+        let mut round = Round { to: signer, ..round.ok_or(SupplyRefusal::UnknownRound)? };
         let recipes =
             entered.catalogue.iter().filter_map(|product| Some((product.name(), Recipe::of(product)?)));
         let uses: Vec<_> = recipes
@@ -163,7 +171,7 @@ impl<S: Shelf> Books<S> {
             into,
             latest: entered.at.index,
             doubt: None,
-            cleared: None,
+            cleared: Vec::new(),
             moment,
             limited,
             places,

@@ -64,34 +64,59 @@ pub struct Pickup {
     pub line: PickupLine,
     /// The register's number.
     pub supplier: u64,
+    /// The log position of the statement that first said this much.
+    pub(super) signed: u64,
     pub(super) allowance: Option<Allowance>,
-    /// What was wrong with all of it when it was signed.
-    pub(super) flaw: Option<Cause>,
-    /// The part that is above the ceiling.
+    /// What was wrong with all of it when it was signed, and has not been cleared.
+    pub(super) flaws: Vec<Cause>,
+    /// The part that is above the ceiling, and how much of that staff have allowed.
     pub(super) excess: Amount,
+    allowed: Amount,
     pub reply: Option<Reply>,
+    /// How often its supplier has disputed it.
+    pub(super) disputes: usize,
+    /// Whether staff have decided against the latest dispute.
+    pub(super) is_overruled: bool,
     /// Why staff have withdrawn it.
     pub withdrawn: Option<String>,
-    /// Why staff have cleared it. That covers the doubts which it had then, and no later one.
+    /// Why staff last cleared a doubt on it.
     pub cleared: Option<String>,
 }
 
 impl Pickup {
-    pub(super) fn doubt_on_all(&self) -> Option<Cause> {
-        match (&self.cleared, &self.withdrawn, &self.reply) {
-            (Some(_), ..) => None,
-            (_, Some(reason), _) => Some(Cause::Withdrawn(reason.clone())),
-            (.., Some(Reply::Disputed(reason))) => Some(Cause::Disputed(reason.clone())),
-            _ => self.flaw.clone(),
+    /// The reason for a dispute that stands.
+    fn dispute(&self) -> Option<&String> {
+        match &self.reply {
+            Some(Reply::Disputed(reason)) if !self.is_overruled => Some(reason),
+            _ => None,
         }
     }
 
-    /// How much of it is doubtful, and why.
+    pub(super) fn doubt_on_all(&self) -> Option<Cause> {
+        let objection =
+            self.withdrawn.clone().map(Cause::Withdrawn).or(self.dispute().cloned().map(Cause::Disputed));
+        objection.or(self.flaws.first().cloned())
+    }
+
+    /// How much of it is doubtful, and the first of the causes.
     pub fn doubt(&self) -> Option<(Amount, Cause)> {
-        let is_over = self.cleared.is_none() && self.excess > Amount::ZERO;
-        self.doubt_on_all()
-            .map(|cause| (self.line.quantity, cause))
-            .or(is_over.then_some((self.excess, Cause::AboveCeiling)))
+        let over = (self.excess > self.allowed).then_some((self.excess - self.allowed, Cause::AboveCeiling));
+        self.doubt_on_all().map(|cause| (self.line.quantity, cause)).or(over)
+    }
+
+    /// Clears only the doubt that staff were shown. Any other comes to light.
+    pub(super) fn clear(&mut self, reason: &str) {
+        match self.doubt() {
+            None => return,
+            Some((_, Cause::Withdrawn(_))) => self.withdrawn = None,
+            Some((_, Cause::Disputed(_))) => self.is_overruled = true,
+            Some((_, Cause::AboveCeiling)) => self.allowed = self.excess,
+            Some((quantity, cause)) => {
+                self.allowed = if cause == Cause::NotHeld { quantity } else { self.allowed };
+                self.flaws.retain(|flaw| *flaw != cause);
+            }
+        }
+        self.cleared = Some(reason.to_owned());
     }
 
     /// The most that its supplier's holding can give of its kind.
@@ -120,31 +145,41 @@ impl Pickup {
         Ok(Self {
             line: PickupLine { kind: kind.kind.key(), ..line },
             supplier: party.number,
+            signed: entered.at.index,
             allowance,
-            flaw: flaws.into_iter().find_map(|(holds, cause)| holds.then_some(cause)),
+            flaws: flaws.into_iter().filter_map(|(holds, cause)| holds.then_some(cause)).collect(),
             excess: Amount::ZERO,
+            allowed: Amount::ZERO,
             reply: None,
+            disputes: 0,
+            is_overruled: false,
             withdrawn: None,
             cleared: None,
         })
     }
 
-    /// This corrected line, with what still holds of its supplier's `earlier` ones. A carrier cannot shed a dispute by
-    /// correcting a figure: the supplier confirms the new one, or staff clear it.
-    fn after(self, earlier: &mut Vec<Self>, all: &[Self], is_same_day: bool) -> Self {
-        let same_kind =
-            |old: &Self| is_same_day && (old.supplier, &old.line.kind) == (self.supplier, &self.line.kind);
-        let exact = earlier.iter().position(|old| same_kind(old) && old.line.quantity == self.line.quantity);
-        if let Some(place) = exact {
-            return Self { line: self.line, ..earlier.remove(place) };
+    /// This corrected line, with what still holds of the round as it was `before`, whose lines are still `unmatched`. A
+    /// carrier cannot shed a dispute by correcting: the supplier confirms the new figure, or staff clear it.
+    fn after(self, before: &Round, unmatched: &mut Vec<Self>) -> Self {
+        let same_kind = |old: &Self| (old.supplier, &old.line.kind) == (self.supplier, &self.line.kind);
+        if let Some(place) =
+            unmatched.iter().position(|old| same_kind(old) && old.line.quantity == self.line.quantity)
+        {
+            return Self { line: self.line, ..unmatched.remove(place) };
         }
-        let larger = earlier.iter().position(|old| same_kind(old) && old.line.quantity > self.line.quantity);
-        let own = || all.iter().filter(|old| old.supplier == self.supplier && old.cleared.is_none());
+        // Less than was signed in time is not late, and keeps its turn.
+        let larger =
+            unmatched.iter().position(|old| same_kind(old) && old.line.quantity > self.line.quantity);
+        let larger = larger.map(|place| unmatched.remove(place));
+        let (signed, flaws, allowed) = larger
+            .map_or((self.signed, self.flaws, Amount::ZERO), |old| (old.signed, old.flaws, old.allowed));
+        let own = || before.pickups.iter().chain(&before.dropped).filter(|old| old.supplier == self.supplier);
         Self {
-            // Less than was signed in time is not late.
-            flaw: larger.map_or(self.flaw.clone(), |place| earlier.remove(place).flaw),
-            reply: own().find_map(|old| old.reply.clone().filter(|reply| *reply != Reply::Confirmed)),
-            withdrawn: own().find_map(|old| old.withdrawn.clone()),
+            signed,
+            flaws,
+            allowed,
+            reply: own().find_map(Self::dispute).cloned().map(Reply::Disputed),
+            withdrawn: own().find_map(|old| old.withdrawn.clone()).or(before.withdrawn.clone()),
             ..self
         }
     }
@@ -168,6 +203,10 @@ pub struct Round {
     pub pickups: Vec<Pickup>,
     /// Every supplier that any version of it has named.
     pub named: Vec<u64>,
+    /// The latest pickups of those that it names no more, in case they come back.
+    pub(super) dropped: Vec<Pickup>,
+    /// Why staff have withdrawn all of it, with whatever is added later.
+    pub(super) withdrawn: Option<String>,
     pub(super) sold: Option<Goods>,
     pub reception: Option<Reception>,
 }
@@ -225,13 +264,16 @@ impl<S: Shelf> Books<S> {
             require_count("pickups", &lines, MAX_PICKUPS)?;
             require_plausible(lines.iter().map(|line| line.quantity))?;
         }
-        let (mut pickups, old) = (Vec::new(), before.as_ref().map_or(&[][..], |round| &round.pickups));
-        let (mut unmatched, is_same_day) =
-            (old.to_vec(), before.as_ref().is_some_and(|round| round.date == date));
+        let same_day = before.iter().filter(|round| round.date == date);
+        let (mut pickups, mut unmatched) =
+            (Vec::new(), same_day.flat_map(|round| round.pickups.clone()).collect());
         for (place, line) in lines.into_iter().enumerate() {
             let pickup = Pickup::read(line, &material, date, entered)
                 .map_err(|cause| cause.on_line("pickups", place))?;
-            pickups.push(pickup.after(&mut unmatched, old, is_same_day));
+            pickups.push(match &before {
+                Some(before) => pickup.after(before, &mut unmatched),
+                None => pickup,
+            });
         }
         let mut named = before.as_ref().map_or(Vec::new(), |round| round.named.clone());
         named.extend(pickups.iter().map(|pickup| pickup.supplier));
@@ -249,6 +291,8 @@ impl<S: Shelf> Books<S> {
             signed_on,
             pickups,
             named,
+            dropped: Vec::new(),
+            withdrawn: None,
             sold: None,
             reception: None,
         };
@@ -260,8 +304,10 @@ impl<S: Shelf> Books<S> {
                 return Err(SupplyRefusal::AlreadyDelivered.into());
             }
             round.first = before.first;
-            round.reception =
-                before.reception.clone().map(|reception| Reception { cleared: None, ..reception });
+            round.withdrawn.clone_from(&before.withdrawn);
+            let is_gone = |old: &&Pickup| round.pickups.iter().all(|pickup| pickup.supplier != old.supplier);
+            round.dropped = before.pickups.iter().chain(&before.dropped).filter(is_gone).cloned().collect();
+            round.reception = before.reception.clone().map(Reception::reopened);
         }
         self.revise(before.as_ref(), round).await
     }

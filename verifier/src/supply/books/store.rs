@@ -259,6 +259,8 @@ impl<S: Shelf> Books<S> {
                 Flow::Out(_, Destination::Store(other)) => self.fill(&other, now.goods).await?,
                 Flow::Out(_, Destination::Sale(id)) => {
                     let mut sale = self.round(&id).await?.ok_or(Fault::Damaged)?;
+                    // Its buyer's pages must not name a seller that has its own tanker.
+                    now.goods.origin.carriers.remove(&sale.from);
                     sale.sold = Some(now.goods);
                     self.deliver(sale).await?;
                 }

@@ -205,6 +205,9 @@ impl<S: Shelf> Books<S> {
         let (id, recipe) =
             (&batch.document_id, Recipe::of(&batch.product).ok_or(SupplyRefusal::DrawsNothing)?);
         let DrawPart { draws } = json::read(entered.part)?;
+        if !batch.inputs.is_empty() {
+            return Err(SupplyRefusal::HasInputs.into());
+        }
         require_count("draws", &draws, MAX_LINES)?;
         require_plausible(draws.iter().map(|draw| draw.quantity))?;
         let mut vat = match self.vat(id).await? {

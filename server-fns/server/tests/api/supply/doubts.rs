@@ -141,3 +141,87 @@ async fn a_producer_sees_a_rounds_doubts_first_and_an_inspector_can_clear_them()
     island.finish(dairy, &id, 1700.0).await.ok();
     assert!(island.is_verified(&id).await && island.alerts().await.is_empty());
 }
+
+#[tokio::test]
+async fn clearing_one_doubt_brings_the_next_to_light() {
+    let mut island = Island::new().await;
+    island.wait(5 * DAY).await;
+    let late = with(
+        island.trip("A", &island.dairy, &[("SHEEP-1", "sheep", 10_000.0)]),
+        json!({"date": island.day(-5)}),
+    );
+    let round = id_in(island.try_round(&late).await);
+    island.receive(&island.dairy, &round, "Silo", 20_000.0).await.ok();
+    let clear = async || {
+        island
+            .staff("POST", "/clear_doubt", json!({"documentId": round, "reason": "The phone was flat"}))
+            .await
+            .ok()
+    };
+    clear().await;
+    assert_eq!(island.held(&island.dairy, "Silo").await, json!({"sheep": 3060.0, "doubtful": 16_940.0}));
+    island.assert_alert("7,000 L is doubtful. It is more than the supplier's holding can give").await;
+    island.assert_alert("9,800 L is doubtful. The meter shows").await;
+    clear().await;
+    assert_eq!(island.held(&island.dairy, "Silo").await, json!({"sheep": 20_000.0}));
+}
+
+#[tokio::test]
+async fn a_new_licence_does_not_cover_the_days_since_a_revoked_one() {
+    let mut island = Island::new().await;
+    island.staff("POST", "/revoke_vc", json!({"businessId": "GOAT-1", "reason": "Brucellosis"})).await.ok();
+    island.wait(2 * DAY).await;
+    let licences = json!([{"productName": "MILK", "allowedEvent": "supply", "validUntil": island.day(200)}]);
+    island
+        .staff("POST", "/businesses", json!({"businesses": [{"businessId": "GOAT-1", "licences": licences}]}))
+        .await
+        .ok();
+    for (days, kind) in [(-1, "doubtful"), (0, "goat")] {
+        let trip = with(
+            island.trip("A", &island.dairy, &[("GOAT-1", "goat", 5.0)]),
+            json!({"date": island.day(days)}),
+        );
+        island.receive(&island.dairy, &id_in(island.try_round(&trip).await), kind, 5.0).await.ok();
+        assert_eq!(island.held(&island.dairy, kind).await, json!({kind: 5.0}));
+    }
+}
+
+#[tokio::test]
+async fn a_merged_business_answers_for_its_earlier_pickups_and_gets_its_rounds() {
+    let island = Island::new().await;
+    let round =
+        id_in(island.try_round(&island.trip("A", &island.third, &[("SHEEP-2", "sheep", 100.0)])).await);
+    for (from, into) in [("SHEEP-2", "SHEEP-1"), ("D3", "D1")] {
+        island.call("merge_businesses", &island.token, json!({"from": from, "into": into})).await.ok();
+    }
+    assert_eq!(island.look(&island.dairy, "/supply/plant").await.ok()["incoming"][0]["documentId"], round);
+    island.receive(&island.dairy, &round, "Silo", 100.0).await.ok();
+    let confirm = json!({"confidential": {"confirm": [{"round": round, "quantity": 100}]}});
+    island.by(&island.shepherd, "supply", "/answer_pickups", &confirm).await.ok();
+    island.staff("POST", "/revoke_vc", json!({"businessId": "SHEEP-1", "reason": "Antibiotics"})).await.ok();
+    orders::follow_revocations(&island.server.supply).await.unwrap();
+    assert_eq!(island.held(&island.dairy, "Silo").await, json!({"doubtful": 100.0}));
+    island.audit().await.unwrap();
+}
+
+#[tokio::test]
+async fn a_supplier_cannot_lengthen_a_bundle_without_end_or_repeat_a_recalls_news() {
+    let island = Island::new().await;
+    let round = island.deliver(&island.dairy, "A", "Silo", &[("SHEEP-1", "sheep", 100.0)]).await;
+    let id = island.make(&island.dairy, "LOT-0001", &[("Silo", 100.0)], 25.0).await;
+    island.staff("POST", "/recall", json!({"documentId": id, "reason": "Glass"})).await.ok();
+    let recalled = sealmark_store::log::latest(&island.server.log).await.unwrap().size;
+    let dispute = json!({"confidential": {"dispute": round, "reason": "No"}});
+    for _ in 0..10 {
+        island.by(&island.shepherd, "supply", "/answer_pickups", &dispute).await.ok();
+    }
+    island.by(&island.shepherd, "supply", "/answer_pickups", &dispute).await.refused(
+        400,
+        "TooManyCorrections",
+        "10 times",
+    );
+    let news = sealmark_service::batch::news::of(&island.server.log, island.dairy.did(), &[], recalled)
+        .await
+        .unwrap();
+    assert!(news.batches.is_empty() && number(&island.sourced(&id).await["doubtful"]) == 100.0);
+}

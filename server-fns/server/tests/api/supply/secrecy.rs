@@ -141,7 +141,7 @@ async fn nothing_public_gives_a_supplier_a_quantity_or_a_customer() {
         assert!(answered.iter().any(|path| path == route), "{route} in {answered:?}");
     }
     let entries = island.get("/log/entries").await.ok();
-    let is_licence = |entry: &&Value| entry["entry"].get("licence").is_some();
+    let is_licence = |entry: &&Value| entry["entry"]["content"].get("licence").is_some();
     let statements: String =
         entries.as_array().unwrap().iter().filter(|entry| !is_licence(entry)).map(Value::to_string).collect();
     assert!(
@@ -255,4 +255,20 @@ async fn a_bundle_without_its_assessment_is_not_verified() {
     assert!(bundle::check::<Batch>(altered.as_bytes(), &island.server.log.operator.did, None).is_err());
     let checked = island.scan(&id).await;
     assert!(checked.record.assessment(&[]).unwrap_err().to_string().contains("has not vouched"));
+}
+
+#[tokio::test]
+async fn a_seller_with_its_own_tanker_is_not_named_on_its_buyers_packs() {
+    let island = Island::new().await;
+    let (dairy, rival) = (&island.dairy, &island.rival);
+    let round = id_in(
+        island.by(dairy, "collect", "/round", &island.trip("A", dairy, &[("SHEEP-1", "sheep", 100.0)])).await,
+    );
+    island.receive(dairy, &round, "Silo", 100.0).await.ok();
+    let sale = island.event(dairy, "sold", json!({"store": "Silo", "to": "D2", "quantity": 100})).await.ok();
+    island.receive(rival, text(&sale["sale"]), "Bought", 100.0).await.ok();
+    assert_eq!(
+        island.sourced(&island.make(rival, "LOT-0001", &[("Bought", 100.0)], 25.0).await).await["carriers"],
+        json!([])
+    );
 }

@@ -89,3 +89,15 @@ async fn columns_are_matched_and_each_fault_has_its_row() {
     );
     assert_eq!(island.request("POST", "/app/supply/sheet?options=%7B%7D", "", wide).await.status, 401);
 }
+
+#[tokio::test]
+async fn a_time_tells_a_days_two_cleanings_apart_in_two_files() {
+    let island = Island::new().await;
+    let cleaned = async |time| {
+        island
+            .read(format!("Record,Date,Time,Store\ncleaned,2026-03-04,{time},Silo\n"), json!({}))
+            .await
+            .unwrap()
+    };
+    assert_ne!(cleaned("06:00").await, cleaned("18:00").await);
+}

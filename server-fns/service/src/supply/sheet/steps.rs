@@ -267,9 +267,10 @@ impl<'a> Steps<'a> {
     fn add_event(&mut self, cells: &Cells<'_>, act: StoreAct) -> Read<()> {
         let (licence, product, material) = choose(&self.stored, cells, no_product())?;
         let (store, date): (Label, Date) = (cells.name(STORE)?, cells.date(DATE)?);
-        // A file has no name for an event, so it is known as that day's first, or second, of its kind.
+        // A file has no name for an event, so it is known as the first, or second, of its kind on its day and at any time.
         let key = format!(
-            "{date} {} {} {}\n",
+            "{date} {} {} {} {}\n",
+            cells.get(TIME).unwrap_or_default(),
             product.name().key(),
             json::write(&act),
             store.as_str().to_uppercase()

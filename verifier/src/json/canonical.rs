@@ -1,16 +1,16 @@
-//! The RFC 8785 form, for a server, which writes dozens for each scan.
+//! The RFC 8785 form.
 //!
-//! The library buffers every member of every object. This sorts and joins them in place, and leaves it whatever takes
-//! thought: escapes, and any number but a small whole one.
+//! The library buffers every member of every object, and a server writes dozens for each scan. This sorts and joins them in
+//! place, and leaves to others whatever takes thought: escapes, and any number but a small whole one.
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use super::{JsonError, by_library};
+use super::{JsonError, number};
 
 /// A double holds every whole number below this exactly.
 const EXACT: u64 = 1 << 53;
 
-pub(super) fn canonical(value: &Value) -> Result<String, JsonError> {
+pub(super) fn of(value: &Value) -> Result<String, JsonError> {
     let mut out = String::with_capacity(256);
     write(value, &mut out)?;
     Ok(out)
@@ -18,7 +18,7 @@ pub(super) fn canonical(value: &Value) -> Result<String, JsonError> {
 
 fn write(value: &Value, out: &mut String) -> Result<(), JsonError> {
     match value {
-        Value::String(text) => write_text(text, out)?,
+        Value::String(text) => write_text(text, out),
         Value::Array(items) => {
             out.push('[');
             for (place, item) in items.iter().enumerate() {
@@ -28,33 +28,46 @@ fn write(value: &Value, out: &mut String) -> Result<(), JsonError> {
             out.push(']');
         }
         Value::Object(members) => {
-            let mut members = Vec::from_iter(members);
-            members.sort_unstable_by(|(one, _), (other, _)| one.encode_utf16().cmp(other.encode_utf16()));
             out.push('{');
-            for (place, (name, member)) in members.into_iter().enumerate() {
+            for (place, (name, member)) in in_order(members).into_iter().enumerate() {
                 out.push_str(if place == 0 { "" } else { "," });
-                write_text(name, out)?;
+                write_text(name, out);
                 out.push(':');
                 write(member, out)?;
             }
             out.push('}');
         }
-        _ => match value.as_u64().filter(|whole| *whole < EXACT) {
+        Value::Number(given) => match given.as_u64().filter(|whole| *whole < EXACT) {
             Some(whole) => out.push_str(&whole.to_string()),
-            None => out.push_str(&by_library(value)?),
+            None => out.push_str(&number::canonical(given).ok_or(JsonError::NumberOutOfRange)?),
         },
+        Value::Bool(flag) => out.push_str(if *flag { "true" } else { "false" }),
+        Value::Null => out.push_str("null"),
     }
     Ok(())
 }
 
-fn write_text(text: &str, out: &mut String) -> Result<(), JsonError> {
+#[cfg(not(target_arch = "wasm32"))]
+fn in_order(members: &Map<String, Value>) -> Vec<(&String, &Value)> {
+    let mut members = Vec::from_iter(members);
+    members.sort_unstable_by(|(one, _), (other, _)| one.encode_utf16().cmp(other.encode_utf16()));
+    members
+}
+
+/// The standard library's sort would be 4 KB more to download.
+#[cfg(target_arch = "wasm32")]
+fn in_order(members: &Map<String, Value>) -> Vec<(&String, &Value)> {
+    crate::order::sorted_by_key(members, |(name, _)| Vec::from_iter(name.encode_utf16()))
+}
+
+fn write_text(text: &str, out: &mut String) {
     // With no early exit, the compiler looks at many bytes at once.
     if text.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
-        out.push_str(&by_library(&text.into())?);
+        // `serde_json` escapes just what RFC 8785 does, and in the same way.
+        out.push_str(&Value::from(text).to_string());
     } else {
         out.extend(["\"", text, "\""]);
     }
-    Ok(())
 }
 
 #[cfg(test)]
@@ -88,8 +101,8 @@ mod tests {
         #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(8785), failure_persistence: None, ..Config::default() })]
 
         #[test]
-        fn server_and_browser_write_the_same(value in values()) {
-            prop_assert_eq!(canonical(&value), by_library(&value));
+        fn it_is_what_the_library_writes(value in values()) {
+            prop_assert_eq!(of(&value).ok(), serde_json_canonicalizer::to_string(&value).ok());
         }
     }
 }
