@@ -1,5 +1,6 @@
 // Rounds and stores off the main road, the ministry's side of them, and the demo's month.
 
+import { readFile } from "node:fs/promises";
 import { DAIRY, FARMS, HAULIER, clients, day, enrol, play } from "./support/dairy.js";
 import { admin, call } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
@@ -20,6 +21,8 @@ test("a first round outlasts a reload, and a refused one is mended from what was
   await sees(driver, "No business has the number “CY-9999”.");
   await fill(driver, { "Another farm's number": FARMS[1].businessId });
   await press(driver, "Add the farm");
+  await driver.locator(".stops input").fill("5,000");
+  await sees(driver, "This is not counted yet.");
   await driver.locator(".stops input").fill("5000");
   await sees(driver, "This holding can give at most 900 L.");
   await driver.evaluate(() => navigator.serviceWorker.ready);
@@ -82,6 +85,14 @@ test("a dairy works through a day with no signal, and a batch over its yield wai
   await fill(dairy, { "Weight made": "140" });
   await press(dairy, "Sign and finish");
   await sees(dairy, "Signed and recorded: Batch LOT-0001, finished: 140 kg");
+  await follow(dairy, "Its QR code");
+  await follow(dairy, "See the batch, or recall it");
+  await follow(dairy, "Correct what was drawn");
+  await fill(dairy, { Silo: "60" });
+  await expect(dairy.locator(".notice.bad")).toHaveText("It can yield at most 15 kg.");
+  await sees(dairy, "its page warns shoppers and the ministry is told");
+  await inspect(dairy, "supply-draw-correction");
+  await open(dairy, "/");
   await follow(dairy, "Clean, move or sell");
   await fill(dairy, { Sold: true, "How much": "50", Buyer: HAULIER.businessId });
   await press(dairy, "Sign and send");
@@ -92,7 +103,31 @@ test("a dairy works through a day with no signal, and a batch over its yield wai
   await follow(dairy, "Silo: Sold");
   await fill(dairy, { "It did not happen": true, Reason: "It was never fetched" });
   await press(dairy, "Sign the correction");
+  await sees(dairy, "Silo: Sold (corrected)");
   await sees(dairy, "200 L");
+});
+
+test("a farmer's open pickup stays open when a new one comes, and a ruling on it is explained", async ({ serve, profile }) => {
+  const server = await serve({ flags: UTC });
+  await enrol(server);
+  const [{ haulier }, farmer] = [await clients(server), await profile()];
+  const collect = (roundId, quantity) => {
+    const pickups = [{ businessId: FARMS[1].businessId, kind: "sheep", quantity }];
+    return haulier.send("/round", { material: "MILK", roundId, date: day(Date.now()).date, confidential: { to: DAIRY.businessId, pickups } });
+  };
+  const { documentId } = await collect("Morning", 169);
+  await join(farmer, server, FARMS[1].businessId);
+  await farmer.locator("summary", { hasText: "169 L" }).click();
+  await collect("Evening", 166);
+  await press(farmer, "Refresh");
+  await sees(farmer, "Sheep 166 L");
+  await expect(farmer.locator("details[open]")).toContainText("169 L");
+  await fill(farmer, { "What is wrong?": "It was 120" });
+  await press(farmer, "Dispute it");
+  await sees(farmer, "Disputed");
+  await admin(server, "/clear_doubt", { documentId, reason: "Checked the slip" });
+  await press(farmer, "Refresh");
+  await sees(farmer, "The ministry has decided that this figure stands: Checked the slip");
 });
 
 test("a farm disputes a pickup from its receipt, and the ministry follows it to the packs", async ({ serve, profile, gateway }) => {
@@ -132,7 +167,6 @@ test("a farm disputes a pickup from its receipt, and the ministry follows it to 
   }
   await sees(phone, "In doubt");
   await inspect(phone, "page-drawn-caution");
-  await officer.getByText(FARMS[1].legalName, { exact: true }).click();
   await officer.locator("details[open]").getByRole("link", { name: "Trace and recall" }).click();
   await expect(officer.getByText(figures.vats[4].lot)).toBeVisible();
   await expect(officer.getByText(figures.vats[1].lot)).toHaveCount(0);
@@ -191,4 +225,15 @@ test("the demo has a month of a dairy's work, and olive oil", async ({ serve, pr
     await sees(wallet, title);
     await inspect(wallet, `demo-${role.split(" ")[0].toLowerCase()}`);
   }
+});
+
+test("a round left waiting by version 1 of the queue is still there", async ({ remote, profile }) => {
+  const page = await profile();
+  await page.goto(remote.url);
+  const entries = await readFile(new URL("../server-fns/fixtures/v2/supply/wallet-storage.json", import.meta.url), "utf8");
+  await page.evaluate((entries) => Object.assign(localStorage, entries), JSON.parse(entries));
+  await page.reload();
+  await heading(page, "Unlock your wallet");
+  await unlock(page);
+  await expect(page.getByRole("main")).toContainText(/Round Evening .*321\.5 L/);
 });

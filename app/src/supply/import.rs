@@ -228,7 +228,7 @@ fn steps(Plan { steps, faults, notes, .. }: Plan) -> AnyView {
         {notes}
         <section class="card"><h2>{t!("To sign: {count}", count = count)}</h2> <ol class="entries">{rows}</ol></section>
         {done}
-        <div hidden=move || is_done.get()><Form job=job action=t!("Sign and send all") submit=submit><p>{t!("What is recorded already is left as it is.")}</p></Form></div>
+        <div hidden=move || is_done.get()><Form job=job action=t!("Sign and send all") submit=submit><p>{t!("Stores and limits are checked as each is sent. What is recorded already is left as it is.")}</p></Form></div>
     }
     .into_any()
 }

@@ -30,6 +30,11 @@ pub(super) fn material_label(name: &ProductName) -> String {
         .map_or_else(|| name.to_string(), |product| say(&product.label().text()))
 }
 
+/// The thousandth of `unit`, which a pack's size is in.
+pub(super) fn small_unit(unit: &Label) -> &'static str {
+    if unit.as_str().eq_ignore_ascii_case("l") { "ml" } else { "g" }
+}
+
 /// `amount`, as it is typed in a field.
 pub(super) fn typed(amount: Amount) -> String {
     amount.written(None, locale().decimal_mark())

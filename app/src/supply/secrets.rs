@@ -4,12 +4,16 @@ use leptos::prelude::*;
 use sealmark_client::supply::{BatchSecrets, VatView};
 use sealmark_verifier::{
     product::{Labelled, Reading},
-    supply::statement::{Draw, Packs},
+    supply::{
+        Recipe,
+        statement::{Draw, Packs},
+    },
+    text,
 };
 
 use super::{
     books,
-    parts::{level, material, material_label},
+    parts::{level, material, material_label, small_unit},
 };
 use crate::{
     api::route,
@@ -59,9 +63,11 @@ fn card(BatchSecrets { events, vat }: BatchSecrets) -> Option<AnyView> {
     })
 }
 
-fn drawn(VatView { draws, goods, packs, breaches, .. }: VatView) -> AnyView {
+fn drawn(VatView { draws, goods, packs, breaches, product_name, .. }: VatView) -> AnyView {
+    let product = untrack(|| Catalogue::get().product(&product_name));
+    let unit = product.as_ref().and_then(|product| Recipe::of(product)?.unit(product)).map_or("", small_unit);
     let draw = |draw: &Draw| view! { <Fact label=t!("From {store}", store = draw.store) value=say(&material(&draw.material).say_exactly(draw.quantity)) /> };
-    let size = |packs: &Packs| view! { <Fact label=format!("GTIN {}", packs.gtin) value=t!("{count} packs of {size}", count = packs.count, size = packs.grams) /> };
+    let size = |packs: &Packs| view! { <Fact label=format!("GTIN {}", packs.gtin) value=t!("{count} packs of {size}", count = packs.count, size = text!("{amount} {unit}", amount = packs.grams, unit = unit)) /> };
     view! {
         {breaches.iter().map(|breach| view! { <Notice tone=Tone::Bad text=say(breach) /> }).collect_view()}
         <dl class="facts">{draws.iter().map(draw).collect_view()} {packs.iter().map(size).collect_view()}</dl>

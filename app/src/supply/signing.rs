@@ -83,11 +83,15 @@ impl Signing {
     }
 
     /// Signs and sends it, and goes home unless it is refused.
-    pub fn send(self, Signed { title, route: path, mut public, mut part, corrects, about, draft }: Signed) {
+    pub fn send(
+        self,
+        Signed { mut title, route: path, mut public, mut part, corrects, about, draft }: Signed,
+    ) {
         let set = |object: &mut Value, name: &str, value: Value| {
             drop(object.as_object_mut().map(|members| members.insert(name.to_owned(), value)))
         };
         if let Some(corrects) = corrects {
+            title = sealmark_verifier::text!("{what} (corrected)", what = title);
             let Some(reason) = self.reason.required() else { return };
             set(&mut public, "corrects", corrects.into());
             set(if path == "/correct_event" { &mut public } else { &mut part }, "reason", reason.into());

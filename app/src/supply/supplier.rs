@@ -1,8 +1,9 @@
 //! A supplier's receipts. It need do nothing, and can confirm them all at one tap.
 
-use leptos::prelude::*;
+use leptos::{ev::MouseEvent, prelude::*};
 use sealmark_client::supply::{Deliveries, RoundView};
 use sealmark_verifier::{
+    batch::DocumentId,
     json,
     licence::VerifiedLicence,
     supply::{
@@ -27,6 +28,9 @@ use crate::{
     language::{locale, say},
     ui::{Button, Empty, Fact, Form, Icon, Input, Link, Navigation, TextField},
 };
+
+/// The round whose row is open. It goes by id, since a new pickup moves the others down.
+type Opened = RwSignal<Option<DocumentId>>;
 
 /// The first and the last day of the month that `day` is in.
 fn month_of(day: Date) -> (Date, Date) {
@@ -65,7 +69,7 @@ pub fn deliveries(licence: VerifiedLicence, above: Above) -> AnyView {
     let asked = Navigation::get().param("month").and_then(|day| Date::parse(&day).ok());
     let (this, signing, queue) =
         (month_of(asked.unwrap_or_else(browser::today)), Signing::new(licence), Queue::get());
-    let last = month_before(this);
+    let (last, opened) = (month_before(this), RwSignal::new(None));
     list_screen(Trade::Supplier.title(), move |refresh| {
         let path = route("/supply/deliveries", &[("from", &last.0.to_string()), ("to", &this.1.to_string())]);
         let list = books::live(path, refresh).view(move |Deliveries { rounds, named, .. }| {
@@ -83,7 +87,7 @@ pub fn deliveries(licence: VerifiedLicence, above: Above) -> AnyView {
                 }
                 .into_any(),
             };
-            let months = [this, last].map(|days| month(days, Vec::from_iter(rounds.iter().filter(|round| (days.0..=days.1).contains(&round.date))), signing));
+            let months = [this, last].map(|days| month(days, Vec::from_iter(rounds.iter().filter(|round| (days.0..=days.1).contains(&round.date))), signing, opened));
             let earlier = route("/wallet/supply/earlier", &[("month", &month_before(last).0.to_string())]);
             view! { {top} {(count == 0).then(|| signing.job.view())} {months} <Link to=earlier text=t!("Earlier months") /> {naming(signing, named)} }.into_any()
         });
@@ -92,7 +96,12 @@ pub fn deliveries(licence: VerifiedLicence, above: Above) -> AnyView {
 }
 
 /// A month's statement.
-fn month((first, last): (Date, Date), rounds: Vec<&RoundView>, signing: Signing) -> Option<AnyView> {
+fn month(
+    (first, last): (Date, Date),
+    rounds: Vec<&RoundView>,
+    signing: Signing,
+    opened: Opened,
+) -> Option<AnyView> {
     let mut totals: Vec<(_, Mix)> = Vec::new();
     for round in &rounds {
         if totals.iter().all(|(name, _)| *name != round.material) {
@@ -108,12 +117,20 @@ fn month((first, last): (Date, Date), rounds: Vec<&RoundView>, signing: Signing)
         total.kinds.iter().map(move |(kind, amount)| view! { <Fact label=say(&material.label_of(kind).text()) value=say(&material.say(*amount)) /> })
     });
     let (facts, entries) =
-        (facts.collect_view(), rounds.iter().map(|round| entry(round, signing)).collect_view());
+        (facts.collect_view(), rounds.iter().map(|round| entry(round, signing, opened)).collect_view());
     let title = t!("{first} to {last}", first = first, last = last);
     (!rounds.is_empty()).then(|| view! { <section class="card"><h2>{title}</h2> <dl class="facts">{facts}</dl> <ul class="entries">{entries}</ul></section> }.into_any())
 }
 
-fn entry(round: &RoundView, signing: Signing) -> AnyView {
+fn entry(round: &RoundView, signing: Signing, opened: Opened) -> AnyView {
+    let id = StoredValue::new(Some(round.document_id.clone()));
+    let toggle = move |click: MouseEvent| {
+        click.prevent_default();
+        opened.update(|opened| *opened = id.get_value().filter(|id| opened.as_ref() != Some(id)));
+    };
+    let ruling =
+        round.pickups.iter().find_map(|pickup| pickup.cleared.as_ref().filter(|_| pickup.doubt.is_none()));
+    let ruling = ruling.map(|reason| view! { <p>{t!("The ministry has decided that this figure stands: {reason}", reason = reason)}</p> });
     let (material, reason, date, seen) = (material(&round.material), Input::empty(), round.date, seen(round));
     let loads = Vec::from_iter(round.pickups.iter().map(|pickup| load(pickup, &material))).join(", ");
     let doubts = round
@@ -139,9 +156,9 @@ fn entry(round: &RoundView, signing: Signing) -> AnyView {
         view! { <TextField label=t!("What is wrong?") input=reason /> <div class="actions grave"><Button text=t!("Dispute it") press=press /></div> }.into_any()
     };
     view! {
-        <li><details>
-            <summary class="spread"><span><strong>{loads}</strong> <br /> <span class="muted">{locale().date(date)}</span></span> {round.pickups.iter().find_map(reply_badge)}</summary>
-            <div class="stack"><p class="muted">{round_lead(round)}</p> {doubts} {action}</div>
+        <li><details open=move || opened.get() == id.get_value()>
+            <summary class="spread" on:click=toggle><span><strong>{loads}</strong> <br /> <span class="muted">{locale().date(date)}</span></span> {round.pickups.iter().find_map(reply_badge)}</summary>
+            <div class="stack"><p class="muted">{round_lead(round)}</p> {doubts} {ruling} {action}</div>
         </details></li>
     }
     .into_any()

@@ -27,7 +27,7 @@ pub(super) struct Flags {
     /// The server's public URL
     #[arg(long, env = "SEALMARK_SERVER", value_name = "URL", value_parser = PublicUrl::parse)]
     server: PublicUrl,
-    /// Read the file and say what it holds, but sign nothing
+    /// Read the file and say what it holds, but sign nothing. Stores and limits are checked only when it is sent
     #[arg(long, env = "SEALMARK_DRY_RUN", value_parser = BoolishValueParser::new())]
     dry_run: bool,
     /// Read a column as one such as supplier or details.weight, or with none leave it out. Repeat it for several

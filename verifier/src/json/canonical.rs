@@ -70,6 +70,7 @@ fn write_text(text: &str, out: &mut String) {
     }
 }
 
+#[cfg(not(target_arch = "wasm32"))]
 #[cfg(test)]
 mod tests {
     use proptest::{

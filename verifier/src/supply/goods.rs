@@ -123,6 +123,7 @@ impl Goods {
     }
 }
 
+#[cfg(not(target_arch = "wasm32"))]
 #[cfg(test)]
 mod tests {
     use proptest::{prelude::*, test_runner::RngSeed};

@@ -48,7 +48,8 @@ errors! {
         BrokenConfidentialRule => "These details break a rule about the batch's confidential figures. Check them, or ask its producer.",
         OverShare { kind: Text, share: Amount, most: Amount } => "{kind} is {share}% of what was drawn, and the limit is {most}%.",
         OverShareInDoubt { kind: Text, share: Amount, doubtful: Amount, most: Amount } => "{kind} is {share}% of what was drawn, counting the {doubtful}% that is doubtful, and the limit is {most}%.",
-        OverYield { weight: Text, most: Text } => "The weight is {weight}, but what was drawn can yield at most {most}. Doubtful goods yield nothing.",
+        OverYield { weight: Text, most: Text } => "The weight is {weight}, but what was drawn can yield at most {most}.",
+        OverYieldInDoubt { weight: Text, most: Text } => "The weight is {weight}, but what was drawn can yield at most {most}. Doubtful goods yield nothing.",
         OverWeight { packed: Text, weight: Text } => "The packs hold {packed} together, but the batch weighs {weight}.",
         UnknownPack { gtin: String } => "{gtin} is not among the GTINs that the batch was opened with.",
         MadeTooEarly { made: Date, collected: Date } => "It is dated {made}, but holds goods that were collected on {collected}.",
@@ -76,7 +77,7 @@ impl SupplyRefusal {
             Self::UnknownBusiness { .. } | Self::AlreadyDelivered => "confidential.to",
             Self::FutureDate { .. } => "date",
             Self::UnknownRound | Self::ReceivedAlready => "round",
-            Self::OverYield { .. } => "confidential.eventDetails",
+            Self::OverYield { .. } | Self::OverYieldInDoubt { .. } => "confidential.eventDetails",
             Self::OverWeight { .. } | Self::UnknownPack { .. } => "confidential.packs",
             _ => return None,
         };

@@ -155,6 +155,14 @@ fn form(licence: VerifiedLicence, recent: &[RoundView], is_correction: bool) -> 
 
     let taken: Vec<(Date, Option<Label>)> =
         recent.iter().filter(|_| !is_correction).map(|round| (round.date, round.round_id.clone())).collect();
+    let is_taken = Memo::new(move |_| {
+        Date::parse(&date.value.get())
+            .is_ok_and(|date| taken.contains(&(date, Label::parse(&name.value.get()).ok())))
+    });
+    let naming = move || match is_taken.get() {
+        true => t!("You have signed a round of this name for that day. Give this one another name."),
+        false => t!("It is public. Name no farm in it."),
+    };
     let (corrects, for_submit) =
         (corrected.map(|round| (round.document_id.clone(), round.index)), name_of_material.clone());
     let (is_empty, new_farm) = (RwSignal::new(false), Input::empty());
@@ -172,7 +180,7 @@ fn form(licence: VerifiedLicence, recent: &[RoundView], is_correction: bool) -> 
         let (Some(round_id), Some(date), Some(to), Some(mut pickups)) = read else { return };
         pickups.retain(|line| line.quantity > Amount::ZERO);
         is_empty.set(pickups.is_empty() && !is_correction);
-        if taken.contains(&(date, Some(round_id.clone()))) {
+        if is_taken.get_untracked() {
             return name.refuse(t!(
                 "You have signed a round of this name for that day. Give this one another name."
             ));
@@ -241,7 +249,7 @@ fn form(licence: VerifiedLicence, recent: &[RoundView], is_correction: bool) -> 
         <Screen title=if is_correction { t!("Correct this round") } else { t!("Round") } back="/">
             {signing.refusal()}
             <Form job=signing.job action=t!("Sign the round") submit=submit>
-                <div class="pair"><TextField label=t!("Name of the round") hint=t!("It is public. Name no farm in it.") input=name /> <TextField label=t!("Date") input=date kind="date" hint=Signal::derive(late) /> {producer}</div>
+                <div class="pair"><TextField label=t!("Name of the round") hint=Signal::derive(naming) input=name /> <TextField label=t!("Date") input=date kind="date" hint=Signal::derive(late) /> {producer}</div>
                 <div class="stops">{move || stops.get().into_iter().enumerate().map(|(place, (stop, input))| stop_field(place, stop, input, &defined.get_value())).collect_view()}</div>
                 {adder}
                 <p class="question" role="status">{total}</p>
@@ -278,6 +286,9 @@ fn stop_field(place: usize, stop: Stop, input: Input, material: &Material) -> An
                 "This holding can give at most {most}. Anything more is doubtful.",
                 most = material.say(ceiling)
             ),
+            None if peek(input, &material.unit).is_none() && !input.value.read().trim().is_empty() => {
+                t!("This is not counted yet. Write it as plain digits.")
+            }
             None => stop.warning.clone().unwrap_or_default(),
         }
     });
@@ -302,11 +313,14 @@ fn add_farm(number: Input, stops: Stops, name: ProductName, material: StoredValu
                 Ok(Found { business, kinds, .. }) if !kinds.is_empty() => {
                     (business.business_id, business.name.to_string(), kinds, None)
                 }
-                Ok(Found { business, .. }) => (
+                Ok(Found { business, is_licensed, .. }) => (
                     business.business_id,
                     business.name.to_string(),
                     every,
-                    Some(t!("It is not licensed to supply this, so it would be doubtful.")),
+                    Some(match is_licensed {
+                        true => t!("The register shows no holdings for it, so it would be doubtful."),
+                        false => t!("It is not licensed to supply this, so it would be doubtful."),
+                    }),
                 ),
                 Err(failure) if failure.problem().is_transient() => (
                     id.trim().to_owned(),

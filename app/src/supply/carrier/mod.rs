@@ -43,7 +43,7 @@ pub fn rounds(licence: VerifiedLicence, above: Above) -> AnyView {
                 .into_any();
             }
             for name in rounds.iter().filter_map(|round| round.round_id.as_ref()) {
-                names.extend((!names.contains(&name) && names.len() < 4).then_some(name));
+                names.extend((!names.contains(&name) && names.len() < 10).then_some(name));
             }
             // The one that was driven longest ago is likely to be next.
             names.reverse();

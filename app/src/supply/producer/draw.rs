@@ -75,6 +75,11 @@ pub(super) fn margins(margins: Vec<(bool, String)>) -> AnyView {
     view! { <div class="stack" role="status" hidden=is_empty>{margins.into_iter().map(margin).collect_view()}</div> }.into_any()
 }
 
+/// For the correction of a finished batch.
+pub(super) fn warning_of_caution() -> AnyView {
+    view! { <Notice tone=Tone::Warn text=t!("A correction is always recorded. If the batch then breaks its rules, its page warns shoppers and the ministry is told.") /> }.into_any()
+}
+
 /// The stores once `draws` are taken, and what those come to.
 fn take(stores: &[StoreView], draws: &[Draw]) -> (Vec<StoreView>, Vec<(ProductName, Mix)>) {
     let (mut stores, mut goods) = (stores.to_vec(), Vec::<(ProductName, Mix)>::new());
@@ -147,7 +152,13 @@ fn form(
     })));
     let sizes: Vec<Gtin> = signing
         .entered("/gtins")
-        .or(plant.vats.last().or(plant.last.first()).map(|vat| vat.gtins.clone()))
+        .or(plant
+            .vats
+            .iter()
+            .rev()
+            .chain(&plant.last)
+            .map(|vat| vat.gtins.clone())
+            .find(|gtins| !gtins.is_empty()))
         .unwrap_or_default();
     let (lot, gtins) = (
         Input::new(signing.entered("/batchId").unwrap_or_else(|| next_lot(&plant))),
@@ -182,6 +193,12 @@ fn form(
         recipe.clone(),
         recipe.unit(&product).map(ToString::to_string).unwrap_or_default(),
     );
+    let finish = corrected.as_ref().and_then(|vat| vat.finish.as_ref());
+    let weight = finish.and_then(|finish| {
+        finish.readings.iter().find(|reading| reading.key == recipe.weight)?.value.quantity()
+    });
+    let (weight, is_finished) = (weight.map_or(Amount::ZERO, |(weight, _)| weight), finish.is_some());
+    let held = corrected.as_ref().map(|vat| vat.goods.clone());
     let preview = move || {
         let draw = |(store, material, input): (StoreView, Material, Input)| {
             Some(Draw {
@@ -190,19 +207,30 @@ fn form(
                 store: store.name,
             })
         };
-        let (_, goods) =
-            take(&stores.get_value(), &Vec::from_iter(lines.get_value().into_iter().filter_map(draw)));
+        let draws = Vec::from_iter(lines.get_value().into_iter().filter_map(draw));
+        // The stores have moved on since, so a correction is reckoned by what the batch holds.
+        let resized = |(name, mix): &(ProductName, Mix)| {
+            (
+                name.clone(),
+                mix.resized(
+                    draws.iter().filter(|draw| draw.material == *name).map(|draw| draw.quantity).sum(),
+                ),
+            )
+        };
+        let goods = held
+            .as_ref()
+            .map_or_else(|| take(&stores.get_value(), &draws).1, |held| held.iter().map(resized).collect());
         let (mut all, most) = (
             limits(&for_preview, &goods, browser::today()),
             for_preview.yield_of(goods.iter().map(|(name, mix)| (name, mix))),
         );
         all.extend((!goods.is_empty()).then(|| {
             (
-                most > Amount::ZERO,
+                Recipe::allows(weight, most),
                 t!("It can yield at most {amount} {unit}.", amount = most.shown(), unit = unit),
             )
         }));
-        (!is_correction).then(|| margins(all))
+        margins(all)
     };
     let is_empty = RwSignal::new(false);
     let submit = move || {
@@ -299,7 +327,7 @@ fn form(
                 {preview}
                 {move || is_empty.get().then(|| view! { <Notice tone=Tone::Bad text=t!("Type how much is drawn from one store at least.") /> })}
                 {if is_correction {
-                    signing.reason_field(true)
+                    view! { {signing.reason_field(true)} {is_finished.then(warning_of_caution)} }.into_any()
                 } else {
                     view! { <TextField label=t!("GTINs (optional)") hint=t!("One on each line, for each size of pack. They are kept for the next batch.") input=gtins kind="lines" /> }.into_any()
                 }}

@@ -28,7 +28,7 @@ use crate::{
         signing::{Signed, Signing, queue_view},
         supplier::choice,
     },
-    ui::{Checks, Choice, Form, Input, Navigation, Row, Screen, TextField, not_found},
+    ui::{Checks, Choice, Form, Input, Link, Navigation, Row, Screen, TextField, not_found},
 };
 
 const ACTS: [StoreAct; 5] =
@@ -189,6 +189,6 @@ pub fn history(licence: VerifiedLicence) -> AnyView {
             let events = (!events.is_empty()).then(|| view! { <h2>{t!("Stores")}</h2> <ul class="rows">{events.into_iter().map(row).collect_view()}</ul> });
             view! { {naming} {signing.job.view()} {events} }.into_any()
         });
-        view! { {queue_view()} {rest} {rounds} }.into_any()
+        view! { {queue_view()} <Link to="/wallet/codes" text=t!("Finished batches, to see or correct") /> {rest} {rounds} }.into_any()
     })
 }

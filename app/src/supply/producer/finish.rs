@@ -15,7 +15,7 @@ use sealmark_verifier::{
 use serde_json::{Map, Value};
 
 use super::{
-    draw::{limits, margins},
+    draw::{limits, margins, warning_of_caution},
     in_hand, recipe_of,
 };
 use crate::{
@@ -26,7 +26,7 @@ use crate::{
     session::{Wallet, wallet::NUMBER},
     supply::{
         books::{self, with_plant},
-        parts::{all, level, material, material_label, peek, positive, typed},
+        parts::{all, level, material, material_label, peek, positive, small_unit, typed},
         signing::{Signed, Signing},
     },
     ui::{Form, Input, Link, Navigation, Screen, TextField, not_found},
@@ -130,7 +130,7 @@ fn form(
         .flat_map(|Size(gtin, grams, count)| [(format!("{NUMBER}{gtin}"), grams), (gtin.to_string(), count)]);
     Wallet::get().keep_draft(draft.clone(), of_sizes.chain(details.inputs()).collect());
 
-    let small = Label::from_name(if unit.as_str().eq_ignore_ascii_case("l") { "ml" } else { "g" });
+    let small = Label::from_name(small_unit(&unit));
     let small_name = small.as_str().to_lowercase();
     let size_fields = |Size(gtin, grams, count): Size| {
         view! {
@@ -248,7 +248,7 @@ fn form(
                 {fields}
                 {size_fields}
                 {check}
-                {corrects.map(|_| signing.reason_field(true))}
+                {corrects.map(|_| view! { {signing.reason_field(true)} {warning_of_caution()} })}
                 <p class="muted">{audience}</p>
             </Form>
             <section class="card"><h2>{t!("What went into it")}</h2> {goods}</section>

@@ -39,7 +39,7 @@ use super::{
     witnesses::ask,
 };
 
-fn sample(version: &str, name: &str) -> String {
+pub fn sample(version: &str, name: &str) -> String {
     fs::read_to_string(path(version, name)).unwrap()
 }
 
@@ -90,7 +90,7 @@ async fn version_1() {
     fixture.post("/update_batch", &farm.sign(&server.log, MILK, &statement).unwrap()).await.ok();
 }
 
-async fn from_backup(version: &str, name: &str) -> Fixture {
+pub async fn from_backup(version: &str, name: &str) -> Fixture {
     let (folder, database) = (tempfile::tempdir().unwrap(), empty_database().await);
     let data = folder.path().to_owned();
     let (to, store) =

@@ -3,6 +3,7 @@
 mod corrections;
 mod definitions;
 mod doubts;
+mod formats;
 mod frauds;
 mod limits;
 mod races;

@@ -133,7 +133,11 @@ pub(super) async fn follow_batch(
     id: &DocumentId,
     findings: &Findings,
 ) -> Result<()> {
-    let lines = findings.breaches.iter().map(|(_, breach)| breach.to_text()).collect();
+    let lines = findings
+        .breaches
+        .iter()
+        .map(|(_, breach)| text!("Batch {id}: {cause}", id = findings.vat.lot, cause = breach))
+        .collect();
     follow(books, id, alert("batch", findings.vat.owner, lines, scheme)).await
 }
 

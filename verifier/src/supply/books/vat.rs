@@ -13,7 +13,7 @@ use crate::{
         pack_gtins,
     },
     json,
-    name::{Key, Label, ProductName},
+    name::{BatchId, Key, Label, ProductName},
     product::{Amount, DetailValue, Product, Reading},
     record::Position,
     supply::{
@@ -29,6 +29,7 @@ use crate::{
 pub struct Vat {
     /// The register's number of its producer.
     pub owner: u64,
+    pub lot: BatchId,
     pub drawn_on: Date,
     pub gtins: Vec<Gtin>,
     pub draws: Vec<Draw>,
@@ -108,9 +109,13 @@ impl Finish {
         let most = self.recipe.yield_of(goods.iter().map(|(material, goods)| (material, &goods.mix)));
         if !Recipe::allows(self.weight, most) {
             let most = if most.shown() < self.weight { most.shown() } else { most };
+            let (weight, most) = (say(self.weight), say(most));
             breaches.push((
                 Check::Weight,
-                SupplyRefusal::OverYield { weight: say(self.weight), most: say(most) },
+                match goods.iter().any(|(_, goods)| goods.mix.doubtful > Amount::ZERO) {
+                    true => SupplyRefusal::OverYieldInDoubt { weight, most },
+                    false => SupplyRefusal::OverYield { weight, most },
+                },
             ));
         }
         let packed = Packs::weight(&self.packs);
@@ -218,6 +223,7 @@ impl<S: Shelf> Books<S> {
             None if batch.opened.index != entered.at.index => return Err(SupplyRefusal::DrawsLost.into()),
             None => Vat {
                 owner: entered.register.signer,
+                lot: batch.batch_id.clone(),
                 drawn_on: entered.register.today,
                 gtins: batch.gtin.iter().cloned().chain(pack_gtins(entered.statement)?).fold(
                     Vec::new(),

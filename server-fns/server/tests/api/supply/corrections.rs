@@ -109,7 +109,9 @@ async fn a_batchs_draws_and_weight_are_corrected_and_a_cancelled_one_gives_its_g
     };
     correct(&finished, island.finishing(id, 200.0, 0)).await.ok();
     assert!(!island.is_verified(id).await);
-    island.assert_alert("The weight is 200 kg, but what was drawn can yield at most 100 kg").await;
+    island
+        .assert_alert("Batch LOT-0002: The weight is 200 kg, but what was drawn can yield at most 100 kg")
+        .await;
     let draws = |litres| json!({"eventDetails": {}, "confidential": island.opening(dairy, "", &[("Silo", litres)])["confidential"]});
     correct(&opened, draws(1001.0)).await.refused(409, "NotInStore", "");
     correct(&opened, draws(800.0)).await.ok();

@@ -101,3 +101,20 @@ async fn a_time_tells_a_days_two_cleanings_apart_in_two_files() {
     };
     assert_ne!(cleaned("06:00").await, cleaned("18:00").await);
 }
+
+#[tokio::test]
+async fn what_programs_do_to_a_file_changes_no_record_or_is_named() {
+    let island = Island::new().await;
+    let plain = String::from_utf8(sample("day.csv")).unwrap().replace("Silo 1", "Σιλό");
+    let saved = plain.replace("Σιλό", "Σιλο\u{301}").replace("0018,", "0018.0,")
+        + "Total,,,,,,9398.5,,,520.25,,19042000000043,675,1700\n";
+    assert_eq!(
+        island.read(saved, json!({})).await.unwrap(),
+        island.read(plain.clone(), json!({})).await.unwrap()
+    );
+    let rounded = island.read(plain.replace(",3100,", ",3.1E+03,"), json!({})).await.unwrap_err();
+    assert!(
+        rounded.starts_with("Row 6") && rounded.contains("may have lost digits") && !rounded.contains('\n'),
+        "{rounded}"
+    );
+}

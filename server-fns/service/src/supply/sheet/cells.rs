@@ -2,6 +2,7 @@
 
 use sealmark_client::supply::SheetOptions;
 use sealmark_verifier::{
+    json::excerpt,
     name::{Key, Label},
     product::{Amount, Detail, DetailType, DetailValue, ValueError, read_quantity},
     text,
@@ -123,6 +124,12 @@ impl Cells<'_> {
 
     pub fn amount(&self, key: &str, unit: &Label) -> Read<Amount> {
         self.parse(key, |cell| {
+            if cell.contains(['E', 'e']) && cell.replace(',', ".").parse::<f64>().is_ok() {
+                return Err(text!(
+                    "“{typed}” may have lost digits. Format the column as plain numbers, and save it again.",
+                    typed = excerpt(cell)
+                ));
+            }
             match (read_quantity(&cell.into(), unit, None), self.conventions.decimal_mark) {
                 (Err(ValueError::AmbiguousNumber { typed, one, other }), mark) => match mark {
                     Some(mark) => Amount::parse(if typed.contains(mark) { &other } else { &one })

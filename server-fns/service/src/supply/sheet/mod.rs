@@ -15,6 +15,7 @@ use sealmark_client::{
 use sealmark_store::{Error, ErrorKind, Result, compute};
 use sealmark_verifier::{identity::Did, product::Product, text::ToText};
 use steps::Steps;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Supply, read};
 use crate::{
@@ -56,6 +57,8 @@ pub fn read(file: &[u8], options: &SheetOptions, catalogue: &[Product], signer: 
         table => table.map_err(refuse)?,
     };
     plan.faults.extend(records.iter_mut().filter_map(|record| record.fault.take()));
+    // A Mac writes an accent apart from its letter, which would name another store.
+    records.iter_mut().flat_map(|record| &mut record.cells).for_each(|cell| *cell = cell.nfc().collect());
     let (conventions, mut faults) = (Conventions::of(&records, &columns, options), Notes::default());
     let mut steps = Steps::new(catalogue, signer);
     for record in &records {
@@ -64,8 +67,13 @@ pub fn read(file: &[u8], options: &SheetOptions, catalogue: &[Product], signer: 
             faults.on_cell(record.row, &cells.title(&column), cause);
         }
     }
-    plan.steps = steps.finish(&mut faults, &mut notes);
     plan.faults.extend(faults.into_texts());
+    // A row that could not be read leaves gaps, which are not worth telling of.
+    let (mut gaps, mut unsaid) = Default::default();
+    plan.steps = steps.finish(&mut gaps, if plan.faults.is_empty() { &mut notes } else { &mut unsaid });
+    if plan.faults.is_empty() {
+        plan.faults = gaps.into_texts();
+    }
     Ok(Plan { notes: notes.into_texts(), ..plan })
 }
 

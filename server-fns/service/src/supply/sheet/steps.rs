@@ -133,8 +133,10 @@ impl<'a> Steps<'a> {
 
     pub fn add(&mut self, cells: &Cells<'_>, notes: &mut Notes) -> Read<()> {
         let (has, row) = (|key| cells.get(key).is_some(), cells.record.row);
+        // A row of totals may have added up the GTINs too.
+        let is_dated_line = has(DATE) && (has(KIND) || has(GTIN));
         let what = match cells.get(RECORD) {
-            _ if ![ROUND, SUPPLIER, STORE, BATCH, KIND, GTIN].into_iter().any(has) => {
+            _ if !is_dated_line && ![ROUND, SUPPLIER, STORE, BATCH].into_iter().any(has) => {
                 notes.on_row(row, text!("Left out, as it names no round, supplier, store or batch."));
                 return Ok(());
             }
@@ -328,7 +330,8 @@ impl<'a> Steps<'a> {
                         own.iter().filter(is_it).map(|own| Deed::id_of_round(own, &self.signer.address)),
                     );
                     let found = found.first().filter(|_| found.len() == 1);
-                    let stores = Vec::from_iter(into.iter().map(|line| &line.store));
+                    let stores =
+                        Vec::from_iter(into.iter().map(|line| with_amount(&line.store, line.quantity)));
                     let title = text!(
                         "Round {name} of {date}, received into {stores}",
                         name = round.name,
@@ -343,7 +346,9 @@ impl<'a> Steps<'a> {
                     )
                 }
                 Draft::Event { material, act, part } => {
-                    let title = text!("{store}: {act}", store = part.store, act = act);
+                    let store =
+                        part.quantity.map_or(part.store.to_text(), |amount| with_amount(&part.store, amount));
+                    let title = text!("{store}: {act}", store = store, act = act);
                     (
                         "/store_event",
                         title,
@@ -360,6 +365,11 @@ impl<'a> Steps<'a> {
         }
         planned
     }
+}
+
+/// For a preview, in which the person sees how a number was read.
+fn with_amount(store: &Label, amount: Amount) -> Text {
+    text!("{store} ({amount})", store = store, amount = amount)
 }
 
 fn no_product() -> Text {

@@ -16,7 +16,7 @@ use sealmark_verifier::{
 };
 use serde_json::{Map, Value, json};
 
-use super::{Draft, Step, Steps, choose, differs, fault, is_called, no_product};
+use super::{Draft, Step, Steps, choose, differs, fault, is_called, no_product, with_amount};
 use crate::{
     sheet::Notes,
     supply::sheet::{
@@ -95,7 +95,7 @@ impl Steps<'_> {
 impl BatchRows<'_> {
     /// A GTIN with no count only has its link ready.
     fn add_packs(&mut self, cells: &Cells<'_>) -> Read<()> {
-        let gtin = cells.parse(GTIN, Gtin::parse)?;
+        let gtin = cells.parse(GTIN, |cell| Gtin::parse(cell.strip_suffix(".0").unwrap_or(cell)))?;
         self.gtins.extend((!self.gtins.contains(&gtin)).then(|| gtin.clone()));
         if cells.get(COUNT).is_some() {
             let unit = Label::parse("g").map_err(|cause| (GRAMS.to_owned(), cause.to_text()))?;
@@ -133,7 +133,7 @@ impl BatchRows<'_> {
             let title = text!(
                 "Batch {id}, drawn from {stores}",
                 id = lot,
-                stores = Vec::from_iter(draws.iter().map(|draw| &draw.store))
+                stores = Vec::from_iter(draws.iter().map(|draw| with_amount(&draw.store, draw.quantity)))
             );
             let request = json!({"productName": product.name(), "batchId": lot, "requiredActions": [], "gtins": self.gtins, "confidential": {"draws": draws}});
             steps.push(step(rows, title, "/init_new_batch", request));
