@@ -18,7 +18,7 @@ first@example.org;Test;First;+357 99 000002
 second@example.org;Test;Second;+357 99 000003
 `;
 const REASON = "The stamp is unreadable";
-const pdf = (name) => ({ name, mimeType: "application/pdf", buffer: Buffer.from(`%PDF-1.4 confidential ${randomBytes(400_000).toString("hex")}`) });
+const pdf = (name) => ({ name, mimeType: "application/pdf", buffer: Buffer.from(`%PDF-1.4 undisclosed ${randomBytes(400_000).toString("hex")}`) });
 
 async function pick(scope, label, name) {
   await field(scope, label).fill(name);
@@ -166,7 +166,7 @@ test("imported people take a document through three steps, and the server never 
     const stored = await Promise.all((await everyFile(server.data)).map((file) => readFile(file)));
     const haystack = Buffer.concat([...sent, ...stored, Buffer.from(server.output)]);
     expect(Buffer.concat(sent).length).toBeGreaterThan(bad.buffer.length + good.buffer.length);
-    for (const secret of ["confidential", good.buffer.subarray(-60).toString(), "certificate.pdf", REASON, PASSWORD, clerk.recoveryCode]) {
+    for (const secret of ["undisclosed", good.buffer.subarray(-60).toString(), "certificate.pdf", REASON, PASSWORD, clerk.recoveryCode]) {
       const encoded = [0, 1, 2].flatMap((skip) => ["base64", "base64url"].map((form) => Buffer.from(secret.slice(skip)).toString(form).slice(0, -4)));
       for (const form of [secret, encodeURIComponent(secret), Buffer.from(secret).toString("hex"), ...encoded]) expect(haystack.includes(form), form).toBe(false);
     }

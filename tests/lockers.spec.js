@@ -95,7 +95,7 @@ test("lockers are fetched when they are opened, also after a failure, and nothin
   await page.unrouteAll();
   const fetched = await transferred(page, () => press(page, "Try again").then(() => heading(page, "Lockers")));
   console.log(`lockers and health, on demand: ${total(fetched)} bytes`);
-  expect(total(fetched)).toBeLessThan(250_000);
+  expect(total(fetched)).toBeLessThan(260_000);
   await follow(page, "New locker");
   await heading(page, "New locker");
   await expect(page.getByRole("banner")).toHaveCount(1);

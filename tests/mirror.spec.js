@@ -37,8 +37,10 @@ test("every batch and event arrives exactly once, through time-outs, errors, an 
   const flags = await flagsFor(ebsi);
   await server.start(...flags);
   await chain.actors[0].send("/update_batch", { documentId: large, eventDetails: DETAILS[chain.actors[0].event] });
-  const log = await call(`${server.url}/log/entries`);
-  const wanted = log.map((listed) => ({ ...listed, of: (listed.entry?.content.statement ?? listed.entry?.content.order)?.record.id })).filter(({ of }) => of);
+  const log = [];
+  while (log.length < log.push(...(await call(`${server.url}/log/entries?start=${log.length}`))));
+  const records = log.map((listed) => [listed, (listed.entry?.content.statement ?? listed.entry?.content.order)?.record]);
+  const wanted = records.filter(([, record]) => record?.kind === "batch").map(([listed, { id }]) => ({ ...listed, of: id }));
   const portal = await profile();
   await signIn(portal, server);
   await sees(portal, "The copy to EBSI is held up.");

@@ -54,7 +54,7 @@ test("an admin defines a product, and a batch of it reaches a verified consumer 
   await follow(admin, "Thyme Honey");
   await press(admin, "Delete this product");
   await press(admin, "Yes, delete");
-  await expect(admin.locator("main a.row")).toHaveCount(2);
+  await expect(admin.locator("main a.row")).toHaveCount(3);
   const phone = await profile();
   await phone.goto(link);
   await verdict(phone, "verified");

@@ -1,10 +1,12 @@
 // Rounds and stores off the main road, the ministry's side of them, and the demo's month.
 
 import { readFile } from "node:fs/promises";
+import { fileURLToPath } from "node:url";
 import { DAIRY, FARMS, HAULIER, clients, day, enrol, play } from "./support/dairy.js";
 import { admin, call } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
 import { demoWallet, field, fill, follow, heading, join, open, press, sees, signIn, unlock, verdict, waiting } from "./support/people.js";
+import { newFolder, sealmark } from "./support/server.js";
 import { DESK, expect, test } from "./support/test.js";
 
 const UTC = ["--time-zone", "UTC"];
@@ -227,10 +229,13 @@ test("the demo has a month of a dairy's work, and olive oil", async ({ serve, pr
   }
 });
 
-test("a round left waiting by version 1 of the queue is still there", async ({ remote, profile }) => {
-  const page = await profile();
-  await page.goto(remote.url);
-  const entries = await readFile(new URL("../server-fns/fixtures/v2/supply/wallet-storage.json", import.meta.url), "utf8");
+test("a round left waiting by version 1 of the queue is still there", async ({ serve, profile }) => {
+  const [page, data] = [await profile({ serviceWorkers: "block" }), await newFolder()];
+  const sample = (name) => fileURLToPath(new URL(`../server-fns/fixtures/v2/supply/${name}`, import.meta.url));
+  expect(await sealmark("restore", sample("backup.gz"), "--data", data)).toMatchObject({ code: 0 });
+  await page.route("**/round", (route) => route.abort());
+  await page.goto((await serve({ data })).url);
+  const entries = await readFile(sample("wallet-storage.json"), "utf8");
   await page.evaluate((entries) => Object.assign(localStorage, entries), JSON.parse(entries));
   await page.reload();
   await heading(page, "Unlock your wallet");

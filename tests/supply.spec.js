@@ -5,7 +5,7 @@ import { join as path } from "node:path";
 import { DAIRY, DAY, FARMS, HAULIER, PACKS, SILOS, clients, csv, day, enrol, play, rows } from "./support/dairy.js";
 import { admin, call } from "./support/jose-client.js";
 import { inspect, readQrCode, total, transferred } from "./support/looks.js";
-import { PASSWORD, field, fill, follow, heading, join, open, press, sees, unlock, verdict, waiting } from "./support/people.js";
+import { PASSWORD, field, follow, heading, join, open, press, sees, unlock, verdict, waiting } from "./support/people.js";
 import { ADMIN_PASSWORD, BINARY, run, sealmark } from "./support/server.js";
 import { PHONE, expect, test } from "./support/test.js";
 

@@ -5,7 +5,8 @@
 
 use serde_json::{Map, Value};
 
-use super::{JsonError, number};
+use super::JsonError;
+use crate::value::number;
 
 /// A double holds every whole number below this exactly.
 const EXACT: u64 = 1 << 53;

@@ -4,16 +4,15 @@
 //! [RFC 8785]: https://www.rfc-editor.org/rfc/rfc8785
 
 mod canonical;
-mod number;
 mod typed;
 
 use std::{borrow::Cow, collections::BTreeSet};
 
-#[doc(hidden)]
-pub use number::double;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
+#[doc(hidden)]
+pub use crate::value::number::double;
 use crate::{digest::Digest, errors};
 
 /// The most characters in one text value of a statement.

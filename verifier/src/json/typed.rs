@@ -98,7 +98,7 @@ impl<'de> Deserializer<'de> for ValueDeserializer<'de> {
         match self.0 {
             Value::Null => visitor.visit_unit(),
             Value::Bool(flag) => visitor.visit_bool(*flag),
-            Value::Number(number) => super::number::visit(number, visitor),
+            Value::Number(number) => crate::value::number::visit(number, visitor),
             Value::String(text) => visitor.visit_borrowed_str(text),
             Value::Array(items) => visitor.visit_seq(Items::of(items)),
             Value::Object(members) => visitor.visit_map(Members::of(members)),

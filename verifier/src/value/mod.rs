@@ -5,6 +5,7 @@
 
 mod amount;
 pub mod name;
+pub(crate) mod number;
 mod sent;
 pub mod text;
 pub mod time;

@@ -29,7 +29,8 @@ pub(crate) fn sent_text(sent: &Value) -> Result<String, ValueError> {
         Value::String(text) if text.trim().is_empty() => Err(ValueError::Empty),
         Value::String(text) => Ok(text.trim().to_owned()),
         // A signature covers a number's canonical form, not the digits that were sent.
-        Value::Number(_) | Value::Bool(_) => crate::json::canonical(sent).map_err(|_| ValueError::TooLarge),
+        Value::Number(number) => super::number::canonical(number).ok_or(ValueError::TooLarge),
+        Value::Bool(flag) => Ok(flag.to_string()),
         Value::Array(_) | Value::Object(_) => Err(ValueError::NotText),
     }
 }

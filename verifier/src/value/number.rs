@@ -3,7 +3,7 @@
 //! RFC 8785 writes a number as JavaScript does. With the feature `browser` that is left to JavaScript itself, since the
 //! tables for reading and writing one would be a tenth of the consumer page.
 
-pub(super) use with::{canonical, visit};
+pub(crate) use with::{canonical, visit};
 
 /// The nearest double to `value`, if it is a number and there is one.
 pub fn double(value: &serde_json::Value) -> Option<f64> {
