@@ -51,7 +51,7 @@ async function check() {
     if (!(await words)) document.documentElement.lang = "en";
     const show = async (translations = "[]") => {
       const reader = new checker.Shopper(document.documentElement.lang, translations);
-      const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site);
+      const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site, site.pack ?? "");
       document.title = title;
       document.body.innerHTML = body;
       if (hasFailed()) keepWarning();

@@ -15,6 +15,8 @@ mod api;
 mod approval;
 mod batch;
 mod browser;
+mod chart;
+mod control;
 mod failure;
 mod grant;
 mod health;

@@ -12,9 +12,9 @@ export const translations = (part, language) => (known[`${part}.${language}`] ??
 const SERVER = ["client", "system", "store", "service", "server", "tools"].map((crate) => `server-fns/${crate}/src`);
 const ALL = ["verifier/src", "verifier/page/src", "app/src", ...SERVER].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
 /** Rounds and stores, whose words the wallet and the portal both download later. */
-const SUPPLY = /^(app\/src\/supply\/(?!queue)|verifier\/src\/supply|server-fns\/(client|service)\/src\/supply|server-fns\/service\/src\/product\/sourcing)/;
+const SUPPLY = /^(app\/src\/(supply\/(?!queue)|control\/(?!figures))|verifier\/src\/supply|server-fns\/(client|service)\/src\/(supply|control|plain_page)|server-fns\/service\/src\/product\/sourcing)/;
 const SOURCES = ALL.filter((path) => !SUPPLY.test(path));
-const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(assessment|rules|link)|bundle\/replay|licence\/mod|product\/detail))/;
+const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(assessment|marks|rules|link)|bundle\/replay|licence\/mod|product\/detail))/;
 const PORTAL = new RegExp([
   "^app/src/(mode/(portal|desk)|session/(staff|desk|sign_out)|ui/lazy|person|approval|notice|sealed|grant|health|ledger/standing|locker|ui/older|account|product/(details|list|new|rule)|licence/(check|issue|row)|batch/(overview|trace)|ui/repeated|register|table)",
   "^server-fns/client/src/(person|sealed|fhir|health)",
@@ -34,7 +34,7 @@ const RECORDS = /^(app\/src\/(grant|locker|health\/(?!audit))|server-fns\/(clien
 const TRAIL = /^(app\/src\/(health\/history|ui\/older)|server-fns\/service\/src\/health\/(damage|trail)|verifier\/src\/health\/statement)/;
 
 /** What the desk never shows. */
-const TRADE = /^(app\/src\/(batch|ledger|licence|product|supply|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|business|licence_check|register)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
+const TRADE = /^(app\/src\/(batch|chart|control|ledger|licence|product|supply|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|business|licence_check|register)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
 
 /** What the portal never shows. */
 const NOT_PORTAL = new RegExp([

@@ -1,7 +1,7 @@
 //! An admin adds, resets and removes accounts.
 
 use leptos::prelude::*;
-use sealmark_client::{
+use sealmark_client::{control::CERTIFIER, 
     account::{AccountView, Role},
     calls,
 };
@@ -19,10 +19,19 @@ use crate::{
 
 const LIST: &str = "/portal/accounts";
 
+/// Every account, and whether it is a certifier's.
+fn fetch(staff: Staff) -> impl Future<Output = crate::failure::Result<Vec<(AccountView, bool)>>> {
+    let (accounts, certifiers) = (staff.call(calls::Accounts {}), staff.call(calls::Certifiers {}));
+    async move {
+        let (accounts, certifiers) = (accounts.await?, certifiers.await?);
+        Ok(accounts.iter().map(|account| (account.clone(), certifiers.contains(&account.user_id))).collect())
+    }
+}
+
 pub fn accounts() -> AnyView {
     let staff = Staff::get();
     let own = staff.session().map(|session| session.user_id);
-    let row = move |AccountView { user_id, role, second_factor }| {
+    let row = move |(AccountView { user_id, role, second_factor }, is_certifier)| {
         let to = if own.as_ref() == Some(&user_id) {
             "/portal/me".to_owned()
         } else {
@@ -33,9 +42,9 @@ pub fn accounts() -> AnyView {
         } else {
             (Tone::Warn, t!("Password only"))
         };
-        view! { <Row to=to title=user_id><p class="badges"><Badge tone=Tone::Plain text=role_name(role) /> <Badge tone=tone text=factor /></p></Row> }
+        view! { <Row to=to title=user_id><p class="badges"><Badge tone=Tone::Plain text=if is_certifier { t!("Certifier") } else { role_name(role) } /> <Badge tone=tone text=factor /></p></Row> }
     };
-    let list = Remote::new(move || staff.call(calls::Accounts {})).view(move |accounts| {
+    let list = Remote::new(move || fetch(staff)).view(move |accounts| {
         view! { <ul class="rows">{accounts.into_iter().map(&row).collect_view()}</ul> }.into_any()
     });
     let saved = Navigation::get().param("saved").map(|name| view! { <Notice tone=Tone::Good text=t!("Saved. Give {name} their password, and ask them to change it.", name = name) /> });
@@ -51,37 +60,35 @@ pub fn edit() -> AnyView {
     let staff = Staff::get();
     let Some(name) = Navigation::get().param("name") else { return form(None) };
     // Untracked, or a renewed session would throw away what has been typed.
-    Remote::new(move || untrack(|| staff.call(calls::Accounts {}))).screen(
+    Remote::new(move || untrack(|| fetch(staff))).screen(
         name.clone(),
         LIST,
         move |accounts| {
-            let account = accounts.into_iter().find(|account| account.user_id == name);
+            let account = accounts.into_iter().find(|(account, _)| account.user_id == name);
             account.map_or_else(|| not_found(LIST), |account| form(Some(account)))
         },
     )
 }
 
-fn form(account: Option<AccountView>) -> AnyView {
+fn form(account: Option<(AccountView, bool)>) -> AnyView {
     let (staff, navigation, job, password) =
         (Staff::get(), Navigation::get(), Job::new(), NewPassword::new());
-    let existing = account.as_ref().and_then(|account| Label::parse(&account.user_id).ok());
+    let existing = account.as_ref().and_then(|(account, _)| Label::parse(&account.user_id).ok());
     let (name, reset) = (Input::new(existing.as_ref().map_or("", Label::as_str)), existing.is_some());
-    let shown = account.map_or(Role::Inspector, |account| account.role);
-    let role = Input::new(value(shown));
+    let shown = account.map_or(Some(Role::Inspector), |(account, is_certifier)| (!is_certifier).then_some(account.role));
+    let role = Input::new(shown.map_or(CERTIFIER.to_owned(), value));
     let submit = move || {
         let (Some(typed), Some(password)) = (name.parse(Label::parse), password.read()) else { return };
-        let role = if role.text() == value(Role::Admin) { Role::Admin } else { Role::Inspector };
+        let role = [Role::Admin, Role::Inspector].into_iter().find(|known| value(*known) == role.text());
         job.run(async move {
-            let saved = if reset {
+            let account = typed.clone();
+            let answer = match role {
                 // A role that was left alone is not sent, since another admin may have changed it.
-                let role = (role != shown).then_some(role);
-                Some(staff.call(calls::ResetAccount { name: typed.clone(), role, password }).await?)
-            } else {
-                name.unless_blamed(
-                    "userId",
-                    staff.call(calls::SaveAccount { name: typed.clone(), role, password, reset }).await,
-                )?
+                _ if reset && role == shown => staff.call(calls::ResetAccount { name: account, role: None, password }).await,
+                Some(role) => staff.call(calls::SaveAccount { name: account, role, password, reset }).await,
+                None => staff.call(calls::SaveCertifier { name: account, password, reset }).await,
             };
+            let saved = if reset { Some(answer?) } else { name.unless_blamed("userId", answer)? };
             if saved.is_some() {
                 navigation.replace(&route(LIST, &[("saved", typed.as_str())]));
             }
@@ -96,7 +103,7 @@ fn form(account: Option<AccountView>) -> AnyView {
         };
         view! { <Confirm text=t!("Remove this account") question=question action=t!("Yes, remove") job=job confirmed=confirmed /> }
     });
-    let roles = [Role::Inspector, Role::Admin].map(|role| (value(role), role_name(role))).to_vec();
+    let roles = [Role::Inspector, Role::Admin].map(|role| (value(role), role_name(role))).into_iter().chain([(CERTIFIER.to_owned(), t!("Certifier"))]).collect();
     let first = if reset {
         view! { <p>{t!("A reset gives the account this role and password, removes its authenticator app, and signs it out.")}</p> }.into_any()
     } else {
@@ -106,7 +113,7 @@ fn form(account: Option<AccountView>) -> AnyView {
         <Screen title=existing.map_or_else(|| t!("Add an account"), |name| name.to_string()) back=LIST>
             <Form job=job action=if reset { t!("Reset the account") } else { t!("Add the account") } submit=submit>
                 {first}
-                <Choice label=t!("Role") input=role options=roles hint=t!("An inspector can read, check, revoke and recall. An admin can do everything.") />
+                <Choice label=t!("Role") input=role options=roles hint=t!("An inspector can read, check, inspect, hold, revoke and recall. An admin can do everything. A certifier is an outside body, which only reads and inspects. Its user name is shown on what it publishes.") />
                 {password.view(t!("New password"), t!("At least 8 characters."))}
             </Form>
             {remove}

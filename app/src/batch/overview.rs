@@ -16,9 +16,8 @@ use crate::{
     language::{locale, say},
     product::{self, Catalogue},
     session::Staff,
-    site::href,
     table::{Bulk, Cell, Line, Table},
-    ui::{Empty, Form, Icon, Input, Job, Navigation, Row, Screen, TextField, Tone},
+    ui::{Button, Empty, Form, Icon, Input, Job, Navigation, Row, Screen, TextField, Tone},
 };
 
 #[derive(Clone, Copy)]
@@ -64,7 +63,7 @@ pub fn batches(stage: Stage) -> AnyView {
         filters: vec![("product", t!("Product"), products)],
         fixed: Some(("stage", stage)),
         actions: Vec::from_iter(
-            (stage != "withdrawn").then(|| (t!("Recall"), recall_chosen as fn(Bulk) -> AnyView)),
+            (stage != "withdrawn" && staff.is_officer()).then(|| (t!("Recall"), recall_chosen as fn(Bulk) -> AnyView)),
         ),
         empty: || {
             view! { <Empty icon=Icon::Inbox title=t!("No batches here") text=t!("Producers open batches from their wallets.") /> }.into_any()
@@ -117,7 +116,8 @@ pub fn staff_row(batch: BatchView) -> AnyView {
     .into_any()
 }
 
-pub fn staff_progress() -> AnyView {
+/// `shipping` gives what stands above its steps.
+pub fn staff_progress(shipping: fn(&sealmark_verifier::batch::DocumentId) -> AnyView) -> AnyView {
     let (staff, navigation) = (Staff::get(), Navigation::get());
     let remote = fetch(&navigation.param("id").unwrap_or_default());
     remote.screen(t!("Batch"), "/portal/in-progress", move |batch| {
@@ -127,12 +127,16 @@ pub fn staff_progress() -> AnyView {
             (false, false) => "/portal/in-progress",
         };
         let document_id = batch.document_id.clone();
-        let export = href(&route("/epcis", &[("id", document_id.as_str())]));
+        let (job, path, name) = (Job::new(), route("/epcis", &[("id", document_id.as_str())]), format!("{}-epcis.json", batch.batch_id));
+        let export = move || {
+            let (path, name) = (path.clone(), name.clone());
+            job.run(async move { staff.download(path, &name).await });
+        };
         let recall = move |reason, job: Job| {
             let recall = Recall { document_id: document_id.clone(), reason };
-            job.run(async move { staff.send::<Value>("POST", "/recall", &recall).await.map(|_| remote.reload()) });
+            job.run(async move { staff.send::<Value>("POST", "/recall", &recall).await.map(|_| remote.start_over()) });
         };
-        let actions = view! { <a class="button secondary" download href=export>{t!("Export as EPCIS")}</a> {batch.closed.is_none().then(|| recall_button(recall))} };
-        screen(&batch, list.to_owned(), None, actions.into_any())
+        let actions = view! { <Button text=t!("Export as EPCIS") press=export /> {job.view()} {(batch.closed.is_none() && staff.is_officer()).then(|| recall_button(recall))} };
+        screen(&batch, list.to_owned(), None, [shipping(&batch.document_id), actions.into_any()])
     })
 }

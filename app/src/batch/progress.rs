@@ -10,9 +10,13 @@ use crate::{
     ui::{Badge, Fact, Link, Notice, Screen, Tone},
 };
 
-pub fn own_progress(licence: &VerifiedLicence, id: &str) -> AnyView {
+/// `shipping` gives what its producer sees above its steps.
+pub fn own_progress(licence: &VerifiedLicence, id: &str, shipping: fn(VerifiedLicence, &str) -> AnyView) -> AnyView {
     let licence = licence.clone();
-    fetch(id).screen(t!("Batch"), "/wallet/done", move |batch| own_view(&licence, &batch, None))
+    fetch(id).screen(t!("Batch"), "/wallet/done", move |batch| {
+        let is_own = licence.subject().last_in_chain && licence.subject().product_name == batch.product_name && licence.acts_for(&batch.created_on_behalf_of);
+        view_with(&licence, &batch, None, is_own.then(|| shipping(licence.clone(), batch.document_id.as_str())))
+    })
 }
 
 /// The event of `licence`'s business, while it can be corrected.
@@ -29,6 +33,10 @@ pub(super) fn correctable<'a>(licence: &VerifiedLicence, batch: &'a BatchView) -
 
 /// The batch, with what `licence`'s holder can do about it.
 pub(super) fn own_view(licence: &VerifiedLicence, batch: &BatchView, notice: Option<String>) -> AnyView {
+    view_with(licence, batch, notice, None)
+}
+
+fn view_with(licence: &VerifiedLicence, batch: &BatchView, notice: Option<String>, first: Option<AnyView>) -> AnyView {
     let subject = licence.subject();
     let is_producer =
         subject.last_in_chain && licence.acts_for(&batch.created_on_behalf_of) && batch.closed.is_none();
@@ -41,14 +49,15 @@ pub(super) fn own_view(licence: &VerifiedLicence, batch: &BatchView, notice: Opt
         {(is_producer && batch.batch_completed).then(|| own_recall(licence.clone(), batch.document_id.clone()))}
     };
     let back = if notice.is_some() { "/" } else { "/wallet/done" };
-    screen(batch, back.to_owned(), notice, actions.into_any())
+    screen(batch, back.to_owned(), notice, [first.into_any(), actions.into_any()])
 }
 
-pub(super) fn screen(batch: &BatchView, back: String, notice: Option<String>, actions: AnyView) -> AnyView {
+pub(super) fn screen(batch: &BatchView, back: String, notice: Option<String>, [first, actions]: [AnyView; 2]) -> AnyView {
     let lead = format!("{} · {}", say(&batch.product_label.text()), batch.created_on_behalf_of_name);
     let contents = view! {
         {withdrawal(batch)}
         {notice.map(|text| view! { <Notice tone=Tone::Plain text=text /> })}
+        {first}
         {timeline(batch)}
         {made_from(batch)}
         <Link to=batch.link.clone() text=t!("View as a customer") outside=true />

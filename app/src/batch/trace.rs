@@ -125,7 +125,7 @@ fn results(
         <Notice tone=tone text=summary />
         <Button text=t!("Export a spreadsheet") icon=Icon::Download press=export />
         {job.view()}
-        {(to_recall > 0).then(|| with_reason(t!("Recall them all"), question, t!("Yes, recall"), act))}
+        {(to_recall > 0 && staff.is_officer()).then(|| with_reason(t!("Recall them all"), question, t!("Yes, recall"), act))}
         <ul class="rows">{batches.into_iter().map(staff_row).collect_view()}</ul>
         {more.map(|text| view! { <p class="muted">{text}</p> })}
     }

@@ -62,6 +62,14 @@ impl Staff {
         self.session().is_some_and(|session| session.role == Role::Admin)
     }
 
+    /// Whether they may revoke, recall and hold, as an outside certifier may not. Only its token says that it is one.
+    pub fn is_officer(self) -> bool {
+        let token = self.session.get_untracked().map(|session| session.access_token).unwrap_or_default();
+        let claims = token.split('.').nth(1).and_then(sealmark_verifier::digest::from_base64url).unwrap_or_default();
+        let claims = api::decode::<serde_json::Value>(&String::from_utf8_lossy(&claims)).unwrap_or_default();
+        claims.get("role").is_none_or(|role| role != sealmark_client::control::CERTIFIER)
+    }
+
     /// Reading this in a `Remote` makes it fetch again after a new sign-in.
     pub fn client(self) -> Client {
         Client {
@@ -94,6 +102,16 @@ impl Staff {
 
     pub async fn upload<T: DeserializeOwned>(self, route: &str, file: &[u8]) -> Result<T> {
         self.watch(untrack(|| self.client()).upload(route, file).await)
+    }
+
+    pub fn bytes(self, route: String) -> impl Future<Output = Result<Vec<u8>>> {
+        let client = self.client();
+        async move { self.watch(client.bytes(&route).await) }
+    }
+
+    pub fn fetch<T: DeserializeOwned>(self, route: String) -> impl Future<Output = Result<T>> {
+        let client = self.client();
+        async move { self.watch(client.get(&route).await) }
     }
 
     pub async fn download(self, route: String, name: &str) -> Result<()> {

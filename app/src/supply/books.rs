@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use crate::{api::Client, browser, failure::Result, session::Wallet, site::site, ui::Remote};
 
 /// Does `work` with a client whose token is the wallet's signed request. With `remembers`, its answers stand in when there is no signal.
-pub(super) async fn as_wallet<T>(
+pub async fn as_wallet<T>(
     wallet: Wallet,
     remembers: bool,
     work: impl AsyncFn(Client) -> Result<T>,
@@ -24,7 +24,7 @@ pub(super) async fn as_wallet<T>(
 }
 
 /// The answer to `route`, for a form. It is fetched once.
-pub(super) fn once<T: DeserializeOwned + Clone + Send + Sync + 'static>(
+pub fn once<T: DeserializeOwned + Clone + Send + Sync + 'static>(
     route: String,
     remembers: bool,
 ) -> Remote<T> {

@@ -11,8 +11,10 @@ mod signing;
 mod staff;
 mod supplier;
 
+pub use books::{as_wallet, once};
 pub use carrier::{round_form, rounds, signed_round};
 pub use import::import;
+pub use parts::{all, small_unit};
 pub use producer::{draw, finish, history, plant, receive, store_event};
 pub use queue::{Queue, Trade};
 pub use secrets::{own_secrets, staff_secrets};

@@ -31,7 +31,7 @@ pub(super) fn material_label(name: &ProductName) -> String {
 }
 
 /// The thousandth of `unit`, which a pack's size is in.
-pub(super) fn small_unit(unit: &Label) -> &'static str {
+pub fn small_unit(unit: &Label) -> &'static str {
     if unit.as_str().eq_ignore_ascii_case("l") { "ml" } else { "g" }
 }
 
@@ -60,7 +60,7 @@ pub(super) fn or_nothing(input: Input, unit: &Label) -> Option<Amount> {
 }
 
 /// Every one of `values`. All are read, so that each field at fault is marked.
-pub(super) fn all<T>(values: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+pub fn all<T>(values: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
     Vec::from_iter(values).into_iter().collect()
 }
 

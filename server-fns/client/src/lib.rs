@@ -9,6 +9,8 @@ pub mod batch;
 pub mod calls;
 #[doc(hidden)]
 pub mod contact;
+#[doc(hidden)]
+pub mod control;
 pub mod demo;
 pub mod device;
 pub mod fhir;

@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use sealmark_service::{announce, approval::stalls, licence, mirror, outbox, supply, witness};
+use sealmark_service::{control, announce, approval::stalls, licence, mirror, outbox, supply, witness};
 use sealmark_store::{
     Result, files,
     log::{self, Log, loss},
@@ -37,6 +37,7 @@ pub fn start(server: &Server) -> JoinSet<()> {
     tasks.spawn(repeat(server.supply.clone(), |supply| async move {
         supply::orders::follow_revocations(&supply).await
     }));
+    tasks.spawn(repeat(server.control.clone(), |state| async move { control::catch_up(&state).await }));
     tasks.spawn(repeat(server.log.clone(), scrub));
     tasks.spawn(keep_checkpoints(server.log.clone(), server.config.data.clone()));
     tasks.spawn(watch_clock(server.log.clone()));

@@ -2,7 +2,7 @@
 
 use axum::{
     Router,
-    http::header,
+    http::{Method, header},
     middleware::{from_fn, from_fn_with_state, map_response},
 };
 use sealmark_client::Space;
@@ -10,7 +10,7 @@ use tower_http::cors::{AllowHeaders, Any, CorsLayer};
 
 use crate::{
     Server, calls,
-    routes::{
+    routes::{control, 
         Routes, account, assets, batch, issuance, lanes, licence, licence_check, log, monitoring, people,
         private, product, register, supply,
     },
@@ -30,7 +30,8 @@ pub fn router(server: &Server) -> Router {
     };
     // Compressed before they are cached, so that it is done once.
     let pages = quickly(batch::page_routes())
-        .layer(from_fn_with_state(PageCache::new(server.log.clone()), page_cache::reuse));
+        .layer(from_fn_with_state(PageCache::new(server.log.clone()), page_cache::reuse))
+.layer(from_fn_with_state(server.control.clone(), control::resolver::resolve));
     let of_space = |space, routes: Routes| if server.site.has(space) { routes } else { Routes::new() };
     let batches = pages
         .merge(quickly(batch::bundle_routes()))
@@ -39,7 +40,7 @@ pub fn router(server: &Server) -> Router {
         .merge(issuance::routes())
         .merge(product::routes())
         .merge(register::routes())
-        .merge(supply::routes());
+        .merge(supply::routes()).merge(control::routes());
     let api = Routes::new()
         .merge(of_space(Space::Batches, batches))
         .merge(of_space(Space::Approvals, private::thread_routes()))
@@ -62,7 +63,7 @@ pub fn router(server: &Server) -> Router {
         .with_state(server.clone());
     let routes = match server.site.base.as_str() {
         "" => routes,
-        base => Router::from(issuance::routes_above(base))
+        base => Router::from(issuance::routes_above(base).merge(control::resolver::routes_above()))
             .with_state(server.clone())
             .nest_service(base, routes)
             .fallback(async || Error::unknown_route()),
@@ -72,11 +73,11 @@ pub fn router(server: &Server) -> Router {
     // No route trusts a cookie, so another origin gains nothing by calling from a browser.
     let cors = CorsLayer::new()
         .allow_origin(Any)
-        .allow_methods(Any)
+        .allow_methods([Method::GET, Method::HEAD, Method::OPTIONS, Method::POST, Method::PUT, Method::PATCH, Method::DELETE])
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers([header::DATE, header::LINK, header::RETRY_AFTER]);
     routes
         .layer(map_response(headers::add_defaults))
         .layer(compression::layer(compression::USUAL))
-        .layer(cors)
+        .layer(cors).layer(from_fn_with_state(server.site.clone(), control::resolver::point_to_linkset))
 }

@@ -5,7 +5,7 @@ use std::{ops::Deref, path::PathBuf, sync::Arc};
 use anyhow::{Context, ensure};
 use axum::extract::FromRef;
 use sealmark_client::{Site, Space};
-use sealmark_service::{
+use sealmark_service::{control::Control, 
     alert::Alerts,
     approval::Approvals,
     batch::{Batches, scan::RecentScans},
@@ -71,6 +71,7 @@ parts! {
     registrar: Arc<Registrar>,
     batches: Arc<Batches>,
     supply: Arc<Supply>,
+    control: Arc<Control>,
     approvals: Arc<Approvals>,
     lockers: Arc<Lockers>,
     health: Arc<HealthRecords>,
@@ -201,6 +202,7 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
         files: files.clone(),
         time_zone: time_zone(),
     });
+    let supply = Arc::new(Supply { batches: Arc::clone(&batches), sequencer: Sequencer::new(log(), true), outbox: Arc::clone(&outbox) });
     Parts {
         accounts: Accounts { log: log(), alerts: alerts(), require_second_factor }.into(),
         people: People { log: log(), outbox: Arc::clone(&outbox), alerts: alerts(), time_zone: time_zone() }
@@ -213,12 +215,8 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
         .into(),
         licences,
         register,
-        supply: Supply {
-            batches: Arc::clone(&batches),
-            sequencer: Sequencer::new(log(), true),
-            outbox: Arc::clone(&outbox),
-        }
-        .into(),
+        control: Control::new(Arc::clone(&supply)).into(),
+        supply,
         batches,
         approvals: Approvals { log: log(), sequencer: Sequencer::new(log(), signed_only), issues_licences }
             .into(),

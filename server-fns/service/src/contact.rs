@@ -16,6 +16,7 @@ use crate::sheet::{
 errors! {
     enum ContactError {
         OnlyLooksLatin { letter: String, value: String } => "The “{letter}” in {value} only looks like a Latin letter. Type the address again.",
+        NotAGln { value: String } => "“{value}” is no GLN. One has 13 digits, and its last must fit the others.",
         ImpossibleNumber { value: String } => "{value} cannot be a phone number: its country code or its length is wrong.",
     }
 }
@@ -59,6 +60,25 @@ pub(crate) fn review_phone(phone: &mut String, mut note: impl FnMut(Text)) -> Op
         Plausibility::InUse => {}
     }
     None
+}
+
+/// An address as it is sent to, or why `typed` is none.
+pub(crate) fn email(typed: &str) -> Result<String, Text> {
+    let mut email = sealmark_client::contact::email(typed).map_err(|cause| cause.to_text())?;
+    review_email(&mut email, drop).map_or(Ok(email), Err)
+}
+
+/// A number as it is sent to, or why `typed` is none.
+pub(crate) fn phone(typed: &str) -> Result<String, Text> {
+    let mut phone = sealmark_client::contact::phone(typed).map_err(|cause| cause.to_text())?;
+    review_phone(&mut phone, drop).map_or(Ok(phone), Err)
+}
+
+/// The digits of a Global Location Number. Its check digit is reckoned as a GTIN's is.
+pub(crate) fn gln(typed: &str) -> Result<String, Text> {
+    let digits = typed.replace(|c: char| c.is_whitespace() || c == '-', "");
+    let is_gln = digits.len() == 13 && sealmark_verifier::batch::Gtin::parse(&digits).is_ok();
+    if is_gln { Ok(digits) } else { Err(ContactError::NotAGln { value: excerpt(typed) }.to_text()) }
 }
 
 /// What else people and address books head a column of email addresses, best first.

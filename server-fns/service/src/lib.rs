@@ -9,6 +9,8 @@ pub mod time_zone;
 
 pub mod language;
 pub mod paging;
+
+mod plain_page;
 pub mod sheet;
 
 mod contact;
@@ -51,6 +53,8 @@ pub mod locker;
 pub mod supply;
 
 // What spans kinds.
+pub mod control;
+
 pub mod workflow;
 
 // Other parties' copies of the log.

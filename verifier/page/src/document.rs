@@ -10,7 +10,7 @@ use sealmark_verifier::{
 };
 
 use crate::{
-    batch, journey, supply,
+    batch, journey, pack::{self, PackNote}, supply,
     verdict::{self, Outcome},
 };
 
@@ -45,7 +45,7 @@ pub(crate) fn title(batch: Option<&Checked<Batch>>, locale: &Locale) -> String {
 
 pub(crate) fn body(
     outcome: &Outcome<'_>,
-    first: Option<Markup>,
+    (first, note): (Option<Markup>, PackNote),
     page_url: &str,
     bundle_url: &str,
     demo: bool,
@@ -55,7 +55,7 @@ pub(crate) fn body(
         (banner(demo, locale))
         main.sheet {
             @if let Some(first) = first { (first) }
-            @if outcome.is_recalled() { (verdict::panel(outcome, locale)) }
+            @if outcome.is_stopped() { (verdict::panel(outcome, locale)) }
             header.hero {
                 (verdict::seal())
                 @match outcome.batch() {
@@ -63,10 +63,12 @@ pub(crate) fn body(
                     None => h1 { (title(None, locale)) },
                 }
             }
-            @if !outcome.is_recalled() { (verdict::panel(outcome, locale)) }
+            @if !outcome.is_stopped() { (verdict::panel(outcome, locale)) }
             @if let Some(checked) = outcome.batch() {
                 (verdict::expiry(checked, locale))
+                (pack::note(checked, note, page_url, locale))
                 (batch::summary(checked, locale))
+                (pack::inspections(checked, locale))
                 @let more = html! {
                     (journey::own(checked, locale))
                     (journey::inputs(checked, locale))
@@ -81,6 +83,7 @@ pub(crate) fn body(
                 }
             }
             (verdict::method(outcome, bundle_url, locale))
+            @if let Some(checked) = outcome.batch() { (pack::report_link(checked, page_url, bundle_url, locale)) }
             (languages(page_url, locale))
         }
     }

@@ -7,12 +7,15 @@ mod batch;
 mod document;
 mod journey;
 mod labels;
+mod pack;
 mod phone;
 mod served;
 mod supply;
 mod verdict;
 
 pub use document::{STYLE, Site};
-pub use labels::labels;
+pub use labels::{labels, labels_of};
+#[doc(hidden)]
+pub use pack::PackNote;
 pub use phone::Visit;
-pub use served::{not_found, not_found_at, recalled_at, refused, served, served_at, unavailable};
+pub use served::{not_found, not_found_at, recalled_at, refused, served, served_at, served_pack, unavailable};

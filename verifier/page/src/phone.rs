@@ -8,7 +8,7 @@ use sealmark_verifier::{
     text::{Locale, Text, ToText},
 };
 
-use crate::{document, verdict::Outcome};
+use crate::{PackNote, document, verdict::Outcome};
 
 /// A shopper's visit.
 #[derive(Clone, Copy, Debug)]
@@ -26,11 +26,18 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     /// Checks the bundle, if one could be had, and gives the page's title and body.
     pub fn check(&self, bundle: Option<&[u8]>, locale: &Locale) -> [String; 2] {
-        let checked = self.checked(bundle);
+        self.check_pack(bundle, PackNote::Nothing, locale)
+    }
+
+    /// Checks the bundle, and adds what the server has said of the pack's serial number.
+    #[doc(hidden)]
+    pub fn check_pack(&self, bundle: Option<&[u8]>, note: PackNote, locale: &Locale) -> [String; 2] {
+        let mut checked = self.checked(bundle);
+        checked.iter_mut().for_each(|checked| checked.cautions.extend(note.caution()));
         let outcome = checked.as_ref().map_or_else(|cause| Outcome::Failed(cause.clone()), Outcome::Checked);
         [
             document::title(outcome.batch(), locale),
-            document::body(&outcome, None, self.page_url, self.bundle_url, self.demo, locale).into_string(),
+            document::body(&outcome, (None, note), self.page_url, self.bundle_url, self.demo, locale).into_string(),
         ]
     }
 

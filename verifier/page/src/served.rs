@@ -8,7 +8,7 @@ use sealmark_verifier::{
     text::{Language, Locale, Text},
 };
 
-use crate::{
+use crate::{PackNote, 
     Site,
     document::{banner, body, document, languages, title},
     verdict::{self, Outcome},
@@ -27,10 +27,15 @@ pub fn served_at(
     batch: Option<&Checked<Batch>>,
     locale: &Locale,
 ) -> String {
-    let is_recalled = Outcome::Unchecked(batch).is_recalled();
+    served_pack(site, url, id, batch, PackNote::Nothing, locale)
+}
+
+/// The page for a link to one pack. `batch` has the caution of `note` already.
+#[doc(hidden)]
+pub fn served_pack(site: &Site<'_>, url: &str, id: &DocumentId, batch: Option<&Checked<Batch>>, note: PackNote, locale: &Locale) -> String {
     let cautioned = batch.filter(|batch| !batch.cautions.is_empty());
-    let warning = cautioned.map(|batch| unchecked_warning(is_recalled, &batch.cautions, locale));
-    page(site, url, id, batch, warning, locale)
+    let warning = cautioned.map(|batch| unchecked_warning(Outcome::Unchecked(Some(batch)).stop(), &batch.cautions, locale));
+    page(site, url, id, batch, (warning, note), locale)
 }
 
 /// The page for a batch whose own records do not check, and that the server knows to be recalled.
@@ -42,7 +47,7 @@ pub fn recalled_at(
     warnings: &[Text],
     locale: &Locale,
 ) -> String {
-    page(site, url, id, None, Some(unchecked_warning(true, warnings, locale)), locale)
+    page(site, url, id, None, (Some(unchecked_warning(Some(verdict::recall_words()), warnings, locale)), PackNote::Nothing), locale)
 }
 
 fn page(
@@ -50,7 +55,7 @@ fn page(
     url: &str,
     id: &DocumentId,
     batch: Option<&Checked<Batch>>,
-    warning: Option<Markup>,
+    (warning, note): (Option<Markup>, PackNote),
     locale: &Locale,
 ) -> String {
     let bundle = format!("{}/bundle?id={id}", site.base);
@@ -63,24 +68,24 @@ fn page(
         link rel="modulepreload" href={ (site.assets) "/page-check.js" };
         @if let Some(words) = &words { link rel="preload" as="fetch" crossorigin href=(words); }
         script type="module" src={ (site.assets) "/page.js" } {}
-        meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-words=[&words] data-demo[site.demo]
+        meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-words=[&words] data-demo[site.demo] data-pack=(note.name())
             data-no-checker=(locale.say(&text!("The checker did not load. Reload the page, or open it in a newer browser.")));
         @if let Some(warning) = &warning { template { (warning) } }
     };
     // A batch that checks has its warnings in its verdict.
     let first = warning.filter(|_| batch.is_none());
-    let body = body(&Outcome::Unchecked(batch), first, url, &bundle, site.demo, locale);
+    let body = body(&Outcome::Unchecked(batch), (first, note), url, &bundle, site.demo, locale);
     document(site, language, &title(batch, locale), &head, &body)
 }
 
 /// What `public/page.js` puts back when a failed check has removed the server's facts. Nobody should eat a
 /// recalled pack for want of a signal.
-fn unchecked_warning(is_recalled: bool, cautions: &[Text], locale: &Locale) -> Markup {
+fn unchecked_warning(stop: Option<[Text; 2]>, cautions: &[Text], locale: &Locale) -> Markup {
     html! {
-        section.verdict.unchecked.recalled[is_recalled] {
+        section.verdict.unchecked.recalled[stop.is_some()] {
             div {
-                h2 { (locale.say(&if is_recalled { text!("Recalled") } else { text!("Take note") })) }
-                @if is_recalled { p { (locale.say(&verdict::recall_advice())) } }
+                h2 { (locale.say(&stop.as_ref().map_or_else(|| text!("Take note"), |[heading, _]| heading.clone()))) }
+                @if let Some([_, advice]) = &stop { p { (locale.say(advice)) } }
                 @if !cautions.is_empty() { ul { @for caution in cautions { li { (locale.say(caution)) } } } }
                 p { (locale.say(&text!("This is only the server's word: your device has not checked it."))) }
             }

@@ -22,10 +22,24 @@ pub(crate) enum Outcome<'a> {
 
 impl Outcome<'_> {
     /// Whether the batch, or any that it is made from, is recalled.
-    pub(crate) fn is_recalled(&self) -> bool {
+    fn is_recalled(&self) -> bool {
         self.batch().is_some_and(|checked| {
             checked.sources.iter().chain([&checked.record]).any(|batch| batch.recall().is_some())
         })
+    }
+
+    /// Whether it must not be eaten, for good or for now. That is said before all else.
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stop().is_some()
+    }
+
+    /// The heading and the advice for a batch that is recalled or on hold.
+    pub(crate) fn stop(&self) -> Option<[Text; 2]> {
+        if self.is_recalled() {
+            return Some(recall_words());
+        }
+        let is_held = self.batch().is_some_and(crate::pack::is_held);
+        is_held.then(|| [text!("On hold"), text!("Do not consume or sell it for now. It is being looked into. Scan it again later.")])
     }
 
     pub(crate) fn batch(&self) -> Option<&Checked<Batch>> {
@@ -76,15 +90,15 @@ pub(crate) fn panel(outcome: &Outcome<'_>, locale: &Locale) -> Markup {
         }
     };
     // A warning is worth showing even on the server's word alone.
-    let is_recalled = outcome.is_recalled();
-    let (icon, heading) = if is_recalled { (ALERT, text!("Recalled")) } else { (icon, heading) };
+    let stop = outcome.stop();
+    let (icon, heading) = stop.as_ref().map_or((icon, &heading), |[heading, _]| (ALERT, heading));
     html! {
-        section.verdict.recalled[is_recalled] data-verdict=(verdict) {
+        section.verdict.recalled[stop.is_some()] data-verdict=(verdict) {
             svg viewBox="0 0 24 24" aria-hidden="true" { circle cx="12" cy="12" r="11" {} path d=(icon) {} }
             div {
-                h2 { (locale.say(&heading)) }
-                @if is_recalled { p { (locale.say(&recall_advice())) } }
-                @if !is_recalled || matches!(outcome, Outcome::Unchecked(_)) { p { (locale.say(&summary)) } }
+                h2 { (locale.say(heading)) }
+                @if let Some([_, advice]) = &stop { p { (locale.say(advice)) } }
+                @if stop.is_none() || matches!(outcome, Outcome::Unchecked(_)) { p { (locale.say(&summary)) } }
                 @match outcome {
                     Outcome::Unchecked(_) => noscript { p { (locale.say(&text!("Turn on JavaScript to have it checked."))) } },
                     Outcome::Checked(_) => {},
@@ -105,8 +119,8 @@ pub(crate) fn panel(outcome: &Outcome<'_>, locale: &Locale) -> Markup {
     }
 }
 
-pub(crate) fn recall_advice() -> Text {
-    text!("Do not consume or sell it. Take it back to the shop.")
+pub(crate) fn recall_words() -> [Text; 2] {
+    [text!("Recalled"), text!("Do not consume or sell it. Take it back to the shop.")]
 }
 
 /// A note once the expiry date is over where the reader is. The verdict is about origin, and does not change.

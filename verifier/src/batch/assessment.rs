@@ -64,7 +64,8 @@ impl Batch {
         if !self.product.has_recipe() || !self.is_complete() {
             return Ok(None);
         }
-        let latest = annexes.iter().rfind(|annex| annex.record == self.document_id.as_str());
+        let is_mark = |action: &str| super::marks::is_statement(action) || super::marks::is_order(action);
+        let latest = annexes.iter().rfind(|annex| annex.record == self.document_id.as_str() && !is_mark(&annex.action));
         let latest = latest.filter(|annex| annex.action == ASSESSED);
         let latest =
             latest.ok_or_else(|| text!("The operator has not vouched for what went into this batch."))?;

@@ -19,7 +19,7 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'
 const MAX_READINGS: usize = 4;
 
 /// Whether `text` can be GS1's application identifier 10: up to 20 characters of its set of 82.
-pub(super) fn is_lot(text: &str) -> bool {
+pub fn is_lot(text: &str) -> bool {
     text.len() <= 20
         && text
             .bytes()
@@ -69,6 +69,38 @@ impl Link {
         links.extend(id.map(Self::Long));
         links.truncate(MAX_READINGS);
         links
+    }
+
+    /// The serial number in `url`, if that has one after this link's lot.
+    #[doc(hidden)]
+    pub fn serial_in(&self, url: &str) -> Option<String> {
+        let Self::Gs1 { lot, .. } = self else { return None };
+        let (path, query) = url.split('#').next().map(|url| url.split_once('?').unwrap_or((url, "")))?;
+        let (_, after) = path.split_once("/10/").or_else(|| path.split_once("/lot/")).unwrap_or_default();
+        let segments = Vec::from_iter(after.split('/'));
+        // A lot's own slashes may have been decoded on the way.
+        let end = (1..segments.len()).find(|end| segments.get(..*end).is_some_and(|some| decoded(&some.join("/")) == *lot));
+        let rest = match end {
+            Some(end) => segments.get(end..)?.to_vec(),
+            None if after.is_empty() => path.split('/').collect(),
+            None => Vec::new(),
+        };
+        let in_path = rest.windows(2).find_map(|pair| if let ["21" | "ser", serial] = pair { Some(*serial) } else { None });
+        in_path.filter(|serial| !serial.is_empty()).or_else(|| parameter(query, &["21", "ser"])).map(decoded)
+    }
+
+    /// The address of one numbered pack.
+    #[doc(hidden)]
+    pub fn url_with_serial(&self, public_url: &str, serial: &str) -> String {
+        let url = self.url(public_url);
+        let (path, query) = url.split_at(url.find('?').unwrap_or(url.len()));
+        format!("{path}/21/{}{query}", utf8_percent_encode(serial, ESCAPED))
+    }
+
+    /// The one to print for a size of pack.
+    #[doc(hidden)]
+    pub fn of_size(batch: &Batch, gtin: Gtin, expiry: Option<Date>) -> Self {
+        Self::Gs1 { gtin, lot: batch.batch_id.to_string(), expiry: expiry.map(yymmdd) }
     }
 
     /// The one to print for `batch`.

@@ -7,6 +7,8 @@ mod gtin;
 mod id;
 mod input;
 mod link;
+#[doc(hidden)]
+pub mod marks;
 mod open;
 mod refusal;
 mod rules;
@@ -17,6 +19,8 @@ pub use gtin::{Gtin, GtinError};
 pub use id::{DocumentId, DocumentIdError};
 pub use input::{Input, InputError, MAX_DEPTH, MAX_UPSTREAM, USABLE_BY};
 pub use link::Link;
+#[doc(hidden)]
+pub use link::is_lot;
 pub use open::MAX_TASKS;
 #[doc(hidden)]
 pub use open::pack_gtins;

@@ -38,6 +38,9 @@ pub(super) fn open(
     {
         return Err(BatchRefusal::UnknownEvent { event: unknown.event.clone() });
     }
+    if let (false, Err(cause)) = (product.has_recipe(), crate::name::BatchId::parse(opening.batch_id.as_str())) {
+        return Err(JsonError::WrongShape { cause: format!("batchId: {cause}") }.into());
+    }
     let sizes = if product.has_recipe() { pack_gtins(statement.body)? } else { Vec::new() };
     let gtin = opening.gtin.clone().or(sizes.into_iter().next());
     if gtin.is_some() && !is_lot(opening.batch_id.as_str()) {

@@ -7,6 +7,7 @@ use super::{
     Reassignment, Recall, Signing, Task,
     assessment::ASSESSED,
     attachment, input,
+    marks::{self, Marks},
     open::{self, licensed, require_product},
 };
 use crate::{
@@ -36,7 +37,7 @@ impl Record for Batch {
         others: &[Self],
     ) -> Result<Self, BatchRefusal> {
         let (action, body) = (Action::of(statement.body), statement.body);
-        require_action(statement.action, action)?;
+        require_action(signed_as(statement, action)?, action)?;
         let mut batch = match (state, action) {
             (None, Action::Opened) => {
                 let batch = open::open(json::read(body)?, statement, others)?;
@@ -54,6 +55,9 @@ impl Record for Batch {
         }
         require_product(statement.licence, &batch.product)?;
         batch.require_open()?;
+        if marks::is_statement(statement.action) {
+            return batch.admit_mark(statement).map(|()| batch);
+        }
         match action {
             Action::Event => batch.add_event(json::read(body)?, statement)?,
             Action::Recall => batch.close(
@@ -92,6 +96,10 @@ impl Record for Batch {
         let mut batch = state.ok_or(BatchRefusal::UnknownBatch)?;
         if order.action == ASSESSED && batch.product.has_recipe() && batch.is_complete() {
             return Ok(batch);
+        }
+        if marks::is_order(&order.action) {
+            // A laboratory's result often comes after the recall.
+            return if order.action == marks::INSPECTED { Ok(batch) } else { batch.require_open().map(|()| batch) };
         }
         require_action(&order.action, Action::Recall)?;
         batch.require_open()?;
@@ -141,11 +149,13 @@ impl Record for Batch {
     }
 
     fn annex<'a>(&self, action: &str, body: &'a Value) -> Option<&'a Value> {
-        (self.product.has_recipe() && action != Action::Recall.name()).then_some(body)
+        let is_mark = marks::is_statement(action) || marks::is_order(action);
+        (is_mark || self.product.has_recipe() && action != Action::Recall.name()).then_some(body)
     }
 
-    fn review(&self, annexes: &[Annex]) -> Result<Option<Text>, Text> {
-        self.caution_in(annexes)
+    fn review(&self, annexes: &[Annex]) -> Result<Vec<Text>, Text> {
+        let hold = Marks::of(self.document_id.as_str(), annexes).hold.filter(|_| self.closed.is_none());
+        Ok(hold.map(|hold| hold.warning(&self.batch_id)).into_iter().chain(self.caution_in(annexes)?).collect())
     }
 }
 
@@ -155,6 +165,16 @@ fn require_part(is_needed: bool, statement: &Statement<'_, Subject>) -> Result<(
         return Err(JsonError::WrongShape { cause }.into());
     }
     Ok(())
+}
+
+/// The action that `statement`'s members must show. A hold and a release have those of a recall, so `act` tells them apart.
+fn signed_as<'a>(statement: &Statement<'a, Subject>, action: Action) -> Result<&'a str, BatchRefusal> {
+    let (logged, recall) = (statement.action, Action::Recall.name());
+    let said = statement.body.get(marks::ACT).and_then(Value::as_str);
+    match said.filter(|said| action == Action::Recall && (marks::is_statement(said) || *said == recall)) {
+        Some(said) if said != logged => Err(BatchRefusal::WrongAction { action: json::excerpt(logged) }),
+        _ => Ok(if marks::is_statement(logged) { recall } else { logged }),
+    }
 }
 
 fn require_action(logged: &str, action: Action) -> Result<(), BatchRefusal> {
@@ -174,6 +194,18 @@ impl Batch {
         let (facts, rules) = (self.facts(), self.product.rules_that_fit());
         facts.judge(&rules)?;
         if self.product.is_strict() { facts.judge_loads(&rules) } else { Ok(()) }
+    }
+
+    fn admit_mark(&self, statement: &Statement<'_, Subject>) -> Result<(), BatchRefusal> {
+        self.require_producer(statement)?;
+        let text = |member| statement.body.get(member).and_then(Value::as_str).unwrap_or_default();
+        match statement.action {
+            marks::HOLD => reason(text("reason")).map(drop),
+            marks::NUMBER if text(marks::ACT) != marks::NUMBER => {
+                Err(BatchRefusal::WrongAction { action: marks::NUMBER.to_owned() })
+            }
+            _ => Ok(()),
+        }
     }
 
     fn require_open(&self) -> Result<(), BatchRefusal> {

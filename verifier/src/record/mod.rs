@@ -69,10 +69,10 @@ pub trait Record: Sized {
         None
     }
 
-    /// A caution that follows from `annexes`, or why they do not hold. Those of other records are among them.
+    /// The cautions that follow from `annexes`, or why they do not hold. Those of other records are among them.
     #[doc(hidden)]
-    fn review(&self, _annexes: &[Annex]) -> Result<Option<Text>, Text> {
-        Ok(None)
+    fn review(&self, _annexes: &[Annex]) -> Result<Vec<Text>, Text> {
+        Ok(Vec::new())
     }
 }
 

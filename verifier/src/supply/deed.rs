@@ -1,4 +1,4 @@
-//! The public side of a round, a reception, a store's event or a supplier's answer: who may sign it, and that it is made once.
+//! The public side of a round, a reception, a store's event, a dispatch or a supplier's answer: who may sign it, and that it is made once.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -30,6 +30,7 @@ pub enum Act {
     Round,
     Receive,
     Store,
+    Dispatch,
     /// Its signer is a supplier, so its entry is private.
     Answer,
 }
@@ -37,7 +38,7 @@ pub enum Act {
 impl Act {
     /// It follows from the members that were signed, so the operator cannot log one act as another.
     pub fn of(statement: &Value) -> Self {
-        let marks = [("roundId", Self::Round), ("round", Self::Receive), ("act", Self::Store)];
+        let marks = [("roundId", Self::Round), ("round", Self::Receive), ("act", Self::Store), ("documentId", Self::Dispatch)];
         marks
             .into_iter()
             .find(|(member, _)| statement.get(member).is_some())
@@ -50,6 +51,7 @@ impl Act {
             Self::Round => "round",
             Self::Receive => "receive",
             Self::Store => "store",
+            Self::Dispatch => "dispatch",
             Self::Answer => "answer",
         }
     }
@@ -91,7 +93,7 @@ impl Deed {
             Act::Receive => Self::id_of_reception(&json::read::<ReceiveStatement>(statement)?.round),
             _ if Self::is_correction(statement) => json::read::<Correction>(statement)?.document_id,
             Act::Round => Self::id_of_round(&json::read(statement)?, signer),
-            Act::Store | Act::Answer => DocumentId::of("deed", &[signer.as_str(), &part.to_string()]),
+            Act::Store | Act::Dispatch | Act::Answer => DocumentId::of("deed", &[signer.as_str(), &part.to_string()]),
         })
     }
 
@@ -119,6 +121,7 @@ fn check_licence(act: Act, statement: &Statement<'_, Subject>) -> Result<(), Sup
         Act::Store => {
             (draws(&json::read::<StoreStatement>(statement.body)?.material), SupplyRefusal::NotAUser)
         }
+        Act::Dispatch => (licence.last_in_chain, SupplyRefusal::NotYourBatch),
         Act::Answer => (is_for(SUPPLY) || recipe.is_some(), SupplyRefusal::NotASupplier),
     };
     if is_allowed { Ok(()) } else { Err(refusal) }
@@ -154,7 +157,7 @@ impl Record for Deed {
                         && licence.acts_for(&deed.signer)
                 };
                 state
-                    .filter(|deed| is_latest(deed) && act != Act::Answer)
+                    .filter(|deed| is_latest(deed) && !matches!(act, Act::Answer | Act::Dispatch))
                     .ok_or(SupplyRefusal::NothingToCorrect)?
             }
         };

@@ -12,7 +12,7 @@ mod refusal;
 pub mod statement;
 
 pub use books::{
-    Books, Cause, Chooser, Entered, Fault, Findings, Finish, Party, Pickup, Reception, RegisterFacts, Reply,
+    Books, Cause, Chooser, Dispatch, Entered, Fault, Findings, Finish, Party, Pickup, Reception, RegisterFacts, Reply,
     Round, Shelf, Store, Touched, Vat,
 };
 pub use deed::{Act, COLLECT, Deed, SUPPLY};

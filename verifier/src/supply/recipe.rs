@@ -47,7 +47,8 @@ impl Ingredient {
         if signed.days_after(made) > DAYS_OF_GRACE { on(made).min(on(signed)) } else { on(made) }
     }
 
-    fn counted(&self, mix: &Mix) -> Amount {
+    /// How much of `mix` counts against the limit.
+    pub fn counted(&self, mix: &Mix) -> Amount {
         mix.doubtful + self.limited.as_ref().map_or(Amount::ZERO, |kind| mix.of(&kind.key()))
     }
 

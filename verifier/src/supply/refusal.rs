@@ -54,6 +54,12 @@ errors! {
         UnknownPack { gtin: String } => "{gtin} is not among the GTINs that the batch was opened with.",
         MadeTooEarly { made: Date, collected: Date } => "It is dated {made}, but holds goods that were collected on {collected}.",
         MadeTooLate { made: Date, drawn: Date } => "It is dated {made}, but its goods were drawn on {drawn} and do not keep so long.",
+        NotYourBatch => "Only a batch's own producer can dispatch it.",
+        NotPackedYet => "A batch can be dispatched once its last step is signed.",
+        FutureDispatch { date: Date, today: Date } => "The dispatch is dated {date}, but it was signed on {today}.",
+        OverDispatched { gtin: String, count: u32, packed: u32 } => "That makes {count} packs of {gtin} dispatched, but {packed} were packed.",
+        DispatchedAlready => "The same packs went to this customer on that day. If this is another delivery, give it a delivery note's number.",
+        TooManyDispatches { limit: usize } => "A batch can have at most {limit} dispatches.",
         UnknownPickup => "There is no such pickup. It may have been corrected: load the list again.",
         NothingInDoubt => "Nothing here is in doubt.",
     }
@@ -78,7 +84,8 @@ impl SupplyRefusal {
             Self::FutureDate { .. } => "date",
             Self::UnknownRound | Self::ReceivedAlready => "round",
             Self::OverYield { .. } | Self::OverYieldInDoubt { .. } => "confidential.eventDetails",
-            Self::OverWeight { .. } | Self::UnknownPack { .. } => "confidential.packs",
+            Self::FutureDispatch { .. } => "confidential.date",
+            Self::OverWeight { .. } | Self::UnknownPack { .. } | Self::OverDispatched { .. } => "confidential.packs",
             _ => return None,
         };
         Some(field.to_owned())

@@ -16,6 +16,8 @@ use crate::{
 pub const ANSWERED: &str = "answered";
 pub const CLEARED: &str = "cleared";
 pub const WITHDRAWN: &str = "withdrawn";
+/// That of an inspection, which changes no balance.
+pub const INSPECTION: &str = "inspection";
 
 pub const MAX_PICKUPS: usize = 500;
 /// The most stores that one statement names, and the most sizes of pack.
@@ -203,4 +205,81 @@ pub struct Ruling {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub business_id: Option<String>,
     pub reason: String,
+}
+
+/// The public side of a dispatch.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct DispatchStatement {
+    /// The batch.
+    pub document_id: DocumentId,
+}
+
+/// Packs of one batch that went to one customer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[serde(rename_all = "camelCase")]
+pub struct DispatchPart {
+    pub date: Date,
+    pub customer: Customer,
+    pub packs: Vec<PackCount>,
+    /// The signer's own name for the delivery. A batch goes to a customer once on a day under one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<Label>,
+    /// The dispatch that this corrects. With no packs it takes that back.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaces: Option<DocumentId>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub reason: String,
+    /// Says that the packs left before the batch was held or recalled.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub left_before: bool,
+}
+
+/// Whoever is supplied. It needs no account.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct Customer {
+    pub name: Label,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub email: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub phone: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gln: Option<String>,
+}
+
+impl Customer {
+    /// The one spelling of it. Two contacts at one business are two customers, so that both are told.
+    pub fn key(&self) -> String {
+        let digits = |text: &Option<String>| text.iter().flat_map(|text| text.chars()).filter(char::is_ascii_digit).collect::<String>();
+        let (name, email) = (self.name.as_str().to_lowercase(), self.email.as_deref().unwrap_or_default());
+        format!("{name}\n{}\n{}\n{}", email.trim().to_lowercase(), digits(&self.phone), digits(&self.gln))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+pub struct PackCount {
+    pub gtin: Gtin,
+    pub count: u32,
+}
+
+impl PackCount {
+    /// One line for each GTIN in `lines`.
+    pub fn totals<'a>(lines: impl IntoIterator<Item = &'a Self>) -> Vec<Self> {
+        let mut totals: Vec<Self> = Vec::new();
+        for line in lines {
+            match totals.iter_mut().find(|total| total.gtin == line.gtin) {
+                Some(total) => total.count = total.count.saturating_add(line.count),
+                None => totals.push(line.clone()),
+            }
+        }
+        totals
+    }
+
+    pub fn count_of(lines: &[Self], gtin: &Gtin) -> u32 {
+        lines.iter().filter(|line| line.gtin == *gtin).fold(0, |sum, line| sum.saturating_add(line.count))
+    }
 }

@@ -56,8 +56,20 @@ impl Amount {
         Self(count.saturating_mul(SCALE / 1000))
     }
 
-    pub(crate) const fn whole(count: i64) -> Self {
+    #[doc(hidden)]
+    pub const fn whole(count: i64) -> Self {
         Self(count.saturating_mul(SCALE))
+    }
+
+    /// For sums that may grow past what can be read.
+    #[doc(hidden)]
+    pub const fn millionths(self) -> i64 {
+        self.0
+    }
+
+    #[doc(hidden)]
+    pub const fn from_millionths(count: i64) -> Self {
+        Self(count)
     }
 
     /// To two decimals, as a quantity that was worked out is shown.
@@ -68,7 +80,8 @@ impl Amount {
     }
 
     /// It, times `part` over `whole`, rounded down.
-    pub(crate) fn scaled(self, part: Self, whole: Self) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn scaled(self, part: Self, whole: Self) -> Option<Self> {
         (i128::from(self.0) * i128::from(part.0)).checked_div(whole.0.into())?.try_into().ok().map(Self)
     }
 

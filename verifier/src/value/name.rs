@@ -78,8 +78,6 @@ macro_rules! name {
                 Text::Verbatim(self.0.clone())
             }
         }
-
-        serde_as_string!($type);
     };
 }
 
@@ -111,6 +109,17 @@ name! {
 name! {
     /// The producer's own number for a batch.
     BatchId, 8..=64, str::chars, lengths_vary: false
+}
+
+serde_as_string!(Label, ProductName, Key);
+serde_as_string!(BatchId => parse_lot);
+
+impl BatchId {
+    /// Checks the number of a batch that draws from stores, which may be as short as GS1 allows.
+    #[doc(hidden)]
+    pub fn parse_lot(text: &str) -> Result<Self, NameError> {
+        checked(text, 1, 64).map(Self)
+    }
 }
 
 impl Label {

@@ -136,15 +136,18 @@ impl Date {
         (self.0 - earlier.0).num_days()
     }
 
-    pub(crate) fn year(self) -> i32 {
+    #[doc(hidden)]
+    pub fn year(self) -> i32 {
         self.0.year()
     }
 
-    pub(crate) fn month_name(self) -> &'static str {
+    #[doc(hidden)]
+    pub fn month_name(self) -> &'static str {
         MONTHS.get(self.0.month0() as usize).copied().unwrap_or_default()
     }
 
-    pub(crate) fn day(self) -> u32 {
+    #[doc(hidden)]
+    pub fn day(self) -> u32 {
         self.0.day()
     }
 }

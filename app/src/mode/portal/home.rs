@@ -7,7 +7,7 @@ use sealmark_client::{
     register::RegisterConcerns,
 };
 
-use crate::{
+use crate::{control, 
     approval::Attention,
     batch,
     failure::Result,
@@ -33,7 +33,7 @@ pub fn home() -> AnyView {
     });
     let concerns = concerns.view(move |(Concerns { stalled, uncollected, .. }, of_chains, ledgers, register, has_alerts)| {
         let (of_ledgers, of_register) = (ledger::concern(&ledgers), of_register(register, staff.is_admin()));
-        let alerts = has_alerts.then(|| view! { <Notice tone=Tone::Warn text=t!("There are open alerts about doubtful goods or batches.")><Link to="/portal/alerts" text=t!("See to them") /></Notice> });
+        let alerts = has_alerts.then(|| view! { <Notice tone=Tone::Warn text=t!("There are open alerts.")><Link to="/portal/alerts" text=t!("See to them") /></Notice> });
         if alerts.is_none() && stalled.is_empty() && uncollected.is_empty() && of_register.is_empty() && of_chains.is_empty() && of_ledgers.is_none() {
             if !site().has(Space::Batches) {
                 return view! { <Empty icon=Icon::Check title=t!("All is in order") text=t!("No file has failed a check.") /> }.into_any();
@@ -65,7 +65,8 @@ pub fn home() -> AnyView {
         }
         .into_any()
     });
-    view! { <Screen title=t!("Needs attention")>{staff.is_admin().then(person::message_troubles)} {concerns}</Screen> }.into_any()
+    let charts = site().has(Space::Batches).then(|| control::country_charts(|| ().into_any()));
+    view! { <Screen title=t!("Needs attention")>{staff.is_admin().then(person::message_troubles)} <div class="stack unprinted">{concerns}</div> {charts}</Screen> }.into_any()
 }
 
 async fn has_alerts(staff: Staff) -> Result<bool> {

@@ -11,7 +11,7 @@ fn group(name: String, items: Vec<Option<MenuItem>>) -> impl Iterator<Item = Men
     items.into_iter().flatten().map(move |item| MenuItem { group: name.clone(), ..item })
 }
 
-pub(super) fn menu(admin: bool) -> Vec<MenuItem> {
+pub(super) fn menu(admin: bool, officer: bool) -> Vec<MenuItem> {
     let (has, item) = (|space| site().has(space), |path, icon, label| Some(MenuItem::new(path, icon, label)));
     let tab = |item: Option<MenuItem>, label| item.map(|item| item.tab(label));
     let check = item("/portal/check", Icon::Scan, t!("Check a licence"));
@@ -20,16 +20,22 @@ pub(super) fn menu(admin: bool) -> Vec<MenuItem> {
         item("/portal/licences", Icon::Licence, t!("Licences")),
         item("/portal/issue", Icon::Plus, t!("Issue licence")).filter(|_| admin),
         if admin { check } else { tab(check, t!("Check")) },
-        item("/portal/revoke", Icon::Stop, t!("Revoke licence")),
+        item("/portal/revoke", Icon::Stop, t!("Revoke licence")).filter(|_| officer),
     ];
     let batches = vec![
         tab(item("/portal/in-progress", Icon::Clock, t!("Batches in progress")), t!("Batches")),
         item("/portal/completed", Icon::Check, t!("Completed batches")),
         item("/portal/withdrawn", Icon::Inbox, t!("Recalled and cancelled")),
         item("/portal/trace", Icon::Alert, t!("Trace and recall")),
-        item("/portal/alerts", Icon::Bell, t!("Alerts")),
         item("/portal/products", Icon::Box, t!("Products")),
         item("/portal/materials", Icon::Sliders, t!("Materials")),
+    ];
+    let inspect = item("/portal/inspect", Icon::Qr, t!("Inspect"));
+    let control = vec![
+        item("/portal/figures", Icon::Sliders, t!("Figures")),
+        item("/portal/alerts", Icon::Bell, t!("Alerts")),
+        if admin { inspect } else { tab(inspect, t!("Inspect")) },
+        item("/portal/recalls", Icon::Stop, t!("Holds and recall notices")),
     ];
     let tab_if_free = |item, label| if has(Space::Batches) { item } else { tab(item, label) };
     let chains = tab_if_free(item("/portal/chains", Icon::Licence, t!("Approval chains")), t!("Chains"));
@@ -45,7 +51,7 @@ pub(super) fn menu(admin: bool) -> Vec<MenuItem> {
         item("/portal/language", Icon::Globe, t!("Language")),
     ];
     let scheme =
-        group(t!("Register"), register).chain(group(t!("Batches"), batches)).filter(|_| has(Space::Batches));
+        group(t!("Register"), register).chain(group(t!("Batches"), batches)).chain(group(t!("Control"), control)).filter(|_| has(Space::Batches));
     let home = MenuItem::new("/portal", Icon::Home, t!("Needs attention")).tab(t!("Home"));
     [home]
         .into_iter()

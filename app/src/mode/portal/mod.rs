@@ -56,7 +56,7 @@ fn screen(path: &str, admin: bool, scheme: LazyScreens) -> AnyView {
         "/account" => for_admins(account::edit),
         "/me" => account::mine(),
         "/language" => language_screen(),
-        "/more" => view! { <MoreMenu menu=menu(admin) /> }.into_any(),
+        "/more" => view! { <MoreMenu menu=menu(admin, Staff::get().is_officer()) /> }.into_any(),
         path if site().has(Space::Batches) => scheme.screen(path, t!("Portal"), "/portal"),
         _ => not_found("/portal"),
     }
@@ -80,6 +80,6 @@ fn frame(staff: Staff, user: String, admin: bool, scheme: LazyScreens) -> AnyVie
         <div class="who"><strong>{site().operator.name.to_string()}</strong> <span>{t!("Portal · {user}", user = user)}</span></div>
         <button class="leave" on:click=move |_| staff.sign_out()>{Icon::Lock.view()} {t!("Sign out")}</button>
     };
-    view! { <Frame bar=bar.into_any() menu=Signal::stored(menu(admin)) more="/portal/more">{screen}</Frame> }
+    view! { <Frame bar=bar.into_any() menu=Signal::stored(menu(admin, staff.is_officer())) more="/portal/more">{screen}</Frame> }
         .into_any()
 }

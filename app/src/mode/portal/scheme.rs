@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::only_if;
-use crate::{
+use crate::{control, 
     batch::{self, Stage},
     licence, product, register,
     session::Staff,
@@ -28,7 +28,7 @@ pub fn scheme_screens(path: &str) -> Option<AnyView> {
         "/completed" => batch::batches(Stage::Completed),
         "/withdrawn" => batch::batches(Stage::Withdrawn),
         "/trace" => batch::trace(),
-        "/batch" => view! { {batch::staff_progress()} {supply::staff_secrets()} }.into_any(),
+        "/batch" => view! { {batch::staff_progress(control::staff_shipping)} {supply::staff_secrets()} }.into_any(),
         "/products" => product::products(),
         "/product" => product::product(supply::recipe_card),
         "/new-product" => for_admins(product::new_product),
@@ -38,6 +38,11 @@ pub fn scheme_screens(path: &str) -> Option<AnyView> {
         "/materials" => supply::materials(),
         "/material" => for_admins(supply::material),
         "/alerts" => supply::alerts(),
+        "/figures" => control::country_figures(),
+        "/inspect" => control::inspect(),
+        "/inspection" => control::record_inspection(),
+        "/inspections" => control::inspections(),
+        "/recalls" => control::recalls(),
         "/round" => supply::staff_round(),
         "/supply" => supply::of_business(),
         _ => return None,

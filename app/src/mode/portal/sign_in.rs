@@ -1,7 +1,7 @@
 //! Signing in to the portal.
 
 use leptos::prelude::*;
-use sealmark_client::account::Login;
+use sealmark_client::{account::{Login, Session}, control::CERTIFIER};
 
 use crate::{
     account,
@@ -11,6 +11,12 @@ use crate::{
     site::href,
     ui::{Entry, Form, Input, Job, PasswordField, Screen, TextField},
 };
+
+/// A [`Session`] has no role for a certifier, which [`Staff::is_officer`] tells by its token.
+fn session_in(mut answer: serde_json::Value) -> crate::failure::Result<Session> {
+    answer.get_mut("role").filter(|role| *role == CERTIFIER).into_iter().for_each(|role| *role = "inspector".into());
+    Ok(sealmark_verifier::json::read(&answer)?)
+}
 
 pub fn sign_in() -> AnyView {
     let (staff, job) = (Staff::get(), Job::new());
@@ -26,7 +32,7 @@ pub fn sign_in() -> AnyView {
         let (Some(user_id), Some(password)) = (user.required(), password.required()) else { return };
         job.run(async move {
             match Client::default()
-                .send("POST", "/login", &Login { user_id, password, code: Some(code.text()) })
+                .send::<serde_json::Value>("POST", "/login", &Login { user_id, password, code: Some(code.text()) })
                 .await
             {
                 Err(failure)
@@ -36,7 +42,7 @@ pub fn sign_in() -> AnyView {
                     needs_code.set(true);
                     browser::focus_soon("[autocomplete=one-time-code]");
                 }
-                answer => code.unless_blamed("code", answer)?.map_or((), |session| staff.begin(session)),
+                answer => code.unless_blamed("code", answer)?.map(session_in).transpose()?.map_or((), |session| staff.begin(session)),
             }
             Ok(())
         });

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use sealmark_verifier::licence::VerifiedLicence;
 
 use super::{reminders, screen_and_id};
-use crate::{
+use crate::{control, 
     batch, browser,
     session::Wallet,
     supply::{self, Trade},
@@ -22,7 +22,9 @@ pub fn extra_screens(path: &str) -> Option<AnyView> {
         "/new-batch" => batch::new_batch(licence?),
         "/codes" => batch::codes(licence?),
         "/code" => batch::code(&id),
-        "/batch" => view! { {batch::own_progress(&licence?, &id)} {supply::own_secrets(&id)} }.into_any(),
+        "/batch" => view! { {batch::own_progress(&licence?, &id, control::own_shipping)} {supply::own_secrets(&id)} }.into_any(),
+        "/labels" => control::labels(licence?, &id),
+        "/dispatch" => control::dispatch(licence?, &id),
         "/correct" => batch::correct(licence?, &id),
         "/manage" => batch::manage(licence?, &id),
         "/others" => wallet::others(),
@@ -39,6 +41,7 @@ fn of_trade(screen: &str, licence: VerifiedLicence) -> Option<AnyView> {
         (Trade::Producer, "/supply/draw" | "/new-batch") => supply::draw(licence),
         (Trade::Producer, "/supply/finish") => supply::finish(licence),
         (Trade::Producer, "/supply/event") => supply::store_event(licence),
+        (Trade::Producer, "/supply/figures") => control::own_figures(),
         (Trade::Producer, "/supply/history") => supply::history(licence),
         (Trade::Carrier | Trade::Producer, "/supply/signed") => supply::signed_round(licence),
         (Trade::Carrier | Trade::Producer, "/supply/file") => supply::import(),

@@ -69,6 +69,7 @@ pub fn business() -> AnyView {
                     {page.is_admin().then(|| link("/portal/edit-business", ("id", &id), t!("Edit")))}
                     {link("/portal/completed", ("q", name.as_str()), t!("Its batches"))}
                     {link("/portal/supply", ("id", &id), t!("Its rounds and stores"))}
+                    {link("/portal/inspections", ("business", &id), t!("Inspections"))}
                     {link("/portal/trace", ("id", &id), t!("Trace and recall"))}
                 </div>
             </section>

@@ -249,7 +249,7 @@ fn form(
             })
         };
         let (Some(batch_id), Some(gtins), Some(mut draws)) =
-            (lot.parse(BatchId::parse), sizes, all(lines.get_value().into_iter().map(draw)))
+            (lot.parse(BatchId::parse_lot), sizes, all(lines.get_value().into_iter().map(draw)))
         else {
             return;
         };

@@ -126,6 +126,7 @@ pub fn plant(licence: VerifiedLicence, above: Above) -> AnyView {
                 {list(t!("To receive"), incoming.iter().map(round).collect())}
                 {list(t!("To finish"), vats.iter().map(vat).collect())}
                 {stores}
+                <Link to="/wallet/supply/figures" text=t!("Our figures") />
                 <Link to="/wallet/supply/history" text=t!("History and settings") />
             }
             .into_any()

@@ -1,12 +1,14 @@
 //! The ministry's side: alerts, rounds, and the definitions of materials and recipes.
 
+mod alerts;
 mod material;
 mod recipe;
 
 use leptos::prelude::*;
+pub use alerts::alerts;
 pub use material::{material, materials};
 pub use recipe::{recipe, recipe_card};
-use sealmark_client::supply::{AlertClosing, AlertView, Deliveries, PickupView, Plant, RoundView};
+use sealmark_client::supply::{Deliveries, PickupView, Plant, RoundView};
 use sealmark_verifier::{batch::DocumentId, json, supply::statement::Ruling, time::DAY};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -18,12 +20,11 @@ use super::{
 use crate::{
     api::route,
     browser,
-    language::{locale, say},
+    language::say,
     product::Catalogue,
     session::Staff,
     ui::{
-        Badge, Confirm, Empty, Icon, Input, Job, Link, Navigation, Notice, Remote, Screen, TextField, Tone,
-        paged,
+        Confirm, Empty, Icon, Input, Job, Link, Navigation, Notice, Remote, Screen, TextField, Tone,
     },
 };
 
@@ -48,70 +49,7 @@ fn decision(
         let Some(body) = reason.required().map(&body) else { return };
         job.run(async move { staff.send::<Value>("POST", path, &body).await.map(|_| done()) });
     };
-    view! { <Confirm text=text question=question action=action job=job confirmed=confirmed><TextField label=t!("Reason") input=reason /></Confirm> }.into_any()
-}
-
-pub fn alerts() -> AnyView {
-    let (staff, is_closed) = (Staff::get(), Navigation::get().param("status").is_some());
-    let list = Remote::new(move || {
-        staff.page::<AlertView>(route(
-            "/alerts",
-            &[("status", if is_closed { "closed" } else { "open" }), ("limit", "50")],
-        ))
-    });
-    let card =
-        move |AlertView { kind, business_id, name, document_id: id, lines, note, time, .. }: AlertView| {
-            let link = |path, id: &str, text| view! { <Link to=route(path, &[("id", id)]) text=text /> };
-            let (tone, what, more) = match kind.as_str() {
-                "batch" => (
-                    Tone::Bad,
-                    t!("Outside its rules"),
-                    link("/portal/batch", id.as_str(), t!("See the batch")),
-                ),
-                "shortfall" => (
-                    Tone::Bad,
-                    t!("Shortfall"),
-                    link("/portal/supply", &business_id, t!("Its rounds and stores")),
-                ),
-                "returned" => (
-                    Tone::Warn,
-                    t!("Corrected"),
-                    link("/portal/supply", &business_id, t!("Its rounds and stores")),
-                ),
-                "dispute" => {
-                    (Tone::Bad, t!("Disputed"), link("/portal/round", id.as_str(), t!("See the round")))
-                }
-                _ => (Tone::Warn, t!("In doubt"), link("/portal/round", id.as_str(), t!("See the round"))),
-            };
-            let words =
-                [t!("Close this alert"), t!("Close it? Whatever is doubtful stays so."), t!("Yes, close it")];
-            let closing = move |note| json::write(&AlertClosing { document_id: id.clone(), note });
-            let close = (!is_closed).then(|| decision(words, "/close_alert", closing, move || list.reload()));
-            let note = note
-                .or((lines.is_empty()).then(|| t!("Nothing is wrong any more.")))
-                .map(|note| view! { <p class="note">{note}</p> });
-            view! {
-            <li class="card">
-                <div class="spread"><h2>{name.to_string()}</h2> <Badge tone=tone text=what /></div>
-                <p class="muted">{format!("{business_id} · {}", locale().time(time))}</p>
-                <ul class="bullets">{lines.iter().take(5).map(|line| view! { <li>{say(line)}</li> }).collect_view()}</ul>
-                {(lines.len() > 5).then(|| view! { <p>{t!("And {count} more.", count = lines.len() - 5)}</p> })}
-                {note}
-                <div class="actions">{more}</div>
-                {close}
-            </li>
-        }
-        .into_any()
-        };
-    let empty = || {
-        view! { <Empty icon=Icon::Check title=t!("No alerts") text=t!("Doubtful goods, disputes, and batches that break their rules appear here.") /> }.into_any()
-    };
-    let (title, other, text) = if is_closed {
-        (t!("Closed alerts"), "/portal/alerts", t!("Open alerts"))
-    } else {
-        (t!("Alerts"), "/portal/alerts?status=closed", t!("Closed alerts"))
-    };
-    view! { <Screen title=title>{list.view(move |page| paged(staff.client(), page, card, empty))} <Link to=other text=text /></Screen> }.into_any()
+    staff.is_officer().then(|| view! { <Confirm text=text question=question action=action job=job confirmed=confirmed><TextField label=t!("Reason") input=reason /></Confirm> }).into_any()
 }
 
 pub fn staff_round() -> AnyView {
@@ -147,15 +85,17 @@ pub fn staff_round() -> AnyView {
         };
         let is_doubted = round.pickups.iter().any(|it| it.doubt.is_some()) || round.reception.iter().any(|it| it.doubt.is_some());
         let (cards, all) = (round_cards(&round, action), is_doubted.then(|| clear(t!("Clear all of this round's doubts"), None)));
+        let inspections = route("/portal/inspections", &[("round", round.document_id.as_str())]);
         let said = said.get_untracked().map(|text| view! { <Notice tone=Tone::Good text=text /> });
-        view! { <Screen title=say(&round_title(&round)) lead=round_lead(&round) back="/portal/alerts">{said} {cards} {all}</Screen> }.into_any()
+        view! { <Screen title=say(&round_title(&round)) lead=round_lead(&round) back="/portal/alerts">{said} {cards} {all} <Link to=inspections text=t!("Inspections") /></Screen> }.into_any()
     })
 }
 
-/// A business's stores, and the rounds of the last month that concern it.
+/// A business's stores, and the rounds that concern it: those of the days in the address, or else of the last month.
 pub fn of_business() -> AnyView {
     let id = Navigation::get().param("id").unwrap_or_default();
-    let [from, to] = [-31 * DAY, DAY].map(|shift| browser::day_of(browser::now().plus(shift)).to_string());
+    let day = |(name, shift)| Navigation::get().param(name).unwrap_or_else(|| browser::day_of(browser::now().plus(shift)).to_string());
+    let [from, to] = [("from", -31 * DAY), ("to", DAY)].map(day);
     let path = |path: &str, role: &str| {
         route(path, &[("businessId", &id), ("from", &from), ("to", &to), ("as", role), ("limit", "60")])
     };
@@ -185,7 +125,7 @@ pub fn of_business() -> AnyView {
     view! {
         <Screen title=t!("Its rounds and stores") back=back>
             <p class="lead">{move || supplied.get().map(|it| it.supplier.name.to_string())}</p>
-            {move || (is_empty() == Some(true)).then(|| view! { <Empty icon=Icon::Inbox title=t!("No rounds yet") text=t!("No round of the last month concerns this business.") /> })}
+            {move || (is_empty() == Some(true)).then(|| view! { <Empty icon=Icon::Inbox title=t!("No rounds yet") text=t!("No round of those days concerns this business.") /> })}
             {plant.view(stores)}
             {supplied.view(move |it| list(t!("Supplied"), it.rounds))}
             {received.view(move |rounds| list(t!("Received"), rounds))}

@@ -15,6 +15,14 @@ calls! {
     #[doc(hidden)]
     "reset_account" => fn reset_account(name: Label, role: Option<Role>, password: String) -> ();
 
+    /// The names of the accounts that are certifiers. `accounts` has them as inspectors.
+    #[doc(hidden)]
+    "certifiers" => fn certifiers() -> Vec<String>;
+
+    /// Adds a certifier's account, or with `reset` starts an account afresh as one.
+    #[doc(hidden)]
+    "save_certifier" => fn save_certifier(name: Label, password: String, reset: bool) -> ();
+
     /// Removes an account, which ends its sessions.
     "remove_account" => fn remove_account(name: Label) -> ();
 

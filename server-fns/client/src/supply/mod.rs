@@ -211,8 +211,9 @@ pub struct Deliveries {
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct AlertView {
-    /// `doubt` or `dispute` for a round, `batch` for a batch that breaks its rules, `shortfall` for a correction
-    /// after which more has left a store than it held, or `returned` for one by which a finished batch gives goods back.
+    /// What it is closed by.
+    pub id: DocumentId,
+    /// `docs/control.md` lists them.
     pub kind: String,
     pub business_id: String,
     pub name: Label,
@@ -233,7 +234,9 @@ pub struct AlertView {
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "camelCase")]
 pub struct AlertClosing {
-    pub document_id: DocumentId,
+    /// For the alerts about a round, and about a batch's rules, that is also their `documentId`.
+    #[serde(alias = "documentId")]
+    pub id: DocumentId,
     pub note: String,
 }
 

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use sealmark_client::{
     calls::{
         Accounts as ListAccounts, Attention, ChangePassword, Enrol, LedgerStandings, OfferEnrolment,
-        RemoveAccount, RemoveAuthenticator, ResetAccount, SaveAccount,
+        RemoveAccount, Certifiers, SaveCertifier, RemoveAuthenticator, ResetAccount, SaveAccount,
     },
     ledger::Ledgers,
 };
 use sealmark_service::{
     identity::{
         AccountHolder, Admin, Staff,
-        account::{Accounts, manage, second_factor},
+        account::{AccountRole, Accounts, manage, second_factor},
     },
     mirror::{self, Mirror},
     workflow,
@@ -24,11 +24,16 @@ use super::table::Calls;
 pub(super) fn add(calls: &mut Calls) {
     calls.on(async |log: Arc<Log>, _: Admin, ListAccounts {}| manage::list(&log).await);
     calls.on(async |log: Arc<Log>, admin: Admin, SaveAccount { name, role, password, reset }| match reset {
-        true => manage::reset(&log, &admin, &name, Some(role), &password).await,
-        false => manage::add(&log, &admin, &name, role, &password).await,
+        true => manage::reset(&log, &admin, &name, Some(role.into()), &password).await,
+        false => manage::add(&log, &admin, &name, role.into(), &password).await,
     });
     calls.on(async |log: Arc<Log>, admin: Admin, ResetAccount { name, role, password }| {
-        manage::reset(&log, &admin, &name, role, &password).await
+        manage::reset(&log, &admin, &name, role.map(Into::into), &password).await
+    });
+    calls.on(async |log: Arc<Log>, _: Admin, Certifiers {}| manage::certifiers(&log).await);
+    calls.on(async |log: Arc<Log>, admin: Admin, SaveCertifier { name, password, reset }| match reset {
+        true => manage::reset(&log, &admin, &name, Some(AccountRole::Certifier), &password).await,
+        false => manage::add(&log, &admin, &name, AccountRole::Certifier, &password).await,
     });
     calls.on(async |log: Arc<Log>, admin: Admin, RemoveAccount { name }| {
         manage::remove(&log, &admin, &name).await

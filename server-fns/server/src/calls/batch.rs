@@ -10,7 +10,7 @@ use sealmark_service::{
         Batches, gtins, news, sources,
         trace::{self, Suspect},
     },
-    identity::{Admin, Staff},
+    identity::{Admin, Officer, Staff},
     licence::Whose,
     product,
 };
@@ -32,13 +32,13 @@ pub(super) fn add(calls: &mut Calls) {
     calls.on(async |batches: Arc<Batches>, _: Staff, Trace { suspect }| {
         trace::reach(&batches, &suspect.into()).await
     });
-    calls.on(async |batches: Arc<Batches>, _: Staff, RecallTraced { suspect, expected, reason }| {
+    calls.on(async |batches: Arc<Batches>, _: Officer, RecallTraced { suspect, expected, reason }| {
         trace::recall_reach(&batches, &suspect.into(), expected, &reason).await
     });
     calls.on(async |batches: Arc<Batches>, _: Staff, TraceBusiness { id, from, to }| {
         trace::reach(&batches, &Suspect { whose: Whose::Business(id), from, to }).await
     });
-    calls.on(async |batches: Arc<Batches>, _: Staff, RecallBusiness { id, from, to, expected, reason }| {
+    calls.on(async |batches: Arc<Batches>, _: Officer, RecallBusiness { id, from, to, expected, reason }| {
         trace::recall_reach(&batches, &Suspect { whose: Whose::Business(id), from, to }, expected, &reason)
             .await
     });

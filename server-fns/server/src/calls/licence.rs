@@ -10,7 +10,7 @@ use sealmark_client::{
     licence::LicenceRecord,
 };
 use sealmark_service::{
-    identity::{Admin, Staff},
+    identity::{Admin, Officer, Staff},
     licence::{self, Licences},
     licence_check,
     register::{self, Register},
@@ -29,7 +29,7 @@ pub(super) fn add(calls: &mut Calls) {
     calls.on(async |log: Arc<Log>, _: Admin, IssueWarnings { request }| {
         licence::preview(&log, &request).await
     });
-    calls.on(async |log: Arc<Log>, _: Staff, RevokeLicences { holder, indexes, reason }| {
+    calls.on(async |log: Arc<Log>, _: Officer, RevokeLicences { holder, indexes, reason }| {
         licence::revoke_chosen(&log, &holder, &indexes, &reason).await
     });
     calls.on(async |log: Arc<Log>, Anybody, RevocationOf { licence }| {

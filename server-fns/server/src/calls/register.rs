@@ -10,7 +10,7 @@ use sealmark_client::calls::register::{
 };
 use sealmark_service::{
     batch::{gtins, overview},
-    identity::{Admin, Staff},
+    identity::{Admin, Officer, Staff},
     licence::Whose,
     register::{self, Deadline, Register, Registrar, Renewal},
 };
@@ -86,13 +86,13 @@ fn changing(calls: &mut Calls) {
     calls.on(async |registrar: Arc<Registrar>, admin: Admin, SetStatuses { ids, status, reason }| {
         register::set_statuses(&registrar, &admin, &ids, status, &reason, false).await
     });
-    calls.on(async |log: Arc<Log>, staff: Staff, RecallBatches { ids, reason }| {
+    calls.on(async |log: Arc<Log>, staff: Officer, RecallBatches { ids, reason }| {
         overview::recall(&log, &staff, &ids, &reason).await
     });
     calls.on(async |registrar: Arc<Registrar>, admin: Admin, MergeBusinesses { from, into }| {
         register::merge(&registrar, &admin, &from, &into).await
     });
-    calls.on(async |registrar: Arc<Registrar>, staff: Staff, RemoveWallet { wallet }| {
+    calls.on(async |registrar: Arc<Registrar>, staff: Officer, RemoveWallet { wallet }| {
         register::remove_wallet(&registrar, &staff, &wallet).await
     });
     calls.on(async |log: Arc<Log>, admin: Admin, MoveGtin { gtin, id }| {

@@ -51,7 +51,7 @@ pub async fn open(config: Config) -> anyhow::Result<(Server, Showcase)> {
     let server = Server::open(config, clock).await?;
     if is_new {
         let (businesses, showcase) =
-            story::play(&server.registrar, &server.supply, server.site.has(Space::Batches)).await?;
+            story::play(&server.registrar, &server.control, server.site.has(Space::Batches)).await?;
         for (role, business) in ROLES.iter().chain(&SUPPLY_ROLES).zip(businesses) {
             let kdf = Kdf::new()?;
             let password_key = kdf.derive(PASSWORD)?;

@@ -1,7 +1,9 @@
 //! A month of a dairy's work, and a few days of an olive mill's. Every statement is signed and checked as any is.
 
+mod others;
+
 use anyhow::Context;
-use sealmark_service::{
+use sealmark_service::{control::Control, 
     product,
     register::Registrar,
     supply::{Supply, batches, deeds},
@@ -32,11 +34,14 @@ const EXCESS: i64 = -4;
 
 pub(super) struct Month<'a> {
     supply: &'a Supply,
+    control: &'a Control,
     farms: Vec<Farm>,
     shepherd: Business,
     driver: Business,
     dairy: Business,
     mill: Business,
+    /// Small dairies, which have no wallet to try.
+    others: Vec<Business>,
     /// The next to be played.
     day: i64,
     /// The latest finished batches.
@@ -52,7 +57,8 @@ fn litres(farm: &Farm, place: usize, day: i64) -> u32 {
 }
 
 impl<'a> Month<'a> {
-    pub async fn begin(registrar: &Registrar, supply: &'a Supply) -> anyhow::Result<Self> {
+    pub async fn begin(registrar: &Registrar, control: &'a Control) -> anyhow::Result<Self> {
+        let supply: &Supply = control;
         let mut write = Writer::begin(&supply.log).await?;
         for definition in [
             include_str!("../../../service/products/olives.json"),
@@ -80,8 +86,8 @@ impl<'a> Month<'a> {
                 business.get_licence(&registrar.licences, product, event).await?;
             }
         }
-        let month =
-            Self { supply, farms, shepherd, driver, dairy, mill, day: FIRST_DAY, cheese: None, oil: None };
+        let others = others::enrol(registrar).await?;
+        let month = Self { supply, control, farms, shepherd, driver, dairy, mill, others, day: FIRST_DAY, cheese: None, oil: None };
         for (business, event) in [(&month.shepherd, SUPPLY), (&month.dairy, HALLOUMI_MADE)] {
             month.deed(business, event, Act::Answer, json!({"confidential": {"named": true}})).await?;
         }
@@ -98,6 +104,7 @@ impl<'a> Month<'a> {
         while self.day <= last {
             self.supply.log.clock.set_shift(self.day * DAY - 6 * 60 * MINUTE);
             self.make_cheese().await?;
+            self.play_others().await?;
             if HARVEST.contains(&self.day) {
                 self.press_oil().await?;
             }
@@ -153,6 +160,7 @@ impl<'a> Month<'a> {
                     json!({"eventDetails": {"weight": weight}, "packs": packs}),
                 )
                 .await?;
+                self.dispatch(&id, day, vat).await?;
                 self.cheese = Some(id);
             }
         }
@@ -200,7 +208,7 @@ impl<'a> Month<'a> {
     }
 
     fn signed(&self, business: &Business, event: &str, statement: &Value) -> anyhow::Result<Submission> {
-        self.supply.log.clock.advance(19 * MINUTE);
+        self.supply.log.clock.advance(9 * MINUTE);
         Ok(Submission::parse(business.sign(&self.supply.log, event, statement)?)?)
     }
 

@@ -5,7 +5,7 @@ use sealmark_service::{
     batch::{Batches, write},
     product,
     register::Registrar,
-    supply::Supply,
+    control::Control,
 };
 use sealmark_store::{db::from_json, log::Writer, record::Submission};
 use sealmark_verifier::{
@@ -48,10 +48,10 @@ pub struct Showcase {
 /// Besides the showcase, it leaves something waiting for each role. `with_rounds` adds a month of a dairy's work.
 pub(super) async fn play(
     registrar: &Registrar,
-    supply: &Supply,
+    control: &Control,
     with_rounds: bool,
 ) -> anyhow::Result<(Vec<Business>, Showcase)> {
-    let (licences, batches) = (&registrar.licences, &*supply.batches);
+    let (licences, batches) = (&registrar.licences, &*control.batches);
     let mut write = Writer::begin(&batches.log).await?;
     product::define(&mut write, &from_json(include_str!("../../../service/products/curd.json"))?).await?;
     write.commit().await?;
@@ -71,7 +71,7 @@ pub(super) async fn play(
     }
 
     if with_rounds {
-        story.month = Some(Month::begin(registrar, supply).await?);
+        story.month = Some(Month::begin(registrar, control).await?);
     }
 
     let recalled = story.batch(HALLOUMI, -9, 5, json!({})).await?;

@@ -19,10 +19,13 @@ pub fn routes() -> Routes {
     Routes::new().routes(routes!(login)).routes(routes!(logout))
 }
 
-/// Signs in to the portal.
+/// Signs in to the portal. An outside body's account has the role `certifier`.
 #[utoipa::path(post, path = "/login", request_body = Login, responses((status = OK, body = Session)))]
-async fn login(State(accounts): State<Arc<Accounts>>, Json(login): Json<Login>) -> Result<Json<Session>> {
-    Ok(Json(account::login::login(&accounts, login).await?))
+async fn login(State(accounts): State<Arc<Accounts>>, Json(login): Json<Login>) -> Result<Json<Value>> {
+    let (session, role) = account::login::login(&accounts, login).await?;
+    let mut session = sealmark_verifier::json::write(&session);
+    session.as_object_mut().map(|members| members.insert("role".to_owned(), role.into()));
+    Ok(Json(session))
 }
 
 /// Ends the session of the bearer token, at the portal or at a desk. One that has ended already is no error.

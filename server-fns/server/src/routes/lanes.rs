@@ -5,9 +5,9 @@ use axum::http::Method;
 use crate::web::Lane;
 
 const SCANS: [&str; 4] = ["/document", "/bundle", "/status/1", "/checkpoint"];
-const SCANS_BELOW: [&str; 5] = ["/b/", "/B/", "/01/", "/gtin/", "/assets/"];
+const SCANS_BELOW: [&str; 6] = ["/item/", "/b/", "/B/", "/01/", "/gtin/", "/assets/"];
 
-const SIGNING: [&str; 11] = [
+const SIGNING: [&str; 15] = ["/dispatch", "/hold", "/release", "/number_packs", 
     "/round",
     "/receive",
     "/store_event",
@@ -22,7 +22,7 @@ const SIGNING: [&str; 11] = [
 ];
 
 /// Those that read many rows, draw a picture or hash a password. None takes a large body.
-const COSTLY: [&str; 33] = [
+const COSTLY: [&str; 39] = ["/labels.zpl", "/labels.csv", "/statistics", "/statistics.xlsx", "/app/chart.xlsx", "/recall_status.xlsx", 
     "/supply/rounds",
     "/log/confidential",
     "/app/trace_business",
@@ -63,7 +63,7 @@ pub fn lane(method: &Method, path: &str) -> Lane {
         if method.is_safe() { Lane::Scan } else { Lane::Other }
     } else if method == Method::POST && SIGNING.contains(&path) {
         Lane::Sign
-    } else if COSTLY.contains(&path) || path.starts_with("/tile/entries/") {
+    } else if COSTLY.contains(&path) || path.starts_with("/tile/entries/") || path.starts_with("/d/") {
         Lane::Costly
     } else {
         Lane::Other

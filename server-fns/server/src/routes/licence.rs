@@ -10,7 +10,7 @@ use axum::{
 };
 use sealmark_client::licence::{ActiveActor, Issue, Issued, LicenceRecord, Revoked, Standing};
 use sealmark_service::{
-    identity::{Admin, Staff},
+    identity::{Admin, Officer, Staff},
     licence::{self, Cause, Licences, Whose},
     time_zone::TimeZone,
 };
@@ -106,7 +106,7 @@ struct RevokeRequest {
 #[utoipa::path(post, path = "/revoke_vc", request_body = RevokeRequest, responses((status = OK, body = Revoked)), security(("bearer" = [])))]
 async fn revoke_vc(
     State((log, zone)): State<(Arc<Log>, TimeZone)>,
-    By(staff): By<Staff>,
+    By(staff): By<Officer>,
     Json(RevokeRequest { actor_did, business_id, product_name, allowed_event, reason, from }): Json<
         RevokeRequest,
     >,

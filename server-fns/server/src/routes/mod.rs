@@ -3,6 +3,7 @@
 pub mod account;
 pub mod assets;
 pub mod batch;
+pub mod control;
 pub mod issuance;
 pub mod lanes;
 pub mod licence;

@@ -37,6 +37,11 @@ pub async fn read_up_to(limit: usize, body: Body) -> Result<Option<Vec<u8>>> {
     incoming::read_up_to(limit, body).await.map_err(|cause| Error::new(StatusCode::REQUEST_TIMEOUT, &cause))
 }
 
+/// The key in a link such as `/r/KEY`. A full stop after a link in a message is often taken for a part of it.
+pub fn key_in(uri: &axum::http::Uri) -> &str {
+    uri.path().split('/').nth(2).unwrap_or_default().trim_end_matches('.')
+}
+
 /// A JSON body that may hold tokens, which are longer than a text value may be.
 pub struct JsonValue(pub Value);
 

@@ -38,6 +38,17 @@ pub fn form_page(status: StatusCode, html: String) -> Response {
     (status, [(header::CONTENT_SECURITY_POLICY, FORM_POLICY)], Html(html)).into_response()
 }
 
+/// A form again, after what was typed in it has been refused for `cause`.
+pub fn refused_form(cause: &sealmark_store::Error, html: String) -> Response {
+    form_page(if cause.is_fault() { StatusCode::SERVICE_UNAVAILABLE } else { StatusCode::BAD_REQUEST }, html)
+}
+
+/// A file that somebody has sent in. It is saved, and never run.
+pub fn sandboxed(media_type: &'static str, bytes: Vec<u8>) -> Response {
+    let headers = [(header::CONTENT_TYPE, media_type), (header::CONTENT_DISPOSITION, "attachment"), (header::CONTENT_SECURITY_POLICY, "sandbox")];
+    (headers, bytes).into_response()
+}
+
 pub const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 /// A file to save. Its name may hold what somebody typed, so only plain characters are kept.

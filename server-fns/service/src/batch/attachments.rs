@@ -72,10 +72,13 @@ pub fn too_large() -> Error {
     )
 }
 
+pub(crate) fn require_harmless(file: &[u8]) -> Result<()> {
+    harmless_type(file).map(drop).ok_or_else(|| Error::new(ErrorKind::Unsupported, &AttachmentError::AttachmentType))
+}
+
 /// Stores a PDF or a picture for an event to name, and gives its hash.
 pub async fn store(batches: &Batches, Sender(sender): Sender, file: Vec<u8>) -> Result<Digest> {
-    harmless_type(&file)
-        .ok_or_else(|| Error::new(ErrorKind::Unsupported, &AttachmentError::AttachmentType))?;
+    require_harmless(&file)?;
     let (hash, until) = (Digest::of(&file), batches.log.now().plus(UNCLAIMED_FOR));
     if !sender.signs(&attachment_statement(hash)).map_err(|refusal| refuse(&refusal))? {
         return Err(refuse(&SignatureRefusal::UnsignedDetails));

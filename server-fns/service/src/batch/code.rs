@@ -1,13 +1,14 @@
-//! A finished batch's QR code, as SVG and as PNG.
+//! A batch's QR code, as SVG and as PNG.
 
 use sealmark_client::qr::Code;
 use sealmark_store::{Error, ErrorKind, Result, log::Log, record::Table};
 use sealmark_verifier::{
-    batch::{Batch, BatchRefusal, DocumentId, Link},
+    batch::{Batch, BatchRefusal, DocumentId, Gtin, Link},
+    supply::SupplyRefusal, time::Date,
     errors,
 };
 
-use super::{BatchTable, state::Row};
+use super::{BatchTable, links, state::Row};
 
 /// Both files give this as their size, blank border included.
 const MILLIMETRES: usize = 20;
@@ -15,33 +16,50 @@ const PIXELS_PER_MODULE: usize = 16;
 
 errors! {
     enum CodeError {
-        NotFinished => "A batch gets its QR code when its last step is signed.",
         LinkTooLong => "This is too long for a QR code.",
     }
 }
 
-/// The batch, if it is finished and may be sold.
-pub async fn printable(log: &Log, id: &DocumentId) -> Result<Batch> {
-    match Row::require(&mut log.db.read().await?, id.as_str()).await? {
-        Row { batch, .. } if batch.closed.as_ref().is_some_and(|closure| !closure.recalled) => {
-            Err(BatchTable::refuse(&BatchRefusal::BatchCancelled))
+/// A batch that may be sold, and the link for one size of its packs. Labels are often printed before it is finished.
+pub struct Printable {
+    /// The batch.
+    pub batch: Batch,
+    /// The size, if the batch has a GTIN.
+    pub gtin: Option<Gtin>,
+    /// The date that was signed, or else the one that was asked for.
+    pub expiry: Option<Date>,
+}
+
+impl Printable {
+    /// Without a `gtin` it is for the batch's first.
+    pub async fn of(log: &Log, id: &DocumentId, gtin: Option<Gtin>, expiry: Option<Date>) -> Result<Self> {
+        let Row { batch, withdrawn } = Row::require(&mut log.db.read().await?, id.as_str()).await?;
+        if batch.closed.as_ref().is_some_and(|closure| !closure.recalled) {
+            return Err(BatchTable::refuse(&BatchRefusal::BatchCancelled));
+        } else if withdrawn {
+            return Err(BatchTable::refuse(&BatchRefusal::BatchRecalled));
         }
-        Row { withdrawn: true, .. } => Err(BatchTable::refuse(&BatchRefusal::BatchRecalled)),
-        Row { batch, .. } if !batch.is_complete() => {
-            Err(Error::new(ErrorKind::Conflict, &CodeError::NotFinished))
+        if let Some(gtin) = &gtin
+            && links::find(log, &Link::of_size(&batch, gtin.clone(), None)).await?.as_ref() != Some(id)
+        {
+            return Err(Error::bad_field("gtin", &SupplyRefusal::UnknownPack { gtin: gtin.to_string() }));
         }
-        Row { batch, .. } => Ok(batch),
+        let expiry = if batch.is_complete() { batch.expiry() } else { expiry };
+        Ok(Self { gtin: gtin.or(batch.gtin.clone()), expiry, batch })
+    }
+
+    pub(crate) fn link(&self) -> Link {
+        self.gtin.clone().map_or_else(|| Link::of(&self.batch), |gtin| Link::of_size(&self.batch, gtin, self.expiry))
     }
 }
 
-fn code(log: &Log, batch: &Batch) -> Result<Code> {
-    let code = Code::new(&Link::of(batch).url(&log.public_url));
-    code.ok_or_else(|| Error::new(ErrorKind::Conflict, &CodeError::LinkTooLong))
+pub(crate) fn code(url: &str) -> Result<Code> {
+    Code::new(url).ok_or_else(|| Error::new(ErrorKind::Conflict, &CodeError::LinkTooLong))
 }
 
 /// Gives a batch's code as SVG.
-pub fn svg(log: &Log, batch: &Batch) -> Result<String> {
-    let code = code(log, batch)?;
+pub fn svg(log: &Log, label: &Printable) -> Result<String> {
+    let code = code(&label.link().url(&log.public_url))?;
     let (side, path) = (code.side(), code.path());
     Ok(format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{MILLIMETRES}mm" height="{MILLIMETRES}mm" viewBox="0 0 {side} {side}" shape-rendering="crispEdges"><rect width="{side}" height="{side}" fill="#fff"/><path d="{path}"/></svg>"##
@@ -49,8 +67,8 @@ pub fn svg(log: &Log, batch: &Batch) -> Result<String> {
 }
 
 /// Gives a batch's code as PNG.
-pub fn png(log: &Log, batch: &Batch) -> Result<Vec<u8>> {
-    let code = code(log, batch)?;
+pub fn png(log: &Log, label: &Printable) -> Result<Vec<u8>> {
+    let code = code(&label.link().url(&log.public_url))?;
     let side = code.side() * PIXELS_PER_MODULE;
     let mut pixels = vec![u8::MAX; side * side];
     for (x, y) in code.dark() {

@@ -9,7 +9,8 @@
 use sealmark_store::{Error, Result};
 use sealmark_verifier::{
     batch::{Batch, Closure, DocumentId, Event, Link, Task},
-    name::{BatchId, Label},
+    bundle::Checked,
+    name::Label,
     product::{Amount, Reading, RuleKind},
     time::Timestamp,
 };
@@ -23,41 +24,42 @@ const CONTEXT: &str = "https://ref.gs1.org/standards/epcis/2.0.0/epcis-context.j
 const UNITS: [(&str, &str); 6] =
     [("l", "LTR"), ("ml", "MLT"), ("hl", "HLT"), ("g", "GRM"), ("kg", "KGM"), ("t", "TNE")];
 
-/// A batch's number, and its EPCIS 2.0 document.
-pub async fn export(batches: &Batches, id: DocumentId) -> Result<(BatchId, Value)> {
-    let bundle = document::bundle(batches, &id).await?;
-    let checked = Link::Long(id)
-        .check(bundle.as_bytes(), &batches.log.operator.did)
-        .map_err(|cause| Error::damaged(&cause.to_string()))?;
-    let found: Vec<&Batch> = checked.sources.iter().chain([&checked.record]).collect();
-    let export = Export { url: &batches.log.public_url, zone: &batches.time_zone, batches: &found };
-    let mut events: Vec<(When, Value)> = found.iter().flat_map(|batch| export.events(batch)).collect();
+/// A batch as anybody who checks it finds it.
+pub(crate) async fn checked(batches: &Batches, id: &DocumentId) -> Result<Checked<Batch>> {
+    let bundle = document::bundle(batches, id).await?;
+    let checked = Link::Long(id.clone()).check(bundle.as_bytes(), &batches.log.operator.did);
+    checked.map_err(|cause| Error::damaged(&cause.to_string()))
+}
+
+/// The document that holds `events`, each once.
+pub(crate) fn document(batches: &Batches, mut events: Vec<(When, Value)>) -> Value {
+    let mut seen = std::collections::HashSet::new();
+    events.retain(|(_, event)| seen.insert(event.get("eventID").map(Value::to_string)));
     events.sort_by_key(|(when, _)| *when);
-    let document = json!({
+    json!({
         "@context": [CONTEXT, {"sealmark": batches.log.url("/epcis#")}],
         "type": "EPCISDocument",
         "schemaVersion": "2.0",
-        "creationDate": checked.as_of,
+        "creationDate": batches.log.now(),
         "epcisBody": {"eventList": events.into_iter().map(|(_, event)| event).collect::<Value>()},
-    });
-    Ok((checked.record.batch_id.clone(), document))
+    })
 }
 
 /// When something happened, and when it was logged.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct When {
-    happened: Timestamp,
-    logged: Timestamp,
+pub(crate) struct When {
+    pub happened: Timestamp,
+    pub logged: Timestamp,
 }
 
-struct Export<'a> {
-    url: &'a str,
-    zone: &'a TimeZone,
-    batches: &'a [&'a Batch],
+pub(crate) struct Export<'a> {
+    pub url: &'a str,
+    pub zone: &'a TimeZone,
+    pub batches: &'a [&'a Batch],
 }
 
 /// The members of `parts` together, less those that are null.
-fn merged<const N: usize>(parts: [Value; N]) -> Value {
+pub(crate) fn merged<const N: usize>(parts: [Value; N]) -> Value {
     parts
         .iter()
         .filter_map(Value::as_object)
@@ -67,7 +69,7 @@ fn merged<const N: usize>(parts: [Value; N]) -> Value {
         .collect()
 }
 
-fn element(class: String, quantity: Option<(Amount, &Label)>) -> Value {
+pub(crate) fn element(class: String, quantity: Option<(Amount, &Label)>) -> Value {
     let code = |unit: &Label| {
         UNITS.iter().find(|(name, _)| unit.as_str().eq_ignore_ascii_case(name)).map(|(_, code)| *code)
     };
@@ -78,14 +80,14 @@ fn element(class: String, quantity: Option<(Amount, &Label)>) -> Value {
 
 impl Export<'_> {
     /// With a GTIN, the canonical Digital Link.
-    fn class(&self, batch: &Batch) -> String {
+    pub fn class(&self, batch: &Batch) -> String {
         match Link::of(batch) {
             Link::Gs1 { gtin, lot, .. } => Link::Gs1 { gtin, lot, expiry: None }.url("https://id.gs1.org"),
             short => short.url(self.url),
         }
     }
 
-    fn name(&self, batch: &Batch, part: &str) -> String {
+    pub fn name(&self, batch: &Batch, part: &str) -> String {
         format!("{}#{part}", Link::Short(batch.document_id.short().to_owned()).url(self.url))
     }
 
@@ -103,7 +105,7 @@ impl Export<'_> {
     }
 
     /// The members that say which event it is and when. Its time is written on the deployment's clock.
-    fn stamp(&self, id: String, When { happened, logged }: When) -> Value {
+    pub fn stamp(&self, id: String, When { happened, logged }: When) -> Value {
         let minutes = self.zone.offset(happened) / 60;
         let offset = format!(
             "{}{:02}:{:02}",
@@ -115,7 +117,7 @@ impl Export<'_> {
         json!({"eventID": id, "eventTime": local, "eventTimeZoneOffset": offset, "recordTime": logged})
     }
 
-    fn events(&self, batch: &Batch) -> Vec<(When, Value)> {
+    pub fn events(&self, batch: &Batch) -> Vec<(When, Value)> {
         let mut events = Vec::new();
         for (task, current) in batch.events() {
             let versions = task.corrected.iter().chain([current]);

@@ -47,10 +47,10 @@ pub(super) async fn owners(db: &mut Connection, gtins: &[&String]) -> Result<Has
     Ok(used.chain(prefix_owners(db, gtins).await?).collect())
 }
 
-/// Notes that `gtin` is that of the business with the number `owner`.
-pub(super) fn note(db: &mut Connection, gtin: &str, owner: u64) {
-    let row = "INSERT INTO gtins (gtin, producer, business) VALUES … ON CONFLICT (gtin) DO UPDATE SET business = excluded.business";
-    db.upsert(1, sql!(row, gtin, "", owner));
+/// Notes that `gtin` is that of the business with the number `owner`, for the `product` with this key if that is known.
+pub(super) fn note(db: &mut Connection, gtin: &str, owner: u64, product: &str) {
+    let row = "INSERT INTO gtins (gtin, producer, business, product) VALUES … ON CONFLICT (gtin) DO UPDATE SET business = excluded.business, product = excluded.product";
+    db.upsert(1, sql!(row, gtin, "", owner, product));
 }
 
 /// Settles whose a GTIN is. Codes that are already printed keep leading to their batches.
@@ -66,7 +66,7 @@ pub async fn assign(log: &Log, admin: &Admin, gtin: &Gtin, whose: Whose) -> Resu
         return Err(Error::new(ErrorKind::Conflict, &GtinError::UnderPrefix { gtin, name })
             .in_field("gtin".to_owned()));
     }
-    note(write.db(), &gtin, business.number);
+    note(write.db(), &gtin, business.number, "");
     business::record(&mut write, &business, &admin.name(), vec![Change::Gtin(gtin)])?;
     write.commit().await
 }

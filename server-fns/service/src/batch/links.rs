@@ -20,12 +20,6 @@ use sealmark_verifier::{
 use super::BatchTable;
 use crate::business::Standing;
 
-errors! {
-    enum LinkError {
-        NoLot => "This code names a product that is on record here, but not its batch. Look on the pack for a code with the batch number.",
-    }
-}
-
 fn gs1_key(gtin: &Gtin, lot: &str) -> String {
     format!("01/{gtin}/10/{lot}")
 }
@@ -138,7 +132,7 @@ impl Claims {
         if let Some(gtin) = &links.gtin {
             let owner = self.owner(gtin).unwrap_or(producer);
             self.owners.insert(gtin.clone(), Some(owner));
-            super::gtins::note(db, gtin, owner);
+            super::gtins::note(db, gtin, owner, &batch.product.name().key());
         }
         self.is_taken.extend([(links.short.clone(), true), (links.gs1.clone(), true)]);
         Ok(())
@@ -161,7 +155,7 @@ pub(crate) async fn add_sizes(db: &mut Connection, batch: &Batch, gtins: &[Gtin]
             return Err(BatchTable::refuse(&BatchRefusal::GtinOfAnother { gtin }));
         }
         claims.require_free(batch, [&links.gs1].into_iter())?;
-        super::gtins::note(db, &gtin, producer);
+        super::gtins::note(db, &gtin, producer, &batch.product.name().key());
         db.insert(sql!(
             "INSERT INTO pack_links (gs1_link, document_id) VALUES …",
             links.gs1,
@@ -181,19 +175,7 @@ pub async fn resolve(log: &Log, url: &str) -> Result<Option<(Link, DocumentId)>>
     Ok(None)
 }
 
-/// GS1's syntax allows a link with no lot. That of a known GTIN is no reason to doubt the pack.
-pub async fn refuse_bare_gtin(log: &Log, url: &str) -> Result<()> {
-    let gtin = url.split(['/', '?']).skip_while(|part| !["01", "gtin"].contains(part)).nth(1);
-    let has_lot = url.split(['/', '?', '&', ';', '=']).any(|part| ["10", "lot"].contains(&part));
-    let Some(gtin) = gtin.and_then(|gtin| Gtin::parse(gtin).ok()).filter(|_| !has_lot) else { return Ok(()) };
-    let owner = sql!("SELECT gtin FROM gtins WHERE gtin = $1", gtin.to_string());
-    match owner.optional::<(String,)>(&mut log.db.read().await?).await? {
-        Some(_) => Err(Error::new(ErrorKind::NotFound, &LinkError::NoLot)),
-        None => Ok(()),
-    }
-}
-
-async fn find(log: &Log, link: &Link) -> Result<Option<DocumentId>> {
+pub(super) async fn find(log: &Log, link: &Link) -> Result<Option<DocumentId>> {
     let query = match link {
         Link::Long(id) => return Ok(Some(id.clone())),
         Link::Short(code) => sql!("SELECT document_id FROM batches WHERE short_link = $1", code),

@@ -1,4 +1,4 @@
-//! What a business has to hear of without looking: a licence revoked, a batch withdrawn, a task taken away.
+//! What a business has to hear of without looking: a licence revoked, a batch withdrawn or held, a task taken away.
 
 use sealmark_client::{batch::News, register::BusinessStatus};
 use sealmark_store::{
@@ -18,7 +18,7 @@ use sealmark_verifier::{
     text::Text,
 };
 
-use super::{state::Row, tasks::actor_key};
+use super::{state::Row, stops::Stop, tasks::actor_key};
 use crate::{
     business::{Standing, addresses_in},
     product,
@@ -39,14 +39,28 @@ pub(super) async fn note(db: &mut Connection, batch: &Batch, index: u64) -> Resu
             concerned.retain(|(actor, _)| batch.tasks.iter().all(|task| actor_key(&task.actor.did) != actor))
         }
         Some(closure) if closure.recalled => {
-            let downstream = sql!(
-                "SELECT t.actor, t.batch_index FROM sources s JOIN tasks t ON t.batch_index = s.batch_index WHERE s.source = $1",
-                batch.document_id
-            );
-            concerned.extend(downstream.all::<(String, i64)>(db).await?);
+            concerned.extend(downstream(db, batch).await?);
         }
         Some(_) => {}
     }
+    keep(db, concerned, index);
+    Ok(())
+}
+
+/// Notes who must hear of the hold at `index`.
+pub(super) async fn note_hold(db: &mut Connection, batch: &Batch, index: u64) -> Result<()> {
+    let mut concerned = downstream(db, batch).await?;
+    concerned.push((actor_key(batch.producer()).to_owned(), batch.opened.index.cast_signed()));
+    keep(db, concerned, index);
+    Ok(())
+}
+
+async fn downstream(db: &mut Connection, batch: &Batch) -> Result<Vec<(String, i64)>> {
+    let query = "SELECT t.actor, t.batch_index FROM sources s JOIN tasks t ON t.batch_index = s.batch_index WHERE s.source = $1";
+    sql!(query, batch.document_id).all(db).await
+}
+
+fn keep(db: &mut Connection, concerned: Vec<(String, i64)>, index: u64) {
     for (actor, batch_index) in concerned {
         db.insert(sql!(
             "INSERT INTO batch_news (actor, log_index, batch_index) VALUES … ON CONFLICT (actor, log_index, batch_index) DO NOTHING",
@@ -55,7 +69,6 @@ pub(super) async fn note(db: &mut Connection, batch: &Batch, index: u64) -> Resu
             batch_index
         ));
     }
-    Ok(())
 }
 
 /// What has befallen `actor`'s batches after the log position `after`, and the licences with these digests.
@@ -79,9 +92,14 @@ pub async fn of(log: &Log, actor: &Did, licences: &[Digest], after: u64) -> Resu
         let rows =
             Row::all(&mut db, sql!("SELECT state, withdrawn FROM batches WHERE log_index = $1", index))
                 .await?;
-        let items =
-            rows.iter().filter_map(|row| Some((row.batch.document_id.clone(), sentence(row, &addresses)?)));
-        batches.extend(items.filter(|item| !batches.contains(item)).collect::<Vec<_>>());
+        for row in rows {
+            let text = match sentence(&row, &addresses) {
+                None => Stop::of(&mut db, &row.batch).await?.map(|hold| hold.sentence(&row.batch)),
+                text => text,
+            };
+            let item = text.map(|text| (row.batch.document_id, text));
+            batches.extend(item.filter(|item| !batches.contains(item)));
+        }
     }
     let is_removed = standing.is_some_and(|wallet| wallet.is_removed);
     let (stopped, licences) = match is_removed {

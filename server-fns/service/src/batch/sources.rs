@@ -49,6 +49,7 @@ pub(super) async fn follow_closure(db: &mut Connection, batch: &Batch) -> Result
     let change = match &batch.closed {
         None => return Ok(()),
         Some(closure) if closure.recalled => {
+            super::stops::note(db, batch).await?;
             sql!(
                 "UPDATE batches SET withdrawn = 1 WHERE log_index IN (SELECT batch_index FROM sources WHERE source = $1)",
                 batch.document_id

@@ -188,7 +188,7 @@ impl State {
 }
 
 /// A batch with what only the tables know of it.
-pub(super) struct Row {
+pub(crate) struct Row {
     pub batch: Batch,
     pub withdrawn: bool,
 }

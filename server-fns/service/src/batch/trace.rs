@@ -112,7 +112,7 @@ struct Reached {
 }
 
 /// The batches that were opened at `indexes`, newest first.
-pub(super) async fn load(db: &mut Connection, indexes: &[u64]) -> Result<Vec<Row>> {
+pub(crate) async fn load(db: &mut Connection, indexes: &[u64]) -> Result<Vec<Row>> {
     let query = sql!("SELECT state, withdrawn FROM batches WHERE log_index IN (…)");
     let mut rows = Row::all(db, query.among(indexes.iter().map(Param::from))).await?;
     rows.sort_unstable_by_key(|row| Reverse(row.batch.opened.index));

@@ -1,5 +1,6 @@
 //! Keeps confidential parts, and the books that follow from them, encrypted. `supply` has what is done with them.
 
+pub(crate) mod figures;
 mod parties;
 mod withdrawals;
 
@@ -41,7 +42,7 @@ pub(crate) fn open<'a>(log: &'a Log, db: &'a mut Connection) -> Books<'a> {
 }
 
 /// What stands for `key` in a column. It never changes, so it is under the first secret.
-fn tag(log: &Log, key: &str) -> String {
+pub(crate) fn tag(log: &Log, key: &str) -> String {
     base64url(log.keys.first_secret().derive(&[PAGES, key]).first_chunk::<18>().unwrap_or(&[0; 18]))
 }
 
@@ -71,8 +72,11 @@ impl supply::Shelf for Shelf<'_> {
 pub(crate) fn refuse(refusal: &SupplyRefusal) -> Error {
     use SupplyRefusal as R;
     let kind = match refusal {
-        R::NotACarrier { .. } | R::NotAUser | R::NotASupplier => ErrorKind::Forbidden,
+        R::NotACarrier { .. } | R::NotAUser | R::NotASupplier | R::NotYourBatch => ErrorKind::Forbidden,
         R::RecordedAlready
+        | R::DispatchedAlready
+        | R::NotPackedYet
+        | R::OverDispatched { .. }
         | R::RecordedOtherwise
         | R::ReceivedAlready
         | R::NothingToCorrect
@@ -124,6 +128,16 @@ pub(crate) fn keep_part(
     Ok(())
 }
 
+/// The confidential parts of the entries at `indexes`, each with its position.
+pub(crate) async fn parts_at(Shelf { log, db }: &mut Shelf<'_>, indexes: &[u64]) -> Result<Vec<(u64, Value)>> {
+    let query = "SELECT log_index, sealed FROM confidential_parts WHERE log_index IN (…)";
+    let read = |(index, sealed): (i64, String)| {
+        let (part, _): (Value, RegisterFacts) = decrypt(log, PARTS, &index.to_string(), &sealed)?;
+        Ok((index.cast_unsigned(), part))
+    };
+    Sql::for_each_of(query, indexes, db).await?.into_iter().map(read).collect()
+}
+
 /// The entries from `start` up to `end` that have a confidential part, each with it.
 pub(crate) async fn parts(log: &Log, start: u64, end: u64) -> Result<Vec<Disclosed>> {
     let mut db = log.db.read().await?;
@@ -142,6 +156,7 @@ pub(crate) async fn parts(log: &Log, start: u64, end: u64) -> Result<Vec<Disclos
 pub(crate) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<()> {
     let select = "SELECT tag, sealed FROM books WHERE tag > $1 ORDER BY tag LIMIT $2";
     change.encrypt_column(db, PAGES, [select, "UPDATE books SET sealed = $2 WHERE tag = $1"]).await?;
+    figures::rekey(db, change).await?;
     let select =
         "SELECT log_index, sealed FROM confidential_parts WHERE log_index > $1 ORDER BY log_index LIMIT $2";
     let after =

@@ -11,4 +11,4 @@ mod rights;
 
 pub use person::session::Member;
 pub use principal::{Principal, sign_out};
-pub use rights::{AccountHolder, Admin, HealthReader, Manager, Right, Staff};
+pub use rights::{AccountHolder, Admin, HealthReader, Manager, Officer, Right, Staff};

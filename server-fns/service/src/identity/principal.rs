@@ -1,6 +1,5 @@
 //! Who a bearer token stands for, whichever way they signed in.
 
-use sealmark_client::account;
 use sealmark_store::{
     Result,
     db::Connection,
@@ -8,7 +7,7 @@ use sealmark_store::{
 };
 use sealmark_verifier::person::Role;
 
-use super::{
+use super::{account::AccountRole, 
     Member,
     account::{Account, Accounts},
 };
@@ -67,8 +66,8 @@ impl Principal {
     pub(super) fn roles(&self) -> &[Role] {
         match &self.0 {
             Who::Account { account, .. } => match account.role {
-                account::Role::Admin => &[Role::Admin],
-                account::Role::Inspector => &[Role::Inspector],
+                AccountRole::Admin => &[Role::Admin],
+                AccountRole::Inspector | AccountRole::Certifier => &[Role::Inspector],
             },
             Who::Person(member) if !member.is_gateway => member.roles(),
             Who::Person(_) | Who::Stranger => &[],

@@ -2,7 +2,8 @@
 //!
 //! | Right | Held by |
 //! |---|---|
-//! | [`Staff`] | an admin or an inspector |
+//! | [`Staff`] | an admin, an inspector or a certifier |
+//! | [`Officer`] | an admin or an inspector |
 //! | [`Admin`] | an admin |
 //! | [`Manager`] | an admin with a second factor |
 //! | [`AccountHolder`] | a portal account, even one that has yet to enrol an authenticator |
@@ -18,12 +19,13 @@ use sealmark_store::{
 };
 use sealmark_verifier::{errors, person::Role};
 
-use super::{Member, Principal, account::Account, principal::Who};
+use super::{account::AccountRole, Member, Principal, account::Account, principal::Who};
 
 errors! {
     enum AccessError {
         NotSignedIn => "Your session has ended, or you have not signed in. Sign in to the portal.",
         AdminsOnly => "Only an admin may do this.",
+        NotForCertifiers => "A certifier can read and record inspections. Only the ministry's own staff may do this.",
         MustEnrol => "This portal requires an authenticator app. Sign in to the portal to set one up.",
         NeedsSecondFactor => "Managing people needs a second factor. Set up an authenticator app under “My account”.",
         NotAPortalAccount => "You signed in at your desk. Change your password and your codes there.",
@@ -61,7 +63,7 @@ async fn begin_write<'a>(principal: &Principal, log: &'a Log) -> Result<Writer<'
     }
 }
 
-/// The right to use the portal.
+/// The right to read the portal, and to record inspections.
 pub struct Staff(Principal);
 
 impl Right for Staff {
@@ -80,9 +82,36 @@ impl Staff {
         self.0.name()
     }
 
+    /// Whether they are an outside body's.
+    pub(crate) fn is_certifier(&self) -> bool {
+        matches!(&self.0.0, Who::Account { account, .. } if account.role == AccountRole::Certifier)
+    }
+
+    /// Their right to act for the ministry.
+    pub fn officer(self) -> Result<Officer> {
+        if self.is_certifier() { Err(forbidden(AccessError::NotForCertifiers)) } else { Ok(Officer(self)) }
+    }
+
     /// Their right to their own portal account. A person has none.
     pub fn own_account(self) -> Result<AccountHolder> {
         AccountHolder::of(self.0)
+    }
+}
+
+/// The right to revoke, recall and hold, and to decide doubts and alerts.
+pub struct Officer(Staff);
+
+impl Right for Officer {
+    fn of(principal: Principal) -> Result<Self> {
+        Staff::of(principal)?.officer()
+    }
+}
+
+impl std::ops::Deref for Officer {
+    type Target = Staff;
+
+    fn deref(&self) -> &Staff {
+        &self.0
     }
 }
 

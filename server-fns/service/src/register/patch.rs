@@ -6,7 +6,6 @@ use sealmark_client::{
 };
 use sealmark_store::db::searchable;
 use sealmark_verifier::{
-    batch::Gtin,
     errors,
     json::excerpt,
     name::{Key, Label},
@@ -29,7 +28,6 @@ errors! {
     pub(super) enum RowError {
         Missing => "Fill this in.",
         UnknownLanguage { value: String } => "“{value}” is not English, Greek or Turkish. Write en, el or tr.",
-        NotAGln { value: String } => "“{value}” is no GLN. One has 13 digits, and its last must fit the others.",
         NotAPrefix { value: String } => "“{value}” is no GS1 company prefix. One has 4 to 12 digits.",
         TooMany { most: usize } => "A business can have at most {most} of these.",
         UnknownStatus { value: String } => "“{value}” is not active, suspended or closed.",
@@ -122,11 +120,7 @@ impl Patch {
                 contact::review_phone(&mut value, &mut note).into_iter().for_each(&mut note);
             }
             Field::Language => value = language(&value).map_err(|cause| cause.to_text())?,
-            Field::Gln => {
-                // Its check digit is reckoned as a GTIN's is.
-                let gln = digits(&value).filter(|digits| digits.len() == 13 && Gtin::parse(digits).is_ok());
-                value = gln.ok_or_else(|| RowError::NotAGln { value: excerpt(&value) }.to_text())?;
-            }
+            Field::Gln => value = contact::gln(&value)?,
             _ => drop(label(&value)?),
         }
         if matches!(field, Field::BusinessId | Field::LegalName | Field::District) {

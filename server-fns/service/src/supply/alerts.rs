@@ -1,9 +1,9 @@
-//! What is put before the ministry: doubtful goods, disputes, and batches that no longer keep to their rules.
+//! What is put before the ministry, in one queue, worst first.
 //!
-//! There is one alert for a round or a batch. It closes by itself when nothing is wrong any more, and opens again on anything new.
+//! An alert is of one kind, about one thing. It closes by itself when nothing is wrong any more, and opens again on anything new.
 
 use sealmark_client::supply::{AlertClosing, AlertView};
-use sealmark_store::{Error, ErrorKind, Result, db::sql, log::Writer};
+use sealmark_store::{Error, ErrorKind, Result, db::{Connection, sql}, log::Writer};
 use sealmark_verifier::{
     batch::{Batch, DocumentId},
     digest::Digest,
@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use super::{Supply, register::Scheme};
 use crate::{
     books::{self, Books},
-    identity::Staff,
+    identity::{Officer, Staff},
     paging::{Page, Paging},
 };
 
@@ -29,8 +29,17 @@ errors! {
     }
 }
 
+/// The kinds, least grave first.
+const KINDS: [&str; 12] = ["rise", "doubt", "returned", "scans", "report", "dispute", "shortfall", "yield", "hold", "batch", "inspection", "recall"];
+/// The open alerts of each kind have this many numbers to themselves, and the closed ones those below.
+const BAND: u64 = 1 << 40;
+/// Strangers can add lines, so an alert has room for only so many.
+const MOST_LINES: usize = 50;
+
 #[derive(Serialize, Deserialize)]
 struct Alert {
+    /// What it is about, if that is not its own id.
+    document: Option<DocumentId>,
     kind: String,
     business: u64,
     lines: Vec<Text>,
@@ -56,14 +65,11 @@ async fn follow(books: &mut Books<'_>, id: &DocumentId, mut now: Alert) -> Resul
     match before {
         _ if is_new => {
             let db = &mut *books.shelf().db;
-            let last = sql!("SELECT COALESCE(MAX(number), 0) FROM supply_alerts")
-                .indexes(db)
-                .await?
-                .pop()
-                .unwrap_or_default();
+            let band = (1..).zip(KINDS).find(|(_, kind)| *kind == now.kind).map_or(1, |(band, _)| band);
+            let number = next_number(db, band).await?;
             let row = "INSERT INTO supply_alerts (document_id, number, is_open) VALUES …
                        ON CONFLICT (document_id) DO UPDATE SET number = excluded.number, is_open = 1";
-            db.upsert(1, sql!(row, id, last + 1, true));
+            db.upsert(1, sql!(row, id, number, true));
             books::put(books, key(id), &now)
         }
         Some(before) => {
@@ -76,15 +82,19 @@ async fn follow(books: &mut Books<'_>, id: &DocumentId, mut now: Alert) -> Resul
     }
 }
 
+async fn next_number(db: &mut Connection, band: u64) -> Result<u64> {
+    let query = sql!("SELECT COALESCE(MAX(number), 0) FROM supply_alerts WHERE number < $1", (band + 1) * BAND);
+    Ok(query.indexes(db).await?.pop().unwrap_or_default().max(band * BAND) + 1)
+}
+
 async fn shut(books: &mut Books<'_>, id: &DocumentId) -> Result<()> {
-    sql!("UPDATE supply_alerts SET is_open = 0 WHERE document_id = $1", id)
-        .run(books.shelf().db)
-        .await
-        .map(drop)
+    let db = &mut *books.shelf().db;
+    let update = "UPDATE supply_alerts SET is_open = 0, number = $2 WHERE document_id = $1 AND is_open = 1";
+    sql!(update, id, next_number(db, 0).await?).run(db).await.map(drop)
 }
 
 fn alert(kind: &str, business: u64, lines: Vec<Text>, scheme: &Scheme) -> Alert {
-    Alert { kind: kind.to_owned(), business, lines, time: scheme.now, note: None, is_held: false }
+    Alert { document: None, kind: kind.to_owned(), business, lines, time: scheme.now, note: None, is_held: false }
 }
 
 /// `is_corrected` says that its carrier has just signed it anew.
@@ -143,8 +153,52 @@ pub(super) async fn follow_batch(
 
 /// For the correction at `index`. It has no record of its own, so its id is only the alert's.
 async fn raise(books: &mut Books<'_>, index: u64, alert: Alert) -> Result<()> {
-    let id = format!("0x{}", Digest::of(format!("{} {index}", alert.kind)).to_hex());
-    follow(books, &DocumentId::parse(&id).map_err(Error::fault)?, alert).await
+    follow(books, &id_of(&alert.kind, &index.to_string())?, alert).await
+}
+
+fn id_of(kind: &str, about: &str) -> Result<DocumentId> {
+    DocumentId::parse(&format!("0x{}", Digest::of(format!("{kind} {about}")).to_hex())).map_err(Error::fault)
+}
+
+/// Names one alert.
+pub(crate) struct Topic<'a> {
+    pub kind: &'static str,
+    pub about: String,
+    /// The round or the batch, if it is about one.
+    pub document: Option<&'a DocumentId>,
+    pub business: u64,
+    pub scheme: &'a Scheme,
+}
+
+impl<'a> Topic<'a> {
+    pub fn on(kind: &'static str, document: &'a DocumentId, business: u64, scheme: &'a Scheme) -> Self {
+        Self { kind, about: document.to_string(), document: Some(document), business, scheme }
+    }
+
+    fn with(&self, lines: Vec<Text>) -> Alert {
+        Alert { document: self.document.cloned(), ..alert(self.kind, self.business, lines, self.scheme) }
+    }
+}
+
+/// Has the alert say `lines`. Figures that move do not open again one that staff have closed.
+pub(crate) async fn set(books: &mut Books<'_>, topic: &Topic<'_>, lines: Vec<Text>) -> Result<()> {
+    let id = id_of(topic.kind, &topic.about)?;
+    match books::page::<Option<Alert>>(books, &key(&id)).await? {
+        Some(before) if !before.lines.is_empty() && !lines.is_empty() => books::put(books, key(&id), &Alert { lines, ..before }),
+        _ => follow(books, &id, topic.with(lines)).await,
+    }
+}
+
+/// Adds `line` to those that have come since staff last closed the alert, and says whether it is there.
+pub(crate) async fn append(books: &mut Books<'_>, topic: &Topic<'_>, line: Text) -> Result<bool> {
+    let id = id_of(topic.kind, &topic.about)?;
+    let before = books::page::<Option<Alert>>(books, &key(&id)).await?;
+    let mut lines = before.filter(|before| before.note.is_none()).map(|before| before.lines).unwrap_or_default();
+    if lines.contains(&line) || lines.len() == MOST_LINES {
+        return Ok(lines.contains(&line));
+    }
+    lines.push(line);
+    follow(books, &id, topic.with(lines)).await.map(|()| true)
 }
 
 pub(super) async fn raise_shortfall(
@@ -192,7 +246,7 @@ pub(super) async fn follow_draws(
     raise(books, index, alert("returned", before.owner, lines, scheme)).await
 }
 
-/// The open alerts, or the closed ones, newest first.
+/// The open alerts, worst first, or the closed ones, latest first.
 pub async fn list(supply: &Supply, _: &Staff, is_open: bool, paging: Paging) -> Result<Page<AlertView>> {
     let mut db = supply.log.db.read().await?;
     let scheme = Scheme::read(supply, &mut db, supply.log.now()).await?;
@@ -203,7 +257,7 @@ pub async fn list(supply: &Supply, _: &Staff, is_open: bool, paging: Paging) -> 
     for (number, id) in rows {
         let document_id = DocumentId::parse(&id).map_err(Error::fault)?;
         let alert: Option<Alert> = books::page(&mut books, &key(&document_id)).await?;
-        let Alert { kind, business, lines, time, note, .. } =
+        let Alert { document, kind, business, lines, time, note, .. } =
             alert.ok_or_else(|| Error::damaged("an alert is missing"))?;
         let (business, detail) =
             (scheme.business(business)?, Vec::from_iter(lines.iter().map(Text::to_string)).join(" "));
@@ -211,7 +265,7 @@ pub async fn list(supply: &Supply, _: &Staff, is_open: bool, paging: Paging) -> 
             (business.id.clone(), business.name.clone(), if is_open { "open" } else { "closed" }.to_owned());
         views.push((
             number,
-            AlertView { kind, business_id, name, document_id, detail, lines, status, note, time },
+            AlertView { document_id: document.unwrap_or(document_id.clone()), id: document_id, kind, business_id, name, detail, lines, status, note, time },
         ));
     }
     Ok(paging.page(views))
@@ -220,8 +274,8 @@ pub async fn list(supply: &Supply, _: &Staff, is_open: bool, paging: Paging) -> 
 /// Closes an alert with a note. What is doubtful stays so.
 pub async fn close(
     supply: &Supply,
-    staff: &Staff,
-    AlertClosing { document_id: id, note }: AlertClosing,
+    staff: &Officer,
+    AlertClosing { id, note }: AlertClosing,
 ) -> Result<()> {
     if note.trim().is_empty() {
         return Err(Error::bad_field("note", &SupplyRefusal::MissingReason));

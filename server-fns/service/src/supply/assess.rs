@@ -14,7 +14,7 @@ use sealmark_verifier::{
 };
 
 use super::{alerts, register::Scheme};
-use crate::{
+use crate::{books::figures::Rows, 
     books::{self, Books, fault},
     business::{Business, Field},
 };
@@ -23,12 +23,13 @@ use crate::{
 const MOST_NAMES: usize = 100;
 
 /// The assessments that an entry has made due.
-pub(super) struct Due(Vec<(DocumentId, Assessment)>);
+pub(crate) struct Due(Vec<(DocumentId, Assessment)>);
 
 /// Those of the batches `ids` whose assessments have changed. One that has just `signed` a statement needs one anyway.
 pub(super) async fn due(
     books: &mut Books<'_>,
     scheme: &Scheme,
+    changes: &mut Rows,
     ids: &[DocumentId],
     signed: Option<&DocumentId>,
 ) -> Result<Due> {
@@ -49,6 +50,7 @@ pub(super) async fn due(
             };
             add_names(sourced, &goods.origin, &named, scheme);
         }
+        super::counting::batch(books, changes, id, &findings).await?;
         alerts::follow_batch(books, scheme, id, &findings).await?;
         let key = format!("Assessed {id}");
         if Some(id) == signed

@@ -28,7 +28,7 @@ pub async fn record(supply: &Supply, act: Act, submission: Submission) -> Result
         Act::Round => submission.read::<RoundStatement>().map(drop),
         Act::Receive => submission.read::<ReceiveStatement>().map(drop),
         Act::Store => submission.read::<StoreStatement>().map(drop),
-        Act::Answer => Ok(()),
+        Act::Answer | Act::Dispatch => Ok(()),
     };
     let id = Deed::id_in(&submission.statement, &submission.presentation.unverified_business());
     let document_id = member.and(id.map_err(|refusal| books::refuse(&refusal)))?;
@@ -71,7 +71,7 @@ async fn round_in(books: &mut Books<'_>, deed: &Deed, entry: &Entry) -> Result<O
         Act::Round => Some(deed.id.clone()),
         Act::Receive => Some(json::read::<ReceiveStatement>(&entry.statement)?.round),
         Act::Store => books.sale_in(&deed.id).await.map_err(fault)?,
-        Act::Answer => None,
+        Act::Answer | Act::Dispatch => None,
     };
     Ok(books.rounds(id.as_slice()).await.map_err(fault)?.pop())
 }

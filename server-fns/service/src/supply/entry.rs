@@ -13,18 +13,18 @@ use sealmark_verifier::{
 };
 use serde_json::Value;
 
-use super::{Supply, alerts, assess, register::Scheme};
+use super::{Supply, alerts, assess, counting, register::Scheme};
 use crate::{
-    books::{self, Books, fault},
+    books::{self, Books, fault, figures},
     business::Standing,
 };
 
 /// The codes of the refusals that a statement gets if it has been made before.
-const REPEATS: [&str; 5] =
-    ["RecordedOtherwise", "ReceivedAlready", "NothingToCorrect", "BatchIdInUse", "AlreadyDone"];
+const REPEATS: [&str; 6] =
+    ["RecordedOtherwise", "ReceivedAlready", "NothingToCorrect", "BatchIdInUse", "AlreadyDone", "DispatchedAlready"];
 
 /// An entry that has just been logged, in a transaction that is still open.
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub at: Position,
     pub statement: Value,
     pub part: Value,
@@ -104,13 +104,16 @@ impl Entry {
         let ids = |ids: std::collections::BTreeSet<String>| {
             Vec::from_iter(ids.iter().filter_map(|id| DocumentId::parse(id).ok()))
         };
+        let mut changes = figures::Rows::new();
         for round in books.rounds(&ids(touched.rounds)).await.map_err(fault)? {
             alerts::follow_round(&mut books, &self.scheme, &round, round.latest == self.at.index).await?;
+            counting::round(&mut books, &self.scheme, &mut changes, &round).await?;
         }
         if books.is_short() {
             alerts::raise_shortfall(&mut books, &self.scheme, self.at.index, self.register.signer).await?;
         }
-        let due = assess::due(&mut books, &self.scheme, &ids(touched.batches), batch).await?;
+        let due = assess::due(&mut books, &self.scheme, &mut changes, &ids(touched.batches), batch).await?;
+        figures::add(books.shelf(), self.at.index, changes).await?;
         books::save(books).map(|()| due)
     }
 }

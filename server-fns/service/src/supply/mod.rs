@@ -6,14 +6,16 @@
 pub mod alerts;
 mod assess;
 pub mod batches;
+mod counting;
 pub mod deeds;
-mod entry;
+pub(crate) mod entry;
 pub mod orders;
 pub mod read;
 pub mod receipt;
 mod receipt_page;
-mod register;
+pub(crate) mod register;
 pub mod sheet;
+mod suppliers;
 mod table;
 mod views;
 

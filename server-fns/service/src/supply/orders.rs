@@ -20,14 +20,14 @@ use serde_json::{Value, json};
 use super::{Supply, entry::Entry};
 use crate::{
     books::{self, WITHDRAWALS, fault},
-    identity::Staff,
+    identity::{Officer, Staff},
 };
 
 /// As many as `/log/entries` gives.
 const ENTRIES_AT_ONCE: u64 = 256;
 
 /// Logs `what` as part of `write`. It was said `by` some staff, or by the business with the number `signer`.
-pub(super) async fn enter(
+pub(crate) async fn enter(
     supply: &Supply,
     write: &mut Writer<'_>,
     action: &str,
@@ -52,7 +52,7 @@ pub(super) async fn enter(
     due.log(write).await.map(|()| index)
 }
 
-async fn rule(supply: &Supply, staff: &Staff, action: &str, ruling: &Ruling) -> Result<Logged> {
+async fn rule(supply: &Supply, staff: &Officer, action: &str, ruling: &Ruling) -> Result<Logged> {
     let mut write = Writer::begin(&supply.log).await?;
     let index = enter(supply, &mut write, action, (&staff.name(), 0), ruling).await?;
     write.commit().await?;
@@ -60,12 +60,12 @@ async fn rule(supply: &Supply, staff: &Staff, action: &str, ruling: &Ruling) -> 
 }
 
 /// Clears what is doubtful in a round, or in one supplier's pickups there.
-pub async fn clear(supply: &Supply, staff: &Staff, ruling: &Ruling) -> Result<Logged> {
+pub async fn clear(supply: &Supply, staff: &Officer, ruling: &Ruling) -> Result<Logged> {
     rule(supply, staff, CLEARED, ruling).await
 }
 
 /// Makes a round doubtful, or one supplier's pickups there, in every store and batch that they have reached.
-pub async fn withdraw(supply: &Supply, staff: &Staff, ruling: &Ruling) -> Result<Logged> {
+pub async fn withdraw(supply: &Supply, staff: &Officer, ruling: &Ruling) -> Result<Logged> {
     rule(supply, staff, WITHDRAWN, ruling).await
 }
 

@@ -42,31 +42,38 @@ errors! {
 /// Who asks.
 pub struct Reader {
     /// The business whose records are wanted. Staff need name none.
-    business: Option<Business>,
-    is_staff: bool,
+    pub(crate) business: Option<Business>,
+    pub(crate) is_staff: bool,
+    /// Staff who are no outside certifier.
+    pub(crate) is_officer: bool,
 }
 
 impl Reader {
     /// The business whose wallet has signed `request`.
     pub async fn wallet(supply: &Supply, request: &str) -> Result<Self> {
-        Ok(Self { business: Some(register::asking(&supply.log, request).await?), is_staff: false })
+        Ok(Self { business: Some(register::asking(&supply.log, request).await?), is_staff: false, is_officer: false })
     }
 
     /// Staff, who may look at the records of the business `id`.
-    pub async fn staff(supply: &Supply, _: &Staff, id: Option<&str>) -> Result<Self> {
+    pub async fn staff(supply: &Supply, staff: &Staff, id: Option<&str>) -> Result<Self> {
         let business = match id {
             Some(id) => Some(Business::require(&mut supply.log.db.read().await?, id).await?),
             None => None,
         };
-        Ok(Self { business, is_staff: true })
+        Ok(Self { business, is_staff: true, is_officer: !staff.is_certifier() })
     }
 
-    pub(super) fn business(&self) -> Result<&Business> {
+    /// Whether it is the business that made `batch`.
+    pub(crate) fn has_made(&self, batch: &Batch) -> bool {
+        !self.is_staff && self.business.as_ref().is_some_and(|business| business.addresses.contains(batch.producer()))
+    }
+
+    pub(crate) fn business(&self) -> Result<&Business> {
         self.business.as_ref().ok_or_else(|| Error::missing("businessId"))
     }
 }
 
-async fn begin(supply: &Supply) -> Result<(Connection, Scheme)> {
+pub(crate) async fn begin(supply: &Supply) -> Result<(Connection, Scheme)> {
     let mut db = supply.log.db.read().await?;
     let scheme = Scheme::read(supply, &mut db, supply.log.now()).await?;
     Ok((db, scheme))

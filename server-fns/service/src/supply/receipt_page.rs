@@ -1,6 +1,6 @@
 //! The page at a receipt's link. It needs no script, since it may be opened on any phone at all.
 
-use maud::{DOCTYPE, Markup, html};
+use maud::{Markup, html};
 use sealmark_client::{
     Site,
     supply::{Deliveries, RoundView},
@@ -10,9 +10,11 @@ use sealmark_verifier::{
     product::{Amount, Product},
     supply::{Material, Mix, statement::AnswerPart},
     text,
-    text::{Language, Locale, Text, ToText},
+    text::{Locale, Text, ToText},
     time::Date,
 };
+
+use crate::plain_page;
 
 struct Writer<'a> {
     catalogue: &'a [Product],
@@ -104,49 +106,28 @@ pub(super) fn write(
             .iter()
             .filter(|round| !is_confirmed(round) && !round.pickups.iter().any(|pickup| pickup.disputed)),
     );
-    let document = html! {
-        (DOCTYPE)
-        html lang=(locale.language().tag()) {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta name="robots" content="noindex";
-                title { (page.say(text!("My deliveries"))) }
-                link rel="icon" href={ (site.assets) "/icon.svg" };
-                @for sheet in ["tokens", "base", "app", "forms"] { link rel="stylesheet" href={ (site.assets) "/" (sheet) ".css" }; }
-            }
-            body { main.entry {
-                div.heading {
-                    h1 { (page.say(text!("My deliveries"))) }
-                    p.lead { (page.say(text!("{name}, from {first} to {last}", name = supplier.name, first = first, last = last))) }
-                }
-                @if let Some((cause, _)) = problem { div.notice.bad role="alert" { p { (locale.say(cause)) } } }
-                form.card method="post" {
-                    h2 { (page.say(text!("This month"))) }
-                    (page.totals(rounds))
-                    @if waiting.is_empty() {
-                        p role="status" { (page.say(text!("Nothing waits for your answer."))) }
-                    } @else {
-                        @for round in &waiting { input type="hidden" name="confirm" value=(seen(round)); }
-                        button.button { (page.say(text!("Confirm all ({count})", count = waiting.len()))) }
-                    }
+    let body = html! {
+        (plain_page::problem(problem.map(|(cause, _)| cause), locale))
+        form.card method="post" {
+        h2 { (page.say(text!("This month"))) }
+        (page.totals(rounds))
+        @if waiting.is_empty() {
+            p role="status" { (page.say(text!("Nothing waits for your answer."))) }
+        } @else {
+            @for round in &waiting { input type="hidden" name="confirm" value=(seen(round)); }
+            button.button { (page.say(text!("Confirm all ({count})", count = waiting.len()))) }
+        }
                 }
                 @for round in rounds { (page.round(round, problem.map(|(_, typed)| typed))) }
                 form.card method="post" {
-                    p { (page.say(if *named {
-                        text!("Your name may be shown on the pages of packs that hold your goods, if their producer names its farms.")
-                    } else {
-                        text!("Your name is not shown to shoppers. If you allow it, it stays on the packs that are made meanwhile.")
-                    })) }
-                    button.button.secondary name="named" value=(!named) { (page.say(if *named { text!("Stop showing my name") } else { text!("Allow my name to be shown") })) }
+        p { (page.say(if *named {
+            text!("Your name may be shown on the pages of packs that hold your goods, if their producer names its farms.")
+        } else {
+            text!("Your name is not shown to shoppers. If you allow it, it stays on the packs that are made meanwhile.")
+        })) }
+        button.button.secondary name="named" value=(!named) { (page.say(if *named { text!("Stop showing my name") } else { text!("Allow my name to be shown") })) }
                 }
-                nav.languages aria-label=(page.say(text!("Language"))) {
-                    @for language in Language::ALL {
-                        a href={ "?lang=" (language.tag()) } lang=(language.tag()) aria-current=[(language == locale.language()).then_some("true")] { (language.name()) }
-                    }
-                }
-            } }
-        }
     };
-    document.into_string()
+    let lead = text!("{name}, from {first} to {last}", name = supplier.name, first = first, last = last);
+    plain_page::write(site, (&text!("My deliveries"), &lead), "", &body, locale)
 }

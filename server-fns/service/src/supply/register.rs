@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// The register and the products, at one moment.
-pub(super) struct Scheme {
+pub(crate) struct Scheme {
     pub register: Arc<Snapshot>,
     pub products: Products,
     pub zone: TimeZone,

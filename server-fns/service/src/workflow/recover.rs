@@ -13,7 +13,7 @@ use sealmark_store::{
     },
     record::{self, Table},
 };
-use sealmark_verifier::{
+use sealmark_verifier::{batch::marks, 
     batch::pack_gtins,
     licence::VerifiedLicence,
     log::{Content, Doubt},
@@ -21,7 +21,7 @@ use sealmark_verifier::{
     supply::Deed,
 };
 
-use crate::{
+use crate::{batch::stops, 
     batch::{BatchTable, links},
     licence, product,
     supply::DeedTable,
@@ -71,6 +71,9 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
             if batch.opened.index == at.index && batch.product.has_recipe() {
                 links::add_sizes(write.db(), &batch, &pack_gtins(&entry.statement)?).await?;
             }
+            if entry.action == marks::HOLD {
+                stops::note_hold(write.db(), &batch, at.index).await?;
+            }
             BatchTable::default().store(write.db(), &batch, at.index).await
         }
         Content::Order(order) if !order.is_clock_correction() => {
@@ -85,6 +88,9 @@ async fn index(write: &mut Writer<'_>, at: Position, content: Content) -> Result
                 return licence::note_recovered(write, doubt.licence, None, at).await;
             }
             let batch = record::obey_again::<BatchTable>(write, at, &order).await?;
+            if order.action == marks::HELD {
+                stops::note_hold(write.db(), &batch, at.index).await?;
+            }
             BatchTable::default().store(write.db(), &batch, at.index).await
         }
         Content::Order(_) | Content::PublicUrl(_) | Content::Handover(_) | Content::Roles(_) => Ok(()),

@@ -52,6 +52,7 @@ fn failure(fault: Fault<anyhow::Error>) -> anyhow::Error {
 pub(super) enum Subject<'a> {
     Deed(&'a Deed, &'a ProductName),
     Batch(&'a Batch),
+    Dispatch(&'a Deed, &'a Batch),
     Order(&'a Order),
 }
 
@@ -77,6 +78,7 @@ pub(super) async fn enter(
             let outcome = match subject {
                 Subject::Deed(deed, licensed) => books.enter_deed(deed, licensed, &entered).await,
                 Subject::Batch(batch) => books.enter_batch(batch, &entered).await,
+                Subject::Dispatch(deed, batch) => books.enter_dispatch(&deed.id, batch, &entered).await,
                 Subject::Order(order) => books.enter_order(&order.action, &entered).await,
             };
             outcome.map_err(failure)?;

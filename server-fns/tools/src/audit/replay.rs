@@ -12,7 +12,7 @@ use sealmark_verifier::{
     json,
     log::{Content, Doubt, Order, StatementEntry},
     record::{Position, Presentation, Record, admit},
-    supply::Deed,
+    supply::{Act, Deed, statement::DispatchStatement},
     text::ToText,
 };
 
@@ -121,7 +121,14 @@ impl Replay {
                 .map_err(|refusal| anyhow!("{}", refusal.to_text()))?;
             self.require_in_force(entry)?;
             state.put(DEEDS, &entry.record.id, &deed).await?;
-            let licensed = &basis.licence_in(&presentation)?.subject().product_name;
+            let licence = &basis.licence_in(&presentation)?.licence;
+            if deed.act == Act::Dispatch {
+                let DispatchStatement { document_id } = json::read(&entry.statement)?;
+                let batch = self.batch(state, document_id.as_str()).await?.filter(|batch| licence.acts_for(batch.producer()));
+                let batch = batch.context("it dispatches a batch that is not its signer's")?;
+                return self.enter(state, (at, &entry.statement, Subject::Dispatch(&deed, &batch))).await;
+            }
+            let licensed = &licence.subject().product_name;
             return self.enter(state, (at, &entry.statement, Subject::Deed(&deed, licensed))).await;
         }
         let before = self.batch(state, &entry.record.id).await?;

@@ -1,7 +1,7 @@
 //! What `sealmark verify` says of a batch.
 
 use sealmark_verifier::{
-    batch::Batch,
+    batch::{Batch, marks::Marks},
     bundle::Checked,
     product::Amount,
     text::{Locale, ToText},
@@ -35,7 +35,7 @@ fn expired(checked: &Checked<Batch>) -> Option<Date> {
 }
 
 fn as_json(checked: &Checked<Batch>) -> Value {
-    let batch = &checked.record;
+    let (batch, marks) = (&checked.record, |batch: &Batch| Marks::of(batch.document_id.as_str(), &checked.annexes));
     let events = batch.events().into_iter().map(|(task, event)| {
         json!({
             "type": task.definition.name,
@@ -53,6 +53,8 @@ fn as_json(checked: &Checked<Batch>) -> Value {
         "createdOnBehalfOf": batch.producer(),
         "createdOnBehalfOfName": batch.opened.actor.name,
         "recalled": checked.sources.iter().chain([batch]).any(|batch| batch.recall().is_some()),
+        "held": checked.sources.iter().chain([batch]).any(|batch| batch.closed.is_none() && marks(batch).hold.is_some()),
+        "inspections": marks(batch).inspections,
         "expired": expired(checked).is_some(),
         "uncheckedRules": batch.unproven_rules(),
         "inputs": batch.inputs,

@@ -143,10 +143,13 @@ impl fmt::Display for Candidate {
 }
 
 fn check(flags: &Flags) -> Result<Report, Stop> {
-    let (bytes, wanted) = read(&flags.source).map_err(|cause| Stop::Unreadable(format!("{cause:#}")))?;
+    let (bytes, wanted, is_unknown_pack) = read(&flags.source).map_err(|cause| Stop::Unreadable(format!("{cause:#}")))?;
     let file = flags.file.clone().map(Candidate);
     if let Some(link) = wanted {
-        return batch::report(&link.check(&bytes, &flags.trust)?, file.as_ref());
+        let mut checked = link.check(&bytes, &flags.trust)?;
+        let unknown = "The server says that it did not issue this pack's serial number.";
+        checked.cautions.extend(is_unknown_pack.then(|| sealmark_verifier::text::Text::Verbatim(unknown.to_owned())));
+        return batch::report(&checked, file.as_ref());
     }
     if bytes.trim_ascii_start().starts_with(b"<") {
         return Err(Stop::Unreadable(format!(
@@ -182,11 +185,11 @@ pub fn verify(flags: &Flags) -> ExitCode {
     ExitCode::from(code)
 }
 
-/// The bundle, and the batch that a URL asks for.
-fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<Link>)> {
+/// The bundle, the batch that a URL asks for, and whether the server disowns the serial number in that.
+fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<Link>, bool)> {
     let Some(mut url) = Url::parse(source).ok().filter(|url| matches!(url.scheme(), "http" | "https")) else {
         let file = File::open(source).map_err(anyhow::Error::from).and_then(read_within_limit);
-        return Ok((file.with_context(|| format!("cannot read {source}"))?, None));
+        return Ok((file.with_context(|| format!("cannot read {source}"))?, None, false));
     };
     let wanted = Link::parse(source);
     if let Some(Link::Short(_) | Link::Gs1 { .. }) = wanted {
@@ -197,9 +200,11 @@ fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<Link>)> {
     let fetch = || {
         let response = outgoing::agent(TIMEOUT, REDIRECTS).get(url.as_str()).call()?;
         ensure!(response.status().is_success(), "the server answered {}", response.status());
-        read_within_limit(response.into_body().into_reader())
+        let is_unknown = response.headers().get(sealmark_client::control::PACK_HEADER).is_some_and(|note| note == "unknown");
+        Ok((read_within_limit(response.into_body().into_reader())?, is_unknown))
     };
-    Ok((fetch().with_context(|| format!("cannot fetch {url}"))?, wanted))
+    let (bytes, is_unknown) = fetch().with_context(|| format!("cannot fetch {url}"))?;
+    Ok((bytes, wanted, is_unknown))
 }
 
 /// One byte past the limit is enough for the verifier to refuse it by name.

@@ -42,6 +42,7 @@ impl<S: Shelf> Books<S> {
     pub async fn enter_order(&mut self, action: &str, entered: &Entered<'_>) -> Result<(), S> {
         match action {
             ANSWERED => self.enter_answer(Chooser::Farm, entered).await?,
+            crate::supply::statement::INSPECTION => {}
             _ => self.enter_ruling(action == CLEARED, entered).await?,
         }
         self.settle().await

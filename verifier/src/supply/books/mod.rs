@@ -7,6 +7,7 @@
 mod answer;
 mod ceiling;
 mod details;
+mod dispatch;
 mod event;
 mod reception;
 mod round;
@@ -16,6 +17,7 @@ mod vat;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use answer::Chooser;
+pub use dispatch::Dispatch;
 pub use reception::Reception;
 pub use round::{Cause, Pickup, Reply, Round};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -176,6 +178,8 @@ impl<S: Shelf> Books<S> {
             Act::Round => self.enter_round(&deed.id, entered).await?,
             Act::Receive => self.enter_reception(licensed, entered).await?,
             Act::Store => self.enter_event(&deed.id, entered).await?,
+            // It needs its batch, and comes by `enter_dispatch`.
+            Act::Dispatch => return Err(Fault::Damaged),
             Act::Answer if entered.material(licensed).is_ok() => {
                 self.enter_answer(Chooser::Farm, entered).await?
             }
@@ -195,7 +199,7 @@ impl<S: Shelf> Books<S> {
     }
 
     /// Reads those of the pages `keys` that it lacks, all at once.
-    async fn fetch(&mut self, mut keys: Vec<String>) -> Result<(), S> {
+    pub async fn fetch(&mut self, mut keys: Vec<String>) -> Result<(), S> {
         keys.retain(|key| !self.pages.contains_key(key) && self.pages.insert(key.clone(), None).is_none());
         if !keys.is_empty() {
             let found = self.shelf.fetch(&keys).await.map_err(Fault::Shelf)?;

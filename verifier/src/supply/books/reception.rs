@@ -113,6 +113,17 @@ impl Reception {
     }
 }
 
+impl Round {
+    /// What went into the stores, as metered. It is nothing until it has been received.
+    pub fn received(&self) -> Mix {
+        let mut mix = Mix::default();
+        for goods in self.reception.clone().into_iter().flat_map(|mut reception| reception.share_out(self)) {
+            mix.add(&goods.mix);
+        }
+        mix
+    }
+}
+
 /// `into`, with each compartment spelt one way.
 fn read_lines(mut into: Vec<Intake>, round: &Round) -> std::result::Result<Vec<Intake>, SupplyRefusal> {
     require_count("into", &into, MAX_LINES)?;

@@ -19,7 +19,7 @@ use crate::{
     supply::{
         Goods, Ingredient, Material, Recipe, SupplyRefusal,
         deed::MAX_CORRECTIONS,
-        statement::{Draw, DrawPart, EventPart, MAX_LINES, Packs},
+        statement::{Draw, DrawPart, EventPart, MAX_LINES, PackCount, Packs},
     },
     text::ToText,
     time::{DAY, Date},
@@ -30,6 +30,7 @@ pub struct Vat {
     /// The register's number of its producer.
     pub owner: u64,
     pub lot: BatchId,
+    pub product: ProductName,
     pub drawn_on: Date,
     pub gtins: Vec<Gtin>,
     pub draws: Vec<Draw>,
@@ -69,8 +70,24 @@ fn kind_label(catalogue: &[Product], material: &ProductName, kind: &str) -> Labe
         .map_or_else(|| Label::from_name(kind), |(_, material)| material.label_of(kind))
 }
 
+impl Vat {
+    /// How many packs of each size it was finished with.
+    pub fn packed(&self) -> Vec<PackCount> {
+        let sizes = self.finish.iter().flat_map(|finish| &finish.packs);
+        PackCount::totals(&Vec::from_iter(sizes.map(|size| PackCount { gtin: size.gtin.clone(), count: size.count })))
+    }
+
+    pub(super) fn over_dispatched(&self, dispatched: &[PackCount]) -> Option<SupplyRefusal> {
+        dispatched.iter().find_map(|PackCount { gtin, count }| {
+            let packed = PackCount::count_of(&self.packed(), gtin);
+            (*count > packed).then(|| SupplyRefusal::OverDispatched { gtin: gtin.to_string(), count: *count, packed })
+        })
+    }
+}
+
 impl Finish {
-    fn limit(&self, material: &ProductName) -> Option<(&Ingredient, String, Amount)> {
+    /// The ingredient, its limited kind, and the limit that the batch is held to.
+    pub fn limit(&self, material: &ProductName) -> Option<(&Ingredient, String, Amount)> {
         let ingredient = self.recipe.ingredient(material)?;
         Some((
             ingredient,
@@ -194,6 +211,8 @@ impl<S: Shelf> Books<S> {
                 finish.recipe.draws.iter().position(|one| one.material == *material)
             });
             breaches.splice(..0, finish.breaches(&goods, catalogue));
+            let dispatched = super::Dispatch::totals(&self.dispatches(id).await?);
+            breaches.extend(vat.over_dispatched(&dispatched).map(|breach| (Check::Weight, breach)));
         }
         Ok(Some(Findings { vat, goods, breaches }))
     }
@@ -224,6 +243,7 @@ impl<S: Shelf> Books<S> {
             None => Vat {
                 owner: entered.register.signer,
                 lot: batch.batch_id.clone(),
+                product: batch.product.name().clone(),
                 drawn_on: entered.register.today,
                 gtins: batch.gtin.iter().cloned().chain(pack_gtins(entered.statement)?).fold(
                     Vec::new(),

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use axum::{
     extract::{Extension, State},
     http::{StatusCode, Uri},
-    response::{IntoResponse, Response},
+    response::{AppendHeaders, IntoResponse, Response},
     routing::get,
 };
-use sealmark_client::{Site, batch::BatchView};
+use sealmark_client::{Site, batch::BatchView, control::PACK_HEADER};
+use sealmark_page::PackNote;
+use sealmark_service::control::scans;
+use crate::routes::control::resolver;
 use sealmark_service::batch::{
     Batches, document as batch, links,
     scan::{Scanned, scan},
@@ -67,12 +70,14 @@ async fn linked(
 ) -> Result<Response> {
     let url = uri.to_string();
     let found = links::resolve(&batches.log, &url).await?;
-    if found.is_none() {
-        links::refuse_bare_gtin(&batches.log, &url).await?;
-    }
-    match params.get("bundle") {
-        Some(_) => bundle_of(&batches, &found.ok_or_else(batch::unknown)?.1).await,
-        None => page(&batches, head, &site, &url, found, &locale).await,
+    match (params.get("bundle"), found) {
+        (Some(_), found) => {
+            let (link, id) = found.ok_or_else(batch::unknown)?;
+            let note = scans::note(&batches.log, &id, &link, &url).await?;
+            Ok((AppendHeaders((!note.is_empty()).then_some((PACK_HEADER, note))), bundle_of(&batches, &id).await?).into_response())
+        }
+        (None, None) if resolver::is_gs1(uri.path()) => resolver::walk_up(&batches.log, &site, &uri, &locale).await,
+        (None, found) => page(&batches, head, &site, &url, found, &locale).await,
     }
 }
 
@@ -88,14 +93,20 @@ async fn page(
     let site = page_site(site);
     let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found_at(&site, url, locale));
     let Some((link, id)) = found else { return Ok(not_found()) };
-    let scanned = scan(batches, head.map(|Extension(head)| head), &link, &id).await?;
+    let (mut scanned, mut note) = (scan(batches, head.map(|Extension(head)| head), &link, &id).await?, PackNote::Nothing);
+    if let Scanned::Checked(checked) = &mut scanned {
+        note = PackNote::parse(scans::note(&batches.log, &id, &link, url).await?);
+        checked.cautions.extend(note.caution());
+    }
     let html = match &scanned {
         Scanned::Unknown => return Ok(not_found()),
         Scanned::Damaged => sealmark_page::served_at(&site, url, &id, None, locale),
         Scanned::DamagedAndRecalled(warnings) => {
             sealmark_page::recalled_at(&site, url, &id, warnings, locale)
         }
-        Scanned::Checked(checked) => sealmark_page::served_at(&site, url, &id, Some(checked), locale),
+        Scanned::Checked(checked) => sealmark_page::served_pack(&site, url, &id, Some(checked), note, locale),
     };
-    Ok((scanned.is_settled().then_some(Cacheable), consumer_page(StatusCode::OK, html)).into_response())
+    // What is said of a serial changes with its count, and no entry in the log marks that.
+    let is_settled = scanned.is_settled() && link.serial_in(url).is_none();
+    Ok((is_settled.then_some(Cacheable), consumer_page(StatusCode::OK, html)).into_response())
 }

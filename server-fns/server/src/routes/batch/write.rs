@@ -14,7 +14,8 @@ use sealmark_client::{
 };
 use sealmark_service::{
     batch::{Batches, attachments, write},
-    identity::{Staff, account::Accounts},
+    control::{Control, notices},
+    identity::{Officer, account::Accounts},
     supply::{Supply, batches},
 };
 use sealmark_store::record::Submission;
@@ -28,7 +29,7 @@ use utoipa_axum::routes;
 
 use crate::{
     routes::Routes,
-    web::{By, Error, Json, JsonValue, Params, Result, Signed, read_up_to, token},
+    web::{headers::sandboxed, By, Error, Json, JsonValue, Params, Result, Signed, read_up_to, token},
 };
 
 pub fn routes() -> Routes {
@@ -98,19 +99,30 @@ async fn cancel_batch(State(supply): State<Arc<Supply>>, Signed(submission): Sig
 
 /// Recalls a batch. Staff send their token; the producer adds a `vp_token` instead.
 #[utoipa::path(post, path = "/recall", request_body = Recall, responses((status = OK, body = Logged)), security((), ("bearer" = [])))]
-async fn recall(
-    State(batches): State<Arc<Batches>>,
-    State(accounts): State<Arc<Accounts>>,
-    headers: HeaderMap,
-    JsonValue(body): JsonValue,
-) -> Result<Json<Logged>> {
-    if body.get(TOKEN).is_some() {
-        return Ok(Json(write::recall(&batches, Submission::parse(body)?).await?));
+async fn recall(State(control): State<Arc<Control>>, State(accounts): State<Arc<Accounts>>, headers: HeaderMap, body: JsonValue) -> Result<Json<Logged>> {
+    let logged = match Either::read(&accounts, &headers, body).await? {
+        Either::Signed(submission) => write::recall(&control, *submission).await?,
+        Either::Ordered(_, recall) => write::order_recall(&control.log, &recall).await?,
+    };
+    notices::send_soon(&control).await;
+    Ok(Json(logged))
+}
+
+/// A body that a producer has signed, or that staff send with their token.
+pub enum Either<T> {
+    Signed(Box<Submission>),
+    Ordered(Box<Officer>, T),
+}
+
+impl<T: serde::de::DeserializeOwned> Either<T> {
+    pub async fn read(accounts: &Accounts, headers: &HeaderMap, JsonValue(body): JsonValue) -> Result<Self> {
+        if body.get(TOKEN).is_some() {
+            return Ok(Self::Signed(Submission::parse(body)?.into()));
+        }
+        let By(officer) = By::<Officer>::of(accounts, headers).await?;
+        let read = json::check_text_lengths("body", &body).and_then(|()| json::read(&body));
+        Ok(Self::Ordered(officer.into(), read.map_err(Error::bad_json)?))
     }
-    By::<Staff>::of(&accounts, &headers).await?;
-    let recall =
-        json::check_text_lengths("body", &body).and_then(|()| json::read(&body)).map_err(Error::bad_json)?;
-    Ok(Json(write::order_recall(&batches.log, &recall).await?))
 }
 
 /// Stores a PDF or a picture for an event to name, and gives its hash. The bearer token is a presentation of a
@@ -131,10 +143,5 @@ async fn receive(
 #[utoipa::path(get, path = "/attachment", params(("hash" = String, Query)), responses((status = OK, body = String, content_type = "application/octet-stream")))]
 async fn serve(State(batches): State<Arc<Batches>>, params: Params) -> Result<Response> {
     let (media_type, bytes) = attachments::fetch(&batches, params.required("hash", Digest::parse)?).await?;
-    let headers = [
-        (header::CONTENT_TYPE, media_type),
-        (header::CONTENT_DISPOSITION, "attachment"),
-        (header::CONTENT_SECURITY_POLICY, "sandbox"),
-    ];
-    Ok((headers, bytes).into_response())
+    Ok(sandboxed(media_type, bytes))
 }

@@ -7,6 +7,8 @@ mod write;
 
 use super::Routes;
 
+pub use read::Asking;
+
 pub fn routes() -> Routes {
     write::routes().merge(read::routes()).merge(staff::routes()).merge(receipt::routes())
 }

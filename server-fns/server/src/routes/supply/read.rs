@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::{
     body::Body,
-    extract::{FromRef, FromRequestParts, State},
+    extract::{FromRef, FromRequestParts, OptionalFromRequestParts, State},
     http::request::Parts,
     routing::post,
 };
@@ -50,7 +50,7 @@ pub fn routes() -> Routes {
 }
 
 /// A business's wallet, or staff, who name any business as `businessId`.
-struct Asking(Reader);
+pub struct Asking(pub Reader);
 
 impl<S: Sync> FromRequestParts<S> for Asking
 where
@@ -68,6 +68,22 @@ where
         }
         let By(staff) = By::<Staff>::from_request_parts(parts, state).await?;
         Ok(Self(Reader::staff(&supply, &staff, params.get("businessId")).await?))
+    }
+}
+
+/// For a route that anybody may use, and that tells more to some. A token that does not hold is still refused.
+impl<S: Sync> OptionalFromRequestParts<S> for Asking
+where
+    Arc<Supply>: FromRef<S>,
+    Arc<Accounts>: FromRef<S>,
+{
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Option<Self>> {
+        match token(&parts.headers) {
+            "" => Ok(None),
+            _ => <Self as FromRequestParts<S>>::from_request_parts(parts, state).await.map(Some),
+        }
     }
 }
 

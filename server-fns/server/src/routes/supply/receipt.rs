@@ -20,16 +20,11 @@ use sealmark_verifier::{
 
 use crate::{
     routes::Routes,
-    web::{Params, PreferredLocale, Result, form_page, read_body},
+    web::{headers::refused_form, key_in, Params, PreferredLocale, Result, form_page, read_body},
 };
 
 pub fn routes() -> Routes {
     Routes::new().route("/r/{key}", get(page).post(answer))
-}
-
-/// A full stop after a link in a message is often taken for a part of it.
-fn key(uri: &Uri) -> &str {
-    uri.path().rsplit('/').next().unwrap_or_default().trim_end_matches('.')
 }
 
 async fn page(
@@ -38,7 +33,7 @@ async fn page(
     PreferredLocale(locale): PreferredLocale,
     uri: Uri,
 ) -> Result<Response> {
-    Ok(form_page(StatusCode::OK, receipt::page(&supply, &site, key(&uri), None, &locale).await?))
+    Ok(form_page(StatusCode::OK, receipt::page(&supply, &site, key_in(&uri), None, &locale).await?))
 }
 
 async fn answer(
@@ -60,19 +55,16 @@ async fn answer(
         reason: form.get("reason").unwrap_or_default().chars().take(MAX_TEXT_CHARS).collect(),
         named: form.optional("named", str::parse)?,
     };
-    match receipt::answer(&supply, key(&uri), &answer).await {
+    match receipt::answer(&supply, key_in(&uri), &answer).await {
         // Reloading the page then sends nothing again.
         Ok(()) => {
-            Ok(Redirect::to(&format!("{}/r/{}?lang={}", site.base, key(&uri), locale.language().tag()))
+            Ok(Redirect::to(&format!("{}/r/{}?lang={}", site.base, key_in(&uri), locale.language().tag()))
                 .into_response())
         }
         Err(cause) => {
             let page =
-                receipt::page(&supply, &site, key(&uri), Some((cause.message(), &answer)), &locale).await?;
-            Ok(form_page(
-                if cause.is_fault() { StatusCode::SERVICE_UNAVAILABLE } else { StatusCode::BAD_REQUEST },
-                page,
-            ))
+                receipt::page(&supply, &site, key_in(&uri), Some((cause.message(), &answer)), &locale).await?;
+            Ok(refused_form(&cause, page))
         }
     }
 }

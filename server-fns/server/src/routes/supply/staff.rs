@@ -8,8 +8,8 @@ use sealmark_client::{
     product::ProductView,
     supply::{AlertClosing, AlertView, Disclosed, MaterialChange, MaterialView, RecipeChange},
 };
-use sealmark_service::{
-    identity::{Admin, Staff},
+use sealmark_service::{control::{self, Control}, 
+    identity::{Admin, Officer, Staff},
     product::sourcing,
     supply::{Supply, alerts, orders},
 };
@@ -60,23 +60,27 @@ async fn change_recipe(
     Ok(Json(sourcing::change_recipe(&log, &admin, change).await?))
 }
 
-/// Lists the open alerts, or with `status=closed` the others.
+/// Lists the open alerts, worst first, or with `status=closed` the others.
 #[utoipa::path(get, path = "/alerts", params(("status" = Option<String>, Query), Paged), responses((status = OK, body = [AlertView])), security(("bearer" = [])))]
 async fn list_alerts(
-    State(supply): State<Arc<Supply>>,
+    State(control): State<Arc<Control>>,
     By(staff): By<Staff>,
     params: Params,
     paged: Paged,
 ) -> Result<Linked<AlertView>> {
+    // What is stored can still be read when nothing can be written.
+    if let Err(fault) = control::catch_up(&control).await {
+        tracing::warn!(%fault, "the alerts may be behind");
+    }
     Ok(paged
-        .answer(alerts::list(&supply, &staff, params.get("status") != Some("closed"), paged.paging()).await?))
+        .answer(alerts::list(&control, &staff, params.get("status") != Some("closed"), paged.paging()).await?))
 }
 
 /// Closes an alert with a note. What is doubtful stays so.
 #[utoipa::path(post, path = "/close_alert", request_body = AlertClosing, responses((status = OK, body = Object)), security(("bearer" = [])))]
 async fn close_alert(
     State(supply): State<Arc<Supply>>,
-    By(staff): By<Staff>,
+    By(staff): By<Officer>,
     Json(closing): Json<AlertClosing>,
 ) -> Result<Json<Value>> {
     alerts::close(&supply, &staff, closing).await?;
@@ -87,7 +91,7 @@ async fn close_alert(
 #[utoipa::path(post, path = "/clear_doubt", request_body = Ruling, responses((status = OK, body = Logged)), security(("bearer" = [])))]
 async fn clear_doubt(
     State(supply): State<Arc<Supply>>,
-    By(staff): By<Staff>,
+    By(staff): By<Officer>,
     Json(ruling): Json<Ruling>,
 ) -> Result<Json<Logged>> {
     Ok(Json(orders::clear(&supply, &staff, &ruling).await?))
@@ -97,7 +101,7 @@ async fn clear_doubt(
 #[utoipa::path(post, path = "/withdraw_pickup", request_body = Ruling, responses((status = OK, body = Logged)), security(("bearer" = [])))]
 async fn withdraw_pickup(
     State(supply): State<Arc<Supply>>,
-    By(staff): By<Staff>,
+    By(staff): By<Officer>,
     Json(ruling): Json<Ruling>,
 ) -> Result<Json<Logged>> {
     Ok(Json(orders::withdraw(&supply, &staff, &ruling).await?))

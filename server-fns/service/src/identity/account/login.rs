@@ -1,13 +1,13 @@
 //! Signing in to the portal, and asking for the password again.
 
-use sealmark_client::account::{Login, Role, Session};
+use sealmark_client::account::{Login, Session};
 use sealmark_store::{
     Error, ErrorKind, Result,
     log::{Log, Writer},
 };
 use sealmark_verifier::errors;
 
-use super::{Account, Accounts, normal_name, password, second_factor};
+use super::{AccountRole, Account, Accounts, normal_name, password, second_factor};
 use crate::{alert, throttle::Throttle};
 
 errors! {
@@ -21,8 +21,8 @@ pub(super) fn throttle(log: &Log, user_id: &str) -> Throttle {
     Throttle::new(log, "password", user_id)
 }
 
-/// Signs in to the portal.
-pub async fn login(accounts: &Accounts, login: Login) -> Result<Session> {
+/// Signs in to the portal. Gives the session, and the name of its role.
+pub async fn login(accounts: &Accounts, login: Login) -> Result<(Session, &'static str)> {
     let user_id = normal_name(&login.user_id);
     let throttle = throttle(&accounts.log, &user_id);
     throttle.spend_try(&accounts.log).await?;
@@ -30,7 +30,7 @@ pub async fn login(accounts: &Accounts, login: Login) -> Result<Session> {
     let account = Account::find(&mut accounts.log.db.read().await?, &user_id).await?;
     let Some(account) = account else {
         // An unknown name takes as long as a known one.
-        password::hash(&accounts.log, &user_id, Role::Inspector, &login.password).await?;
+        password::hash(&accounts.log, &user_id, AccountRole::Inspector, &login.password).await?;
         return alert::failed_sign_in(&accounts.alerts, None).await.and(Err(refusal));
     };
     if !password::matches(&accounts.log, &account, &login.password).await? {
@@ -51,7 +51,7 @@ pub async fn login(accounts: &Accounts, login: Login) -> Result<Session> {
     }
     throttle.clear(&mut write).await?;
     write.commit().await?;
-    account.session(accounts)
+    Ok((account.session(accounts)?, super::role_name(account.role)))
 }
 
 /// A session left open must not be enough to take the account over.

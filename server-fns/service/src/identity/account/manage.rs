@@ -1,6 +1,6 @@
 //! Adding, resetting and removing accounts, and changing one's own password.
 
-use sealmark_client::account::{AccountView, LEAST_PASSWORD_CHARS, Role, Session};
+use sealmark_client::account::{AccountView, LEAST_PASSWORD_CHARS, Session};
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::sql,
@@ -8,7 +8,7 @@ use sealmark_store::{
 };
 use sealmark_verifier::{errors, name::Label};
 
-use super::{Account, Accounts, FIRST_ADMIN, login, normal_name, password};
+use super::{AccountRole, Account, Accounts, FIRST_ADMIN, login, normal_name, password};
 use crate::identity::{AccountHolder, Admin};
 
 errors! {
@@ -21,7 +21,7 @@ errors! {
     }
 }
 
-async fn hash_new(log: &Log, user_id: &str, role: Role, password: &str) -> Result<String> {
+async fn hash_new(log: &Log, user_id: &str, role: AccountRole, password: &str) -> Result<String> {
     if password.chars().count() < LEAST_PASSWORD_CHARS {
         return Err(Error::bad_field(
             "newPassword",
@@ -37,17 +37,24 @@ pub async fn list(log: &Log) -> Result<Vec<AccountView>> {
     let accounts = query.all(&mut log.db.read().await?).await?.into_iter().map(Account::from_row);
     let view = |account: Account| AccountView {
         second_factor: account.has_second_factor(),
-        role: account.role,
+        role: account.role.into(),
         user_id: account.user_id,
     };
     Ok(accounts.map(view).collect())
 }
 
+/// The names of the certifiers' accounts.
+pub async fn certifiers(log: &Log) -> Result<Vec<String>> {
+    let query = sql!("SELECT user_id, role, password_hash, seed FROM accounts ORDER BY user_id");
+    let accounts = query.all(&mut log.db.read().await?).await?.into_iter().map(Account::from_row);
+    Ok(accounts.filter(|account| account.role == AccountRole::Certifier).map(|account| account.user_id).collect())
+}
+
 /// Creates the account `admin` or starts it afresh, for someone who has the server's keys.
 pub async fn set_first_admin(log: &Log, password: &str) -> Result<()> {
-    let password_hash = password::hash(log, FIRST_ADMIN, Role::Admin, password).await?;
+    let password_hash = password::hash(log, FIRST_ADMIN, AccountRole::Admin, password).await?;
     let account =
-        Account { user_id: FIRST_ADMIN.to_owned(), role: Role::Admin, password_hash, seed: String::new() };
+        Account { user_id: FIRST_ADMIN.to_owned(), role: AccountRole::Admin, password_hash, seed: String::new() };
     start_afresh(log, Writer::begin(log).await?, &account).await
 }
 
@@ -63,7 +70,7 @@ fn other_than(admin: &Admin, name: &Label) -> Result<String> {
 }
 
 /// Adds an account under a name that is free.
-pub async fn add(log: &Log, admin: &Admin, name: &Label, role: Role, password: &str) -> Result<()> {
+pub async fn add(log: &Log, admin: &Admin, name: &Label, role: AccountRole, password: &str) -> Result<()> {
     let user_id = normal_name(name.as_str());
     let password_hash = hash_new(log, &user_id, role, password).await?;
     let mut write = admin.begin_write(log).await?;
@@ -74,7 +81,7 @@ pub async fn add(log: &Log, admin: &Admin, name: &Label, role: Role, password: &
 }
 
 /// Gives an account a new password and no authenticator. Without a `role` it keeps the one that it has by now.
-pub async fn reset(log: &Log, admin: &Admin, name: &Label, role: Option<Role>, password: &str) -> Result<()> {
+pub async fn reset(log: &Log, admin: &Admin, name: &Label, role: Option<AccountRole>, password: &str) -> Result<()> {
     let user_id = other_than(admin, name)?;
     let stored = Account::find(&mut log.db.read().await?, &user_id).await?;
     let had = stored.ok_or_else(|| Error::bad_field("userId", &ManageError::NoSuchAccount))?.role;

@@ -8,6 +8,7 @@ pub mod second_factor;
 use std::sync::Arc;
 
 use sealmark_client::account::{Role, Session};
+use sealmark_client::control::CERTIFIER;
 use sealmark_store::{
     Result,
     db::{Connection, sql},
@@ -31,6 +32,29 @@ pub struct Accounts {
     pub require_second_factor: bool,
 }
 
+/// What an account may do. The released [`Role`] has no place for a certifier, and calls it an inspector.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AccountRole {
+    /// Everything.
+    Admin,
+    /// Read, inspect, revoke, recall and hold.
+    Inspector,
+    /// Read and inspect.
+    Certifier,
+}
+
+impl From<Role> for AccountRole {
+    fn from(role: Role) -> Self {
+        if role == Role::Admin { Self::Admin } else { Self::Inspector }
+    }
+}
+
+impl From<AccountRole> for Role {
+    fn from(role: AccountRole) -> Self {
+        if role == AccountRole::Admin { Self::Admin } else { Self::Inspector }
+    }
+}
+
 /// A name as it is stored, whatever a phone's keyboard did to its case.
 fn normal_name(typed: &str) -> String {
     typed.trim().to_lowercase().replace(char::is_control, " ")
@@ -39,7 +63,7 @@ fn normal_name(typed: &str) -> String {
 #[derive(Clone)]
 pub(super) struct Account {
     pub user_id: String,
-    pub role: Role,
+    pub role: AccountRole,
     password_hash: String,
     /// Its authenticator's seed, encrypted, or empty.
     seed: String,
@@ -47,7 +71,8 @@ pub(super) struct Account {
 
 impl Account {
     fn from_row((user_id, role, password_hash, seed): (String, String, String, String)) -> Self {
-        let role = if role == role_name(Role::Admin) { Role::Admin } else { Role::Inspector };
+        let known = [AccountRole::Admin, AccountRole::Inspector].into_iter().find(|known| role_name(*known) == role);
+        let role = known.unwrap_or(AccountRole::Certifier);
         Self { user_id, role, password_hash, seed }
     }
 
@@ -106,9 +131,9 @@ impl Account {
     fn session(&self, accounts: &Accounts) -> Result<Session> {
         Ok(Session {
             access_token: Token::PortalSession
-                .issue(&accounts.log, &[("sub", &self.user_id), ("account", &self.fingerprint())])?,
+                .issue(&accounts.log, &[("sub", &self.user_id), ("account", &self.fingerprint()), ("role", role_name(self.role))])?,
             user_id: self.user_id.clone(),
-            role: self.role,
+            role: self.role.into(),
             second_factor: self.has_second_factor(),
             must_enrol: self.must_enrol(accounts),
             from_desk: false,
@@ -128,9 +153,10 @@ pub(crate) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<
     Ok(())
 }
 
-fn role_name(role: Role) -> &'static str {
+fn role_name(role: AccountRole) -> &'static str {
     match role {
-        Role::Admin => "admin",
-        Role::Inspector => "inspector",
+        AccountRole::Admin => "admin",
+        AccountRole::Inspector => "inspector",
+        AccountRole::Certifier => CERTIFIER,
     }
 }

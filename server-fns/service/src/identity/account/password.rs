@@ -8,7 +8,7 @@ use argon2::{
     Algorithm, Argon2, Params, PasswordHash, PasswordHasher, PasswordVerifier, Version,
     password_hash::SaltString,
 };
-use sealmark_client::{account::Role, random};
+use sealmark_client::{random};
 use sealmark_store::{
     Error, Result, compute,
     log::{Log, rekey::Rekeying},
@@ -16,14 +16,14 @@ use sealmark_store::{
 use tokio::sync::Semaphore;
 use zeroize::Zeroizing;
 
-use super::{Account, role_name};
+use super::{AccountRole, Account, role_name};
 
 const KEY: &str = "portal password hashes";
 
 /// Each hash takes 19 MiB, so a flood of sign-ins has to queue.
 static HASHERS: Semaphore = Semaphore::const_new(2);
 
-pub(super) async fn hash(log: &Log, user_id: &str, role: Role, password: &str) -> Result<String> {
+pub(super) async fn hash(log: &Log, user_id: &str, role: AccountRole, password: &str) -> Result<String> {
     let salt = SaltString::encode_b64(&random::bytes::<16>()?).map_err(Error::fault)?;
     let hash = with_hasher(log, user_id, role, password, move |argon2, password| {
         Ok(argon2.hash_password(password, &salt).map_err(Error::fault)?.to_string())
@@ -36,7 +36,7 @@ pub(super) async fn hash(log: &Log, user_id: &str, role: Role, password: &str) -
     }
 }
 
-fn owner(user_id: &str, role: Role) -> String {
+fn owner(user_id: &str, role: AccountRole) -> String {
     format!("{} {user_id}", role_name(role))
 }
 
@@ -68,7 +68,7 @@ pub(super) async fn matches(log: &Log, account: &Account, password: &str) -> Res
 async fn with_hasher<T: Send + 'static>(
     log: &Log,
     user_id: &str,
-    role: Role,
+    role: AccountRole,
     password: &str,
     work: impl FnOnce(Argon2<'_>, &[u8]) -> Result<T> + Send + 'static,
 ) -> Result<T> {

@@ -1,7 +1,7 @@
 //! Reads one row's cells. A number or a date that can be read two ways is settled by the rest of the file, or refused.
 
 use sealmark_client::supply::SheetOptions;
-use sealmark_verifier::{
+use sealmark_verifier::{batch::Gtin, 
     json::excerpt,
     name::{Key, Label},
     product::{Amount, Detail, DetailType, DetailValue, ValueError, read_quantity},
@@ -10,7 +10,7 @@ use sealmark_verifier::{
     time::Date,
 };
 
-use super::columns::{DATE, DETAIL, GRAMS, OF_KIND, QUANTITY, TEMPERATURE};
+use super::columns::{COUNT, GTIN, DATE, DETAIL, GRAMS, OF_KIND, QUANTITY, TEMPERATURE};
 use crate::sheet::{Heading, Record, letters};
 
 /// The key of the column at fault, and why.
@@ -144,6 +144,17 @@ impl Cells<'_> {
                 (read, _) => read.map_err(|cause| cause.to_text()),
             }
         })
+    }
+
+    /// A spreadsheet may have made a number of it.
+    pub fn gtin(&self) -> Read<Gtin> {
+        self.parse(GTIN, |cell| Gtin::parse(cell.strip_suffix(".0").unwrap_or(cell)))
+    }
+
+    /// How many packs.
+    pub fn count(&self) -> Read<u32> {
+        let count = self.amount(COUNT, &Label::from_name("packs"))?;
+        count.to_string().parse().map_err(|_| (COUNT.to_owned(), text!("Write a whole number.")))
     }
 
     pub fn date(&self, key: &str) -> Read<Date> {

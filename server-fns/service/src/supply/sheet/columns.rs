@@ -29,6 +29,11 @@ pub(super) const PRODUCT: &str = "product";
 pub(super) const GTIN: &str = "gtin";
 pub(super) const GRAMS: &str = "grams";
 pub(super) const COUNT: &str = "count";
+pub(super) const CUSTOMER: &str = "customer";
+pub(super) const EMAIL: &str = "email";
+pub(super) const PHONE: &str = "phone";
+pub(super) const GLN: &str = "gln";
+pub(super) const REFERENCE: &str = "reference";
 /// Begin the keys of the columns for one kind's quantity, and for one detail of a batch.
 pub(super) const OF_KIND: &str = "kinds.";
 pub(super) const DETAIL: &str = "details.";
@@ -36,7 +41,7 @@ pub(super) const DETAIL: &str = "details.";
 type Names = &'static [&'static str];
 
 #[rustfmt::skip]
-fn fixed() -> [(&'static str, Text, Names); 18] {
+fn fixed() -> [(&'static str, Text, Names); 23] {
     [
         (RECORD, text!("Record"), &["Record type", "Action", "Act", "Event", "Κίνηση", "İşlem"]),
         (DATE, text!("Date"), &["Day", "Collection date", "Pickup date", "Ημ/νία", "Ημερομηνία παραλαβής", "Gün"]),
@@ -56,6 +61,11 @@ fn fixed() -> [(&'static str, Text, Names); 18] {
         (GTIN, Text::Verbatim("GTIN".to_owned()), &["EAN", "Barcode", "Barkod"]),
         (GRAMS, text!("Grams"), &["Pack size", "Pack size (g)", "Net weight (g)", "Gram"]),
         (COUNT, text!("Packs"), &["Count", "Pack count", "Units", "Τεμάχια", "Adet"]),
+        (CUSTOMER, text!("Customer"), &["Customer name", "Client", "Ship to", "Consignee", "Επωνυμία πελάτη", "Müşteri adı"]),
+        (EMAIL, text!("Email"), crate::contact::EMAILS),
+        (PHONE, text!("Phone"), crate::contact::PHONES),
+        (GLN, Text::Verbatim("GLN".to_owned()), &["Customer GLN", "Ship to GLN"]),
+        (REFERENCE, text!("Delivery note"), &["Delivery note no", "Invoice", "Invoice no", "Τιμολόγιο", "İrsaliye no", "Fatura no"]),
     ]
 }
 

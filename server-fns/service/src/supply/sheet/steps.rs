@@ -1,6 +1,7 @@
-//! Gathers rows into statements. A row is a pickup, a line of a reception, a store's event, or a part of a batch.
+//! Gathers rows into statements. A row is a pickup, a line of a reception, a store's event, a part of a batch, or packs that left.
 
 mod batch;
+mod dispatch;
 
 use batch::BatchRows;
 use sealmark_client::{
@@ -34,11 +35,13 @@ enum What {
     Pickup,
     Receive,
     Batch,
+    Dispatch,
     Store(StoreAct),
 }
 
 #[rustfmt::skip]
-const RECORDS: [(What, &[&str]); 8] = [
+const RECORDS: [(What, &[&str]); 9] = [
+    (What::Dispatch, &["dispatch", "dispatched", "shipped", "shipment", "αποστολή", "sevk", "sevkiyat"]),
     (What::Pickup, &["pickup", "collect", "collected", "collection", "round", "συλλογή", "toplama"]),
     (What::Receive, &["receive", "received", "reception", "receipt", "intake", "παραλαβή", "kabul"]),
     (What::Batch, &["batch", "draw", "drawn", "pack", "packs", "packed", "made", "production", "παρτίδα", "parti"]),
@@ -77,6 +80,7 @@ enum Draft<'a> {
     Reception { round: WantedRound, into: Vec<Intake> },
     Event { material: ProductName, act: StoreAct, part: StorePart },
     Batch(BatchRows<'a>),
+    Dispatch(dispatch::DispatchRows),
 }
 
 struct Step<'a> {
@@ -89,6 +93,7 @@ struct Step<'a> {
 
 pub(super) struct Steps<'a> {
     signer: &'a Signer,
+    catalogue: &'a [Product],
     /// The materials that the signer may collect.
     carried: Vec<(&'a Scope, &'a Product, Material)>,
     /// The products that it may make.
@@ -115,6 +120,7 @@ impl<'a> Steps<'a> {
             .collect();
         Self {
             signer,
+            catalogue,
             carried: collects.filter_map(|scope| material(scope, &scope.product_name)).collect(),
             made,
             stored,
@@ -160,6 +166,7 @@ impl<'a> Steps<'a> {
                     })?
                     .0
             }
+            None if has(CUSTOMER) => What::Dispatch,
             None if has(BATCH) => What::Batch,
             None if has(SUPPLIER) || has(ROUND) && !has(STORE) => What::Pickup,
             None if has(ROUND) => What::Receive,
@@ -168,6 +175,7 @@ impl<'a> Steps<'a> {
         match what {
             What::Pickup => self.add_pickups(cells, notes),
             What::Receive => self.add_intake(cells),
+            What::Dispatch => self.add_dispatch(cells),
             What::Batch => self.add_to_batch(cells),
             What::Store(act) => self.add_event(cells, act),
         }
@@ -292,9 +300,9 @@ impl<'a> Steps<'a> {
         Ok(())
     }
 
-    /// The statements, in the order of their first rows. A round comes before its reception, wherever its rows are.
+    /// The statements, in the order of their first rows. Rounds come first and dispatches last, wherever their rows are.
     pub fn finish(mut self, faults: &mut Notes, notes: &mut Notes) -> Vec<Planned> {
-        self.steps.sort_by_key(|step| !matches!(step.draft, Draft::Round { .. }));
+        self.steps.sort_by_key(|step| (matches!(step.draft, Draft::Dispatch(_)), !matches!(step.draft, Draft::Round { .. })));
         let (mut planned, mut own) = (Vec::new(), Vec::new());
         for Step { rows, licence, draft, .. } in self.steps {
             let first = rows.first().copied().unwrap_or_default();
@@ -356,6 +364,7 @@ impl<'a> Steps<'a> {
                         None,
                     )
                 }
+                Draft::Dispatch(dispatch) => ("/dispatch", dispatch.title(), dispatch.request(), None),
                 Draft::Batch(batch) => {
                     planned.extend(batch.into_steps(&licence, &self.signer.address, (faults, notes)));
                     continue;

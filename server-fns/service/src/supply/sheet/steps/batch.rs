@@ -57,7 +57,7 @@ impl Steps<'_> {
             (None, []) => return fault(BATCH, text!("This wallet has no licence to make that.")),
             (None, _) => return fault(PRODUCT, ValueError::Empty.to_text()),
         };
-        let (row, lot) = (cells.record.row, cells.parse(BATCH, BatchId::parse)?);
+        let (row, lot) = (cells.record.row, cells.parse(BATCH, BatchId::parse_lot)?);
         let mut drawn = self.stored.clone();
         drawn.retain(|(scope, ..)| *scope == licence);
         let (draws, gtins, packs, details) = Default::default();
@@ -95,17 +95,14 @@ impl Steps<'_> {
 impl BatchRows<'_> {
     /// A GTIN with no count only has its link ready.
     fn add_packs(&mut self, cells: &Cells<'_>) -> Read<()> {
-        let gtin = cells.parse(GTIN, |cell| Gtin::parse(cell.strip_suffix(".0").unwrap_or(cell)))?;
+        let gtin = cells.gtin()?;
         self.gtins.extend((!self.gtins.contains(&gtin)).then(|| gtin.clone()));
         if cells.get(COUNT).is_some() {
             let unit = Label::parse("g").map_err(|cause| (GRAMS.to_owned(), cause.to_text()))?;
-            let whole = |count: Amount| {
-                count.to_string().parse().map_err(|_| (COUNT.to_owned(), text!("Write a whole number.")))
-            };
             let packs = Packs {
                 gtin,
                 grams: cells.positive(GRAMS, &unit)?,
-                count: cells.amount(COUNT, &unit).and_then(whole)?,
+                count: cells.count()?,
             };
             self.packs.push((cells.record.row, packs));
         }
