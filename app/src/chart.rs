@@ -21,14 +21,28 @@ type Fetching = std::pin::Pin<Box<dyn Future<Output = Result<Vec<u8>>>>>;
 /// The charts for the product and the days in the address. With `are_linked`, each bar leads to its records in the portal.
 ///
 /// `fetch` gives the bytes at a route, as the reader may have them.
-pub fn overview(fetch: impl Fn(String) -> Fetching + Copy + Send + Sync + 'static, are_linked: bool, empty: fn() -> AnyView) -> AnyView {
+pub fn overview(
+    fetch: impl Fn(String) -> Fetching + Copy + Send + Sync + 'static,
+    are_linked: bool,
+    empty: fn() -> AnyView,
+) -> AnyView {
     let navigation = Navigation::get();
-    let [product, from, to] = ["product", "from", "to"].map(|name| navigation.param(name).unwrap_or_default());
+    let [product, from, to] =
+        ["product", "from", "to"].map(|name| navigation.param(name).unwrap_or_default());
     let (product, days) = (Input::new(product), Input::new(format!("{from} {to}")));
     let path = move |path: &str, chart: &str| {
         let (product, days) = (product.value.get(), days.value.get());
         let (from, to) = days.split_once(' ').unwrap_or_default();
-        route(path, &[("product", &product), ("from", from), ("to", to), ("chart", chart), ("lang", locale().language().tag())])
+        route(
+            path,
+            &[
+                ("product", &product),
+                ("from", from),
+                ("to", to),
+                ("chart", chart),
+                ("lang", locale().language().tag()),
+            ],
+        )
     };
     let remote = Remote::new(move || {
         let fetching = fetch(path("/app/charts", ""));
@@ -90,7 +104,8 @@ fn table(Chart { title, headings, rows, .. }: &Chart, are_linked: bool) -> AnyVi
         };
         view! { <tr><th scope="row">{label}</th> {cells.iter().map(|cell| view! { <td>{cell.clone()}</td> }).collect_view()}</tr> }
     };
-    let headings = headings.iter().map(|heading| view! { <th scope="col">{heading.clone()}</th> }).collect_view();
+    let headings =
+        headings.iter().map(|heading| view! { <th scope="col">{heading.clone()}</th> }).collect_view();
     view! { <div class="numbers" tabindex="0" role="group" aria-label=title.clone()><table><thead><tr>{headings}</tr></thead><tbody>{rows.iter().map(row).collect_view()}</tbody></table></div> }.into_any()
 }
 
@@ -103,16 +118,27 @@ fn figure(chart: Chart, are_linked: bool, export: impl Fn(&str) -> Fetching + 's
         };
         view! { <li><a href=row.link.as_deref().filter(|_| are_linked).map(href)>{contents}</a></li> }
     };
-    let shown = chart.rows.iter().enumerate().filter(|(place, row)| chart.is_timeline || *place < MOST_BARS || row.is_flagged);
+    let shown = chart
+        .rows
+        .iter()
+        .enumerate()
+        .filter(|(place, row)| chart.is_timeline || *place < MOST_BARS || row.is_flagged);
     let lines = Vec::from_iter(shown.map(|(_, row)| line(row)));
     let more = (lines.len() < chart.rows.len()).then(|| view! { <p class="muted">{t!("And {count} more, in the table.", count = chart.rows.len() - lines.len())}</p> });
     let key = |class: String, name: &String| view! { <li><svg aria-hidden="true"><rect class=class width="100%" height="100%" /></svg> {name.clone()}</li> };
     let series = chart.series.iter().enumerate().map(|(place, name)| key(format!("s{}", place % 6), name));
     let legend = series.chain(chart.mark.iter().map(|name| key("mark".to_owned(), name))).collect_view();
-    let (job, is_open, name, class) = (Job::new(), RwSignal::new(false), chart.name.clone(), if chart.is_timeline { "bars months" } else { "bars" });
+    let (job, is_open, name, class) = (
+        Job::new(),
+        RwSignal::new(false),
+        chart.name.clone(),
+        if chart.is_timeline { "bars months" } else { "bars" },
+    );
     let save = move || {
         let (file, name) = (export(&name), format!("sealmark-{name}.xlsx"));
-        job.run(async move { file.await.map(|bytes| browser::save_file(&name, "application/octet-stream", &bytes)) });
+        job.run(async move {
+            file.await.map(|bytes| browser::save_file(&name, "application/octet-stream", &bytes))
+        });
     };
     let (title, note) = (chart.title.clone(), chart.note.clone());
     view! {

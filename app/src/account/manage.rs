@@ -1,9 +1,10 @@
 //! An admin adds, resets and removes accounts.
 
 use leptos::prelude::*;
-use sealmark_client::{control::CERTIFIER, 
+use sealmark_client::{
     account::{AccountView, Role},
     calls,
+    control::CERTIFIER,
 };
 use sealmark_verifier::name::Label;
 
@@ -60,14 +61,10 @@ pub fn edit() -> AnyView {
     let staff = Staff::get();
     let Some(name) = Navigation::get().param("name") else { return form(None) };
     // Untracked, or a renewed session would throw away what has been typed.
-    Remote::new(move || untrack(|| fetch(staff))).screen(
-        name.clone(),
-        LIST,
-        move |accounts| {
-            let account = accounts.into_iter().find(|(account, _)| account.user_id == name);
-            account.map_or_else(|| not_found(LIST), |account| form(Some(account)))
-        },
-    )
+    Remote::new(move || untrack(|| fetch(staff))).screen(name.clone(), LIST, move |accounts| {
+        let account = accounts.into_iter().find(|(account, _)| account.user_id == name);
+        account.map_or_else(|| not_found(LIST), |account| form(Some(account)))
+    })
 }
 
 fn form(account: Option<(AccountView, bool)>) -> AnyView {
@@ -75,7 +72,8 @@ fn form(account: Option<(AccountView, bool)>) -> AnyView {
         (Staff::get(), Navigation::get(), Job::new(), NewPassword::new());
     let existing = account.as_ref().and_then(|(account, _)| Label::parse(&account.user_id).ok());
     let (name, reset) = (Input::new(existing.as_ref().map_or("", Label::as_str)), existing.is_some());
-    let shown = account.map_or(Some(Role::Inspector), |(account, is_certifier)| (!is_certifier).then_some(account.role));
+    let shown = account
+        .map_or(Some(Role::Inspector), |(account, is_certifier)| (!is_certifier).then_some(account.role));
     let role = Input::new(shown.map_or(CERTIFIER.to_owned(), value));
     let submit = move || {
         let (Some(typed), Some(password)) = (name.parse(Label::parse), password.read()) else { return };
@@ -84,7 +82,9 @@ fn form(account: Option<(AccountView, bool)>) -> AnyView {
             let account = typed.clone();
             let answer = match role {
                 // A role that was left alone is not sent, since another admin may have changed it.
-                _ if reset && role == shown => staff.call(calls::ResetAccount { name: account, role: None, password }).await,
+                _ if reset && role == shown => {
+                    staff.call(calls::ResetAccount { name: account, role: None, password }).await
+                }
                 Some(role) => staff.call(calls::SaveAccount { name: account, role, password, reset }).await,
                 None => staff.call(calls::SaveCertifier { name: account, password, reset }).await,
             };
@@ -103,7 +103,11 @@ fn form(account: Option<(AccountView, bool)>) -> AnyView {
         };
         view! { <Confirm text=t!("Remove this account") question=question action=t!("Yes, remove") job=job confirmed=confirmed /> }
     });
-    let roles = [Role::Inspector, Role::Admin].map(|role| (value(role), role_name(role))).into_iter().chain([(CERTIFIER.to_owned(), t!("Certifier"))]).collect();
+    let roles = [Role::Inspector, Role::Admin]
+        .map(|role| (value(role), role_name(role)))
+        .into_iter()
+        .chain([(CERTIFIER.to_owned(), t!("Certifier"))])
+        .collect();
     let first = if reset {
         view! { <p>{t!("A reset gives the account this role and password, removes its authenticator app, and signs it out.")}</p> }.into_any()
     } else {

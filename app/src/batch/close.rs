@@ -41,7 +41,11 @@ pub(super) fn own_recall(licence: VerifiedLicence, document_id: DocumentId) -> A
     recall_button(move |reason, job| {
         let (licence, recall) = (licence.clone(), Recall { document_id: document_id.clone(), reason });
         job.run(async move {
-            let members = [("documentId", recall.document_id.to_string()), ("reason", recall.reason), (sealmark_verifier::batch::marks::ACT, "recall".to_owned())];
+            let members = [
+                ("documentId", recall.document_id.to_string()),
+                ("reason", recall.reason),
+                (sealmark_verifier::batch::marks::ACT, "recall".to_owned()),
+            ];
             wallet.submit("/recall", json::object(members), &licence).await?;
             navigation.replace(&format!("/wallet/batch/{}", recall.document_id));
             Ok(())

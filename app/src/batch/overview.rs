@@ -63,7 +63,8 @@ pub fn batches(stage: Stage) -> AnyView {
         filters: vec![("product", t!("Product"), products)],
         fixed: Some(("stage", stage)),
         actions: Vec::from_iter(
-            (stage != "withdrawn" && staff.is_officer()).then(|| (t!("Recall"), recall_chosen as fn(Bulk) -> AnyView)),
+            (stage != "withdrawn" && staff.is_officer())
+                .then(|| (t!("Recall"), recall_chosen as fn(Bulk) -> AnyView)),
         ),
         empty: || {
             view! { <Empty icon=Icon::Inbox title=t!("No batches here") text=t!("Producers open batches from their wallets.") /> }.into_any()

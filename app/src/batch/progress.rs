@@ -11,11 +11,22 @@ use crate::{
 };
 
 /// `shipping` gives what its producer sees above its steps.
-pub fn own_progress(licence: &VerifiedLicence, id: &str, shipping: fn(VerifiedLicence, &str) -> AnyView) -> AnyView {
+pub fn own_progress(
+    licence: &VerifiedLicence,
+    id: &str,
+    shipping: fn(VerifiedLicence, &str) -> AnyView,
+) -> AnyView {
     let licence = licence.clone();
     fetch(id).screen(t!("Batch"), "/wallet/done", move |batch| {
-        let is_own = licence.subject().last_in_chain && licence.subject().product_name == batch.product_name && licence.acts_for(&batch.created_on_behalf_of);
-        view_with(&licence, &batch, None, is_own.then(|| shipping(licence.clone(), batch.document_id.as_str())))
+        let is_own = licence.subject().last_in_chain
+            && licence.subject().product_name == batch.product_name
+            && licence.acts_for(&batch.created_on_behalf_of);
+        view_with(
+            &licence,
+            &batch,
+            None,
+            is_own.then(|| shipping(licence.clone(), batch.document_id.as_str())),
+        )
     })
 }
 
@@ -36,7 +47,12 @@ pub(super) fn own_view(licence: &VerifiedLicence, batch: &BatchView, notice: Opt
     view_with(licence, batch, notice, None)
 }
 
-fn view_with(licence: &VerifiedLicence, batch: &BatchView, notice: Option<String>, first: Option<AnyView>) -> AnyView {
+fn view_with(
+    licence: &VerifiedLicence,
+    batch: &BatchView,
+    notice: Option<String>,
+    first: Option<AnyView>,
+) -> AnyView {
     let subject = licence.subject();
     let is_producer =
         subject.last_in_chain && licence.acts_for(&batch.created_on_behalf_of) && batch.closed.is_none();
@@ -52,7 +68,12 @@ fn view_with(licence: &VerifiedLicence, batch: &BatchView, notice: Option<String
     screen(batch, back.to_owned(), notice, [first.into_any(), actions.into_any()])
 }
 
-pub(super) fn screen(batch: &BatchView, back: String, notice: Option<String>, [first, actions]: [AnyView; 2]) -> AnyView {
+pub(super) fn screen(
+    batch: &BatchView,
+    back: String,
+    notice: Option<String>,
+    [first, actions]: [AnyView; 2],
+) -> AnyView {
     let lead = format!("{} · {}", say(&batch.product_label.text()), batch.created_on_behalf_of_name);
     let contents = view! {
         {withdrawal(batch)}

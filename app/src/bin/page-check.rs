@@ -38,6 +38,8 @@ impl Shopper {
         demo: bool,
         pack: &str,
     ) -> Vec<String> {
-        Visit { bundle_url, page_url, operator, demo }.check_pack(bundle.as_deref(), sealmark_page::PackNote::parse(pack), &self.0).into()
+        Visit { bundle_url, page_url, operator, demo }
+            .check_pack(bundle.as_deref(), sealmark_page::PackNote::parse(pack), &self.0)
+            .into()
     }
 }

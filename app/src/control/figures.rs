@@ -24,6 +24,12 @@ pub fn country_figures() -> AnyView {
 
 pub fn own_figures() -> AnyView {
     let wallet = Wallet::get();
-    let charts = chart::overview(move |path| Box::pin(async move { as_wallet(wallet, false, async |client| client.bytes(&path).await).await }), false, none_yet);
+    let charts = chart::overview(
+        move |path| {
+            Box::pin(async move { as_wallet(wallet, false, async |client| client.bytes(&path).await).await })
+        },
+        false,
+        none_yet,
+    );
     view! { <Screen title=t!("Our figures") back="/">{charts}</Screen> }.into_any()
 }

@@ -9,7 +9,10 @@ use crate::{
     language::{locale, say},
     session::Staff,
     site::href,
-    ui::{Badge, Empty, Form, Icon, Input, Job, Link, Navigation, Notice, Remote, Scanner, Screen, TextField, Tone, paged},
+    ui::{
+        Badge, Empty, Form, Icon, Input, Job, Link, Navigation, Notice, Remote, Scanner, Screen, TextField,
+        Tone, paged,
+    },
 };
 
 pub fn inspect() -> AnyView {
@@ -20,7 +23,12 @@ pub fn inspect() -> AnyView {
             return navigation.go(&route("/portal/completed", &[("q", text.trim())]));
         }
         let found = untrack(|| staff.fetch::<FoundPack>(route("/app/pack", &[("link", text.trim())])));
-        job.run(async move { found.await.map(|pack| navigation.go(&route("/portal/batch", &[("id", pack.document_id.as_str()), ("pack", &pack.note)]))) });
+        job.run(async move {
+            found.await.map(|pack| {
+                navigation
+                    .go(&route("/portal/batch", &[("id", pack.document_id.as_str()), ("pack", &pack.note)]))
+            })
+        });
     };
     view! {
         <Screen title=t!("Inspect") lead=t!("Scan the code on a pack, to open its batch.")>
@@ -55,8 +63,12 @@ fn card(InspectionView { inspection, by, by_certifier, name, subject, .. }: Insp
         InspectionOutcome::Pending => Tone::Plain,
     };
     let (path, id, what) = match (&inspection.document_id, &inspection.round, subject.unwrap_or_default()) {
-        (Some(id), _, lot) => ("/portal/batch", id.to_string(), format!("{name} · {}", t!("Batch {id}", id = lot))),
-        (_, Some(id), round) => ("/portal/round", id.to_string(), format!("{name} · {}", t!("Round {name}", name = round))),
+        (Some(id), _, lot) => {
+            ("/portal/batch", id.to_string(), format!("{name} · {}", t!("Batch {id}", id = lot)))
+        }
+        (_, Some(id), round) => {
+            ("/portal/round", id.to_string(), format!("{name} · {}", t!("Round {name}", name = round)))
+        }
         _ => ("/portal/business", inspection.business_id.clone().unwrap_or_default(), name.to_string()),
     };
     let by = if by_certifier { format!("{by} ({})", t!("Certifier")) } else { by };
@@ -72,12 +84,15 @@ fn card(InspectionView { inspection, by, by_certifier, name, subject, .. }: Insp
 
 fn list(query: String, empty: fn() -> AnyView) -> AnyView {
     let staff = Staff::get();
-    Remote::new(move || staff.page::<InspectionView>(format!("/inspections?limit=20&{query}"))).view(move |page| paged(staff.client(), page, card, empty))
+    Remote::new(move || staff.page::<InspectionView>(format!("/inspections?limit=20&{query}")))
+        .view(move |page| paged(staff.client(), page, card, empty))
 }
 
 /// The way to record an inspection of the `what` with this `id`, and those so far.
 pub(super) fn of_record(what: &str, id: &str) -> AnyView {
-    let saved = Navigation::get().param("inspected").map(|_| view! { <Notice tone=Tone::Good text=t!("The inspection is recorded.") /> });
+    let saved = Navigation::get()
+        .param("inspected")
+        .map(|_| view! { <Notice tone=Tone::Good text=t!("The inspection is recorded.") /> });
     let query = crate::api::encode(&[(if what == "business" { "businessId" } else { "id" }, id)]);
     let empty = if what == "batch" { || ().into_any() } else { none_yet as fn() -> AnyView };
     view! { {saved} <Link to=route("/portal/inspection", &[(what, id)]) text=t!("Record an inspection") main=true /> {list(query, empty)} }.into_any()

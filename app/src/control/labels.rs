@@ -24,33 +24,54 @@ pub fn labels(licence: VerifiedLicence, id: &str) -> AnyView {
     let (remote, back) = (once::<Shipping>(shipping_route(id), false), format!("/wallet/batch/{id}"));
     remote.screen(t!("Labels"), "/wallet/codes", move |shipping| {
         let lead = t!("Batch {id}", id = shipping.batch_id);
-        let (numbering, form) = (numbering(licence.clone(), &shipping, remote), form(shipping, pack_unit(&licence)));
-        view! { <Screen title=t!("Labels") lead=lead back=back.clone()>{form} {numbering}</Screen> }.into_any()
+        let (numbering, form) =
+            (numbering(licence.clone(), &shipping, remote), form(shipping, pack_unit(&licence)));
+        view! { <Screen title=t!("Labels") lead=lead back=back.clone()>{form} {numbering}</Screen> }
+            .into_any()
     })
 }
 
 fn numbering(licence: VerifiedLicence, shipping: &Shipping, remote: Remote<Shipping>) -> Option<AnyView> {
-    let (wallet, job, statement) = (Wallet::get(), Job::new(), statement(shipping, marks::NUMBER, String::new()));
+    let (wallet, job, statement) =
+        (Wallet::get(), Job::new(), statement(shipping, marks::NUMBER, String::new()));
     let confirmed = move || {
         let (licence, statement) = (licence.clone(), statement.clone());
-        job.run(async move { wallet.submit("/number_packs", statement, &licence).await.map(|_| remote.reload()) });
+        job.run(
+            async move { wallet.submit("/number_packs", statement, &licence).await.map(|_| remote.reload()) },
+        );
     };
-    let question = t!("Number the packs? Each label then has a serial number of its own, so a copy can be noticed. Any other label of this batch gets a warning. This cannot be undone.");
+    let question = t!(
+        "Number the packs? Each label then has a serial number of its own, so a copy can be noticed. Any other label of this batch gets a warning. This cannot be undone."
+    );
     (shipping.can_be_numbered && !shipping.is_numbered).then(|| {
         view! { <Confirm text=t!("Number the packs") question=question action=t!("Yes, number them") job=job confirmed=confirmed /> }.into_any()
     })
 }
 
-fn form(Shipping { document_id: id, batch_id, is_finished, is_numbered, sizes, .. }: Shipping, unit: &str) -> AnyView {
-    let (wallet, job, options) = (Wallet::get(), Job::new(), Vec::from_iter(sizes.iter().map(|size| (size.gtin.to_string(), size_name(size, unit)))));
+fn form(
+    Shipping { document_id: id, batch_id, is_finished, is_numbered, sizes, .. }: Shipping,
+    unit: &str,
+) -> AnyView {
+    let (wallet, job, options) = (
+        Wallet::get(),
+        Job::new(),
+        Vec::from_iter(sizes.iter().map(|size| (size.gtin.to_string(), size_name(size, unit)))),
+    );
     let size = Input::new(options.first().map(|(gtin, _)| gtin.clone()).unwrap_or_default());
-    let (printer, from, how_many, expiry) = (Input::new("203"), Input::new("1"), Input::empty(), Input::empty());
+    let (printer, from, how_many, expiry) =
+        (Input::new("203"), Input::new("1"), Input::empty(), Input::empty());
     Effect::new(move || {
-        let packed = sizes.iter().find(|one| one.gtin.to_string() == size.value.get()).and_then(|one| one.packed);
+        let packed =
+            sizes.iter().find(|one| one.gtin.to_string() == size.value.get()).and_then(|one| one.packed);
         packed.iter().for_each(|packed| how_many.set((*packed).min(MAX_LABELS).to_string()));
     });
     let path = move |path: &str, more: &[(&str, &str)]| {
-        let own = [("id", id.as_str()), ("gtin", &size.value.get()), ("expiry", &expiry.value.get()), ("lang", locale().language().tag())];
+        let own = [
+            ("id", id.as_str()),
+            ("gtin", &size.value.get()),
+            ("expiry", &expiry.value.get()),
+            ("lang", locale().language().tag()),
+        ];
         route(path, &[&own, more].concat())
     };
     let plain = path.clone();
@@ -58,15 +79,25 @@ fn form(Shipping { document_id: id, batch_id, is_finished, is_numbered, sizes, .
         let date = if expiry.text().is_empty() { Some(()) } else { expiry.parse(Date::parse).map(drop) };
         let (Some(first), Some(labels), Some(())) = (count(from), count(how_many), date) else { return };
         let ending = if printer.text() == CSV { CSV } else { "zpl" };
-        let path = untrack(|| path(&format!("/labels.{ending}"), &[("from", &first.to_string()), ("count", &labels.to_string()), ("dpi", &printer.text())]));
+        let path = untrack(|| {
+            path(
+                &format!("/labels.{ending}"),
+                &[("from", &first.to_string()), ("count", &labels.to_string()), ("dpi", &printer.text())],
+            )
+        });
         let name = format!("{batch_id}-{}-{first}.{ending}", size.text());
         job.run(async move {
             let file = as_wallet(wallet, false, async |client| client.bytes(&path).await).await;
-            how_many.unless_blamed("count", file)?.map_or((), |file| browser::save_file(&name, "application/octet-stream", &file));
+            how_many
+                .unless_blamed("count", file)?
+                .map_or((), |file| browser::save_file(&name, "application/octet-stream", &file));
             Ok(())
         });
     };
-    let printers = ["203", "300"].map(|dpi| (dpi.to_owned(), t!("ZPL printer, {count} dpi", count = dpi))).into_iter().chain([(CSV.to_owned(), t!("CSV for label software"))]);
+    let printers = ["203", "300"]
+        .map(|dpi| (dpi.to_owned(), t!("ZPL printer, {count} dpi", count = dpi)))
+        .into_iter()
+        .chain([(CSV.to_owned(), t!("CSV for label software"))]);
     let others = move || {
         let link = |path: &str, text: String| view! { <a class="quiet" href=href(&plain(path, &[])) target="_blank">{text}</a> };
         (!is_numbered).then(|| view! { <div class="files">{link("/labels", t!("A4 sheet"))} {link("/code.svg", t!("Save as SVG"))} {link("/code.png", t!("Save as PNG"))}</div> })

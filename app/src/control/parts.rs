@@ -16,7 +16,10 @@ pub(super) fn shipping_route(id: &str) -> String {
 
 /// "225 · 09521000000018", with a pack's contents in the thousandth of its product's unit.
 pub(super) fn size_name(size: &Size, unit: &str) -> String {
-    size.grams.map_or_else(|| format!("GTIN {}", size.gtin), |grams| format!("{} {unit} · {}", locale().number(grams), size.gtin))
+    size.grams.map_or_else(
+        || format!("GTIN {}", size.gtin),
+        |grams| format!("{} {unit} · {}", locale().number(grams), size.gtin),
+    )
 }
 
 /// A whole number, or `None` after marking the field.
@@ -29,11 +32,19 @@ fn total(packs: &[PackCount]) -> u64 {
 }
 
 /// The hold, if there is one, with a way to lift it or to make one. `act` is given the route and the reason.
-pub(super) fn hold(shipping: &Shipping, may: (bool, bool), act: impl Fn(&'static str, String, Job) + Clone + 'static) -> AnyView {
+pub(super) fn hold(
+    shipping: &Shipping,
+    may: (bool, bool),
+    act: impl Fn(&'static str, String, Job) + Clone + 'static,
+) -> AnyView {
     let ((may_hold, may_release), release) = (may, act.clone());
     let (holding, releasing, reason) = (Job::new(), Job::new(), Input::empty());
     let notice = shipping.hold.as_ref().map(|hold| {
-        let by = if hold.by_operator { t!("Only the ministry can release it.") } else { t!("Its producer put it on hold.") };
+        let by = if hold.by_operator {
+            t!("Only the ministry can release it.")
+        } else {
+            t!("Its producer put it on hold.")
+        };
         view! { <Notice tone=Tone::Bad text=say(&hold.warning(&shipping.batch_id))><p>{by}</p></Notice> }
     });
     let release = (may_release && shipping.hold.is_some()).then(|| {
@@ -51,7 +62,10 @@ pub(super) fn hold(shipping: &Shipping, may: (bool, bool), act: impl Fn(&'static
     view! { {notice} {release} {hold} }.into_any()
 }
 
-fn notice_line(NoticeStatus { customer, packs, notified, left, reachable, link, .. }: &NoticeStatus, is_producer: bool) -> AnyView {
+fn notice_line(
+    NoticeStatus { customer, packs, notified, left, reachable, link, .. }: &NoticeStatus,
+    is_producer: bool,
+) -> AnyView {
     let (tone, state) = match left {
         Some(left) => (Tone::Good, t!("Answered. Packs left: {count}", count = left)),
         None if *notified => (Tone::Warn, t!("Told, not answered")),
@@ -59,14 +73,20 @@ fn notice_line(NoticeStatus { customer, packs, notified, left, reachable, link, 
         None => (Tone::Bad, t!("Not told: no message can reach it")),
     };
     let what = if is_producer { t!("Producer") } else { t!("Packs: {count}", count = total(packs)) };
-    let details = Vec::from_iter([Some(what), customer.phone.clone(), customer.email.clone()].into_iter().flatten()).join(" · ");
-    let enter = link.clone().filter(|_| left.is_none()).map(|link| view! { <a class="quiet" href=link target="_blank">{t!("Enter its answer")}</a> });
+    let details =
+        Vec::from_iter([Some(what), customer.phone.clone(), customer.email.clone()].into_iter().flatten())
+            .join(" · ");
+    let enter = link
+        .clone()
+        .filter(|_| left.is_none())
+        .map(|link| view! { <a class="quiet" href=link target="_blank">{t!("Enter its answer")}</a> });
     view! { <li><div class="spread"><strong>{customer.name.to_string()}</strong> <Badge tone=tone text=state /></div> <div class="spread"><p class="muted">{details}</p> {enter}</div></li> }.into_any()
 }
 
 /// Who has been told of a recall or a hold, with any `actions`.
 pub(super) fn notices(Shipping { notices, producer, .. }: &Shipping, actions: AnyView) -> Option<AnyView> {
-    let (own, answered) = (notice_line(producer.as_ref()?, true), notices.iter().filter(|notice| notice.acknowledged).count());
+    let (own, answered) =
+        (notice_line(producer.as_ref()?, true), notices.iter().filter(|notice| notice.acknowledged).count());
     let summary = match notices.len() {
         0 => t!("No dispatch of this batch is on record, so no customer has been told."),
         total => t!("Customers that have answered: {count} of {total}.", count = answered, total = total),
@@ -76,9 +96,17 @@ pub(super) fn notices(Shipping { notices, producer, .. }: &Shipping, actions: An
 }
 
 /// Whom it went to. `correction` gives the path at which a dispatch is corrected, for those who can.
-pub(super) fn dispatches(shipping: &Shipping, correction: impl Fn(&Dispatch) -> Option<String>, action: AnyView) -> AnyView {
+pub(super) fn dispatches(
+    shipping: &Shipping,
+    correction: impl Fn(&Dispatch) -> Option<String>,
+    action: AnyView,
+) -> AnyView {
     let line = |(dispatch, link): &(Dispatch, String)| {
-        let (part, correct) = (&dispatch.part, correction(dispatch).map(|path| view! { <a class="quiet" href=crate::site::href(&path)>{t!("Correct")}</a> }));
+        let (part, correct) = (
+            &dispatch.part,
+            correction(dispatch)
+                .map(|path| view! { <a class="quiet" href=crate::site::href(&path)>{t!("Correct")}</a> }),
+        );
         view! {
             <li>
                 <div class="spread"><strong>{part.customer.name.to_string()}</strong> <span>{t!("Packs: {count}", count = total(&part.packs))}</span></div>
@@ -86,7 +114,9 @@ pub(super) fn dispatches(shipping: &Shipping, correction: impl Fn(&Dispatch) -> 
             </li>
         }
     };
-    let sum = |of: fn(&Size) -> Option<u32>| shipping.sizes.iter().map(|size| of(size).map(u64::from)).sum::<Option<u64>>();
+    let sum = |of: fn(&Size) -> Option<u32>| {
+        shipping.sizes.iter().map(|size| of(size).map(u64::from)).sum::<Option<u64>>()
+    };
     let sent = sum(|size| Some(size.dispatched)).unwrap_or(0);
     let summary = match sum(|size| size.packed).filter(|_| !shipping.sizes.is_empty()) {
         Some(packed) => t!("Packs dispatched: {count} of {total}.", count = sent, total = packed),

@@ -22,13 +22,19 @@ pub(super) fn pack_unit(licence: &VerifiedLicence) -> &'static str {
 
 /// A statement about a batch, which says what it is for.
 pub(super) fn statement(shipping: &Shipping, act: &str, reason: String) -> Value {
-    json::object([("documentId", shipping.document_id.to_string()), (marks::ACT, act.to_owned()), ("reason", reason)])
+    json::object([
+        ("documentId", shipping.document_id.to_string()),
+        (marks::ACT, act.to_owned()),
+        ("reason", reason),
+    ])
 }
 
 /// For a batch of `licence`'s own business.
 pub fn own_shipping(licence: VerifiedLicence, id: &str) -> AnyView {
     let (wallet, remote) = (Wallet::get(), once::<Shipping>(shipping_route(id), false));
-    let done = Navigation::get().param("dispatched").map(|_| view! { <Notice tone=Tone::Good text=t!("The dispatch is recorded.") /> });
+    let done = Navigation::get()
+        .param("dispatched")
+        .map(|_| view! { <Notice tone=Tone::Good text=t!("The dispatch is recorded.") /> });
     let contents = remote.view(move |shipping| {
         let (id, licence, own) = (&shipping.document_id, licence.clone(), shipping.clone());
         let act = move |path: &'static str, reason, job: Job| {

@@ -18,25 +18,31 @@ use crate::{
 
 /// It stands above the batch's steps, since an inspector who has scanned a pack comes for this.
 pub fn staff_shipping(id: &DocumentId) -> AnyView {
-    let (staff, navigation, path, reminded) = (Staff::get(), Navigation::get(), shipping_route(id.as_str()), RwSignal::new(None));
+    let (staff, navigation, path, reminded) =
+        (Staff::get(), Navigation::get(), shipping_route(id.as_str()), RwSignal::new(None));
     let remote = Remote::new(move || staff.fetch::<Shipping>(path.clone()));
     let scanned = match navigation.param("pack").as_deref() {
         Some("unknown") => Some(t!("The serial number that you scanned was not issued for this batch.")),
-        Some("often") => Some(t!("The code that you scanned has been scanned far more often than one pack usually is.")),
+        Some("often") => {
+            Some(t!("The code that you scanned has been scanned far more often than one pack usually is."))
+        }
         _ => None,
     };
     let contents = remote.view(move |shipping| {
         let (id, is_officer) = (StoredValue::new(shipping.document_id.clone()), staff.is_officer());
         let act = move |path: &'static str, reason, job: Job| {
             let about = AboutBatch { document_id: id.get_value(), reason };
-            job.run(async move { staff.send::<Value>("POST", path, &about).await.map(|_| remote.start_over()) });
+            job.run(
+                async move { staff.send::<Value>("POST", path, &about).await.map(|_| remote.start_over()) },
+            );
         };
         let may_hold = is_officer && shipping.hold.as_ref().is_none_or(|hold| !hold.by_operator);
         view! {
             {parts::hold(&shipping, (may_hold, is_officer), act)}
             {parts::notices(&shipping, notice_actions(&shipping, remote, reminded))}
             {shipping.is_finished.then(|| parts::dispatches(&shipping, |_| None, ().into_any()))}
-        }.into_any()
+        }
+        .into_any()
     });
     view! { {scanned.map(|text| view! { <Notice tone=Tone::Warn text=text /> })} {inspect::of_record("batch", id.as_str())} {contents} }.into_any()
 }
@@ -53,7 +59,10 @@ fn notice_actions(shipping: &Shipping, remote: Remote<Shipping>, reminded: RwSig
         });
     };
     let export = move || {
-        let path = route("/recall_status.xlsx", &[("id", id.get_value().as_str()), ("lang", locale().language().tag())]);
+        let path = route(
+            "/recall_status.xlsx",
+            &[("id", id.get_value().as_str()), ("lang", locale().language().tag())],
+        );
         job.run(staff.download(path, "sealmark-recall.xlsx"));
     };
     let said = reminded.get_untracked().map(|count| match count {
@@ -68,7 +77,8 @@ fn notice_actions(shipping: &Shipping, remote: Remote<Shipping>, reminded: RwSig
             <Button text=t!("Refresh") press=move || remote.reload() />
             <Button text=t!("Export a spreadsheet") icon=Icon::Download press=export />
         </div>
-    }.into_any()
+    }
+    .into_any()
 }
 
 pub fn recalls() -> AnyView {
@@ -84,7 +94,9 @@ pub fn recalls() -> AnyView {
             </Row>
         }.into_any()
     };
-    let empty = || view! { <Empty icon=Icon::Check title=t!("No recalls or holds") text=t!("To hold or recall a batch, open it.") /> }.into_any();
+    let empty = || {
+        view! { <Empty icon=Icon::Check title=t!("No recalls or holds") text=t!("To hold or recall a batch, open it.") /> }.into_any()
+    };
     let list = Remote::new(move || staff.page::<Stopped>("/recalls?limit=50".to_owned()));
     view! { <Screen title=t!("Holds and recall notices")>{list.view(move |page| paged(staff.client(), page, row, empty))}</Screen> }.into_any()
 }

@@ -65,7 +65,8 @@ impl Staff {
     /// Whether they may revoke, recall and hold, as an outside certifier may not. Only its token says that it is one.
     pub fn is_officer(self) -> bool {
         let token = self.session.get_untracked().map(|session| session.access_token).unwrap_or_default();
-        let claims = token.split('.').nth(1).and_then(sealmark_verifier::digest::from_base64url).unwrap_or_default();
+        let claims =
+            token.split('.').nth(1).and_then(sealmark_verifier::digest::from_base64url).unwrap_or_default();
         let claims = api::decode::<serde_json::Value>(&String::from_utf8_lossy(&claims)).unwrap_or_default();
         claims.get("role").is_none_or(|role| role != sealmark_client::control::CERTIFIER)
     }

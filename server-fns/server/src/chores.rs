@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use sealmark_service::{control, announce, approval::stalls, licence, mirror, outbox, supply, witness};
+use sealmark_service::{announce, approval::stalls, control, licence, mirror, outbox, supply, witness};
 use sealmark_store::{
     Result, files,
     log::{self, Log, loss},

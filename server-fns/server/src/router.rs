@@ -10,9 +10,9 @@ use tower_http::cors::{AllowHeaders, Any, CorsLayer};
 
 use crate::{
     Server, calls,
-    routes::{control, 
-        Routes, account, assets, batch, issuance, lanes, licence, licence_check, log, monitoring, people,
-        private, product, register, supply,
+    routes::{
+        Routes, account, assets, batch, control, issuance, lanes, licence, licence_check, log, monitoring,
+        people, private, product, register, supply,
     },
     web::{
         Error, compression, error_page, headers,
@@ -31,7 +31,7 @@ pub fn router(server: &Server) -> Router {
     // Compressed before they are cached, so that it is done once.
     let pages = quickly(batch::page_routes())
         .layer(from_fn_with_state(PageCache::new(server.log.clone()), page_cache::reuse))
-.layer(from_fn_with_state(server.control.clone(), control::resolver::resolve));
+        .layer(from_fn_with_state(server.control.clone(), control::resolver::resolve));
     let of_space = |space, routes: Routes| if server.site.has(space) { routes } else { Routes::new() };
     let batches = pages
         .merge(quickly(batch::bundle_routes()))
@@ -40,7 +40,8 @@ pub fn router(server: &Server) -> Router {
         .merge(issuance::routes())
         .merge(product::routes())
         .merge(register::routes())
-        .merge(supply::routes()).merge(control::routes());
+        .merge(supply::routes())
+        .merge(control::routes());
     let api = Routes::new()
         .merge(of_space(Space::Batches, batches))
         .merge(of_space(Space::Approvals, private::thread_routes()))
@@ -73,11 +74,20 @@ pub fn router(server: &Server) -> Router {
     // No route trusts a cookie, so another origin gains nothing by calling from a browser.
     let cors = CorsLayer::new()
         .allow_origin(Any)
-        .allow_methods([Method::GET, Method::HEAD, Method::OPTIONS, Method::POST, Method::PUT, Method::PATCH, Method::DELETE])
+        .allow_methods([
+            Method::GET,
+            Method::HEAD,
+            Method::OPTIONS,
+            Method::POST,
+            Method::PUT,
+            Method::PATCH,
+            Method::DELETE,
+        ])
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers([header::DATE, header::LINK, header::RETRY_AFTER]);
     routes
         .layer(map_response(headers::add_defaults))
         .layer(compression::layer(compression::USUAL))
-        .layer(cors).layer(from_fn_with_state(server.site.clone(), control::resolver::point_to_linkset))
+        .layer(cors)
+        .layer(from_fn_with_state(server.site.clone(), control::resolver::point_to_linkset))
 }

@@ -5,10 +5,11 @@ use std::{ops::Deref, path::PathBuf, sync::Arc};
 use anyhow::{Context, ensure};
 use axum::extract::FromRef;
 use sealmark_client::{Site, Space};
-use sealmark_service::{control::Control, 
+use sealmark_service::{
     alert::Alerts,
     approval::Approvals,
     batch::{Batches, scan::RecentScans},
+    control::Control,
     health::HealthRecords,
     identity::{account::Accounts, person::People},
     licence::{self, Licences},
@@ -202,7 +203,11 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
         files: files.clone(),
         time_zone: time_zone(),
     });
-    let supply = Arc::new(Supply { batches: Arc::clone(&batches), sequencer: Sequencer::new(log(), true), outbox: Arc::clone(&outbox) });
+    let supply = Arc::new(Supply {
+        batches: Arc::clone(&batches),
+        sequencer: Sequencer::new(log(), true),
+        outbox: Arc::clone(&outbox),
+    });
     Parts {
         accounts: Accounts { log: log(), alerts: alerts(), require_second_factor }.into(),
         people: People { log: log(), outbox: Arc::clone(&outbox), alerts: alerts(), time_zone: time_zone() }

@@ -8,7 +8,13 @@ use sealmark_verifier::{
 };
 
 /// `query` is what each language's link keeps. It is empty, or ends with `&`.
-pub(crate) fn write(site: &Site, (title, lead): (&Text, &Text), query: &str, body: &Markup, locale: &Locale) -> String {
+pub(crate) fn write(
+    site: &Site,
+    (title, lead): (&Text, &Text),
+    query: &str,
+    body: &Markup,
+    locale: &Locale,
+) -> String {
     let document = html! {
         (DOCTYPE)
         html lang=(locale.language().tag()) {

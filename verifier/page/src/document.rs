@@ -10,7 +10,9 @@ use sealmark_verifier::{
 };
 
 use crate::{
-    batch, journey, pack::{self, PackNote}, supply,
+    batch, journey,
+    pack::{self, PackNote},
+    supply,
     verdict::{self, Outcome},
 };
 

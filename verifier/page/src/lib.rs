@@ -18,4 +18,6 @@ pub use labels::{labels, labels_of};
 #[doc(hidden)]
 pub use pack::PackNote;
 pub use phone::Visit;
-pub use served::{not_found, not_found_at, recalled_at, refused, served, served_at, served_pack, unavailable};
+pub use served::{
+    not_found, not_found_at, recalled_at, refused, served, served_at, served_pack, unavailable,
+};

@@ -13,6 +13,7 @@ use sealmark_verifier::{
 
 /// What only the server can know of the serial number in a link. It can add a warning, and never takes one away.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum PackNote {
     #[default]
     Nothing,
@@ -22,6 +23,7 @@ pub enum PackNote {
     Often,
 }
 
+#[doc(hidden)]
 impl PackNote {
     pub fn name(self) -> &'static str {
         match self {
@@ -52,17 +54,20 @@ pub(crate) fn is_held(checked: &Checked<Batch>) -> bool {
 }
 
 fn serial(checked: &Checked<Batch>, page_url: &str) -> Option<Option<String>> {
-    let is_own = |link: &Link| matches!(link, Link::Gs1 { lot, .. } if lot == checked.record.batch_id.as_str());
+    let is_own =
+        |link: &Link| matches!(link, Link::Gs1 { lot, .. } if lot == checked.record.batch_id.as_str());
     Some(Link::readings(page_url).into_iter().find(is_own)?.serial_in(page_url))
 }
 
 /// A note beside the verdict, which it does not change.
 pub(crate) fn note(checked: &Checked<Batch>, pack: PackNote, page_url: &str, locale: &Locale) -> Markup {
     let note = match pack {
-        PackNote::Often => Some(text!("This code has been scanned far more often than one pack usually is. It may have been copied, or just shared. If you doubt the pack, report it.")),
-        _ if marks(checked).is_numbered && serial(checked, page_url) == Some(None) => {
-            Some(text!("This batch's packs are numbered, but this code has no serial number. If it is on a pack, report it."))
-        }
+        PackNote::Often => Some(text!(
+            "This code has been scanned far more often than one pack usually is. It may have been copied, or just shared. If you doubt the pack, report it."
+        )),
+        _ if marks(checked).is_numbered && serial(checked, page_url) == Some(None) => Some(text!(
+            "This batch's packs are numbered, but this code has no serial number. If it is on a pack, report it."
+        )),
         _ => None,
     };
     html! { @if let Some(note) = note { p.expired.warn { (locale.say(&note)) } } }
@@ -88,7 +93,12 @@ pub(crate) fn inspections(checked: &Checked<Batch>, locale: &Locale) -> Markup {
 }
 
 /// It leads to a form beside the bundle's route.
-pub(crate) fn report_link(checked: &Checked<Batch>, page_url: &str, bundle_url: &str, locale: &Locale) -> Markup {
+pub(crate) fn report_link(
+    checked: &Checked<Batch>,
+    page_url: &str,
+    bundle_url: &str,
+    locale: &Locale,
+) -> Markup {
     let (base, _) = bundle_url.rsplit_once("/bundle").unwrap_or_default();
     let serial = serial(checked, page_url).flatten().unwrap_or_default();
     let serial: String = serial.chars().filter(char::is_ascii_alphanumeric).take(20).collect();

@@ -37,7 +37,8 @@ impl Visit<'_> {
         let outcome = checked.as_ref().map_or_else(|cause| Outcome::Failed(cause.clone()), Outcome::Checked);
         [
             document::title(outcome.batch(), locale),
-            document::body(&outcome, (None, note), self.page_url, self.bundle_url, self.demo, locale).into_string(),
+            document::body(&outcome, (None, note), self.page_url, self.bundle_url, self.demo, locale)
+                .into_string(),
         ]
     }
 

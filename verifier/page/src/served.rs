@@ -8,8 +8,8 @@ use sealmark_verifier::{
     text::{Language, Locale, Text},
 };
 
-use crate::{PackNote, 
-    Site,
+use crate::{
+    PackNote, Site,
     document::{banner, body, document, languages, title},
     verdict::{self, Outcome},
 };
@@ -32,9 +32,17 @@ pub fn served_at(
 
 /// The page for a link to one pack. `batch` has the caution of `note` already.
 #[doc(hidden)]
-pub fn served_pack(site: &Site<'_>, url: &str, id: &DocumentId, batch: Option<&Checked<Batch>>, note: PackNote, locale: &Locale) -> String {
+pub fn served_pack(
+    site: &Site<'_>,
+    url: &str,
+    id: &DocumentId,
+    batch: Option<&Checked<Batch>>,
+    note: PackNote,
+    locale: &Locale,
+) -> String {
     let cautioned = batch.filter(|batch| !batch.cautions.is_empty());
-    let warning = cautioned.map(|batch| unchecked_warning(Outcome::Unchecked(Some(batch)).stop(), &batch.cautions, locale));
+    let warning = cautioned
+        .map(|batch| unchecked_warning(Outcome::Unchecked(Some(batch)).stop(), &batch.cautions, locale));
     page(site, url, id, batch, (warning, note), locale)
 }
 
@@ -47,7 +55,14 @@ pub fn recalled_at(
     warnings: &[Text],
     locale: &Locale,
 ) -> String {
-    page(site, url, id, None, (Some(unchecked_warning(Some(verdict::recall_words()), warnings, locale)), PackNote::Nothing), locale)
+    page(
+        site,
+        url,
+        id,
+        None,
+        (Some(unchecked_warning(Some(verdict::recall_words()), warnings, locale)), PackNote::Nothing),
+        locale,
+    )
 }
 
 fn page(

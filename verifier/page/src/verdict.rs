@@ -39,7 +39,12 @@ impl Outcome<'_> {
             return Some(recall_words());
         }
         let is_held = self.batch().is_some_and(crate::pack::is_held);
-        is_held.then(|| [text!("On hold"), text!("Do not consume or sell it for now. It is being looked into. Scan it again later.")])
+        is_held.then(|| {
+            [
+                text!("On hold"),
+                text!("Do not consume or sell it for now. It is being looked into. Scan it again later."),
+            ]
+        })
     }
 
     pub(crate) fn batch(&self) -> Option<&Checked<Batch>> {

@@ -65,7 +65,9 @@ impl Batch {
             return Ok(None);
         }
         let is_mark = |action: &str| super::marks::is_statement(action) || super::marks::is_order(action);
-        let latest = annexes.iter().rfind(|annex| annex.record == self.document_id.as_str() && !is_mark(&annex.action));
+        let latest = annexes
+            .iter()
+            .rfind(|annex| annex.record == self.document_id.as_str() && !is_mark(&annex.action));
         let latest = latest.filter(|annex| annex.action == ASSESSED);
         let latest =
             latest.ok_or_else(|| text!("The operator has not vouched for what went into this batch."))?;

@@ -79,13 +79,16 @@ impl Link {
         let (_, after) = path.split_once("/10/").or_else(|| path.split_once("/lot/")).unwrap_or_default();
         let segments = Vec::from_iter(after.split('/'));
         // A lot's own slashes may have been decoded on the way.
-        let end = (1..segments.len()).find(|end| segments.get(..*end).is_some_and(|some| decoded(&some.join("/")) == *lot));
+        let end = (1..segments.len())
+            .find(|end| segments.get(..*end).is_some_and(|some| decoded(&some.join("/")) == *lot));
         let rest = match end {
             Some(end) => segments.get(end..)?.to_vec(),
             None if after.is_empty() => path.split('/').collect(),
             None => Vec::new(),
         };
-        let in_path = rest.windows(2).find_map(|pair| if let ["21" | "ser", serial] = pair { Some(*serial) } else { None });
+        let in_path = rest
+            .windows(2)
+            .find_map(|pair| if let ["21" | "ser", serial] = pair { Some(*serial) } else { None });
         in_path.filter(|serial| !serial.is_empty()).or_else(|| parameter(query, &["21", "ser"])).map(decoded)
     }
 

@@ -111,8 +111,10 @@ impl Marks {
             match action.as_str() {
                 HOLD | RELEASE if is_operators => {}
                 HOLD | HELD => {
-                    let reason = body.get("reason").and_then(Value::as_str).unwrap_or_default().trim().to_owned();
-                    marks.hold = Some(Hold { index: at.index, time: at.time, reason, by_operator: action == HELD });
+                    let reason =
+                        body.get("reason").and_then(Value::as_str).unwrap_or_default().trim().to_owned();
+                    marks.hold =
+                        Some(Hold { index: at.index, time: at.time, reason, by_operator: action == HELD });
                 }
                 RELEASE | RELEASED => marks.hold = None,
                 NUMBER => marks.is_numbered = true,
@@ -126,6 +128,11 @@ impl Marks {
 
 impl Hold {
     pub fn warning(&self, lot: &impl ToText) -> Text {
-        text!("Batch {id} has been on hold since {date}: {reason}", id = lot, date = self.time, reason = self.reason)
+        text!(
+            "Batch {id} has been on hold since {date}: {reason}",
+            id = lot,
+            date = self.time,
+            reason = self.reason
+        )
     }
 }

@@ -38,7 +38,9 @@ pub(super) fn open(
     {
         return Err(BatchRefusal::UnknownEvent { event: unknown.event.clone() });
     }
-    if let (false, Err(cause)) = (product.has_recipe(), crate::name::BatchId::parse(opening.batch_id.as_str())) {
+    if let (false, Err(cause)) =
+        (product.has_recipe(), crate::name::BatchId::parse(opening.batch_id.as_str()))
+    {
         return Err(JsonError::WrongShape { cause: format!("batchId: {cause}") }.into());
     }
     let sizes = if product.has_recipe() { pack_gtins(statement.body)? } else { Vec::new() };

@@ -99,7 +99,11 @@ impl Record for Batch {
         }
         if marks::is_order(&order.action) {
             // A laboratory's result often comes after the recall.
-            return if order.action == marks::INSPECTED { Ok(batch) } else { batch.require_open().map(|()| batch) };
+            return if order.action == marks::INSPECTED {
+                Ok(batch)
+            } else {
+                batch.require_open().map(|()| batch)
+            };
         }
         require_action(&order.action, Action::Recall)?;
         batch.require_open()?;
@@ -155,7 +159,11 @@ impl Record for Batch {
 
     fn review(&self, annexes: &[Annex]) -> Result<Vec<Text>, Text> {
         let hold = Marks::of(self.document_id.as_str(), annexes).hold.filter(|_| self.closed.is_none());
-        Ok(hold.map(|hold| hold.warning(&self.batch_id)).into_iter().chain(self.caution_in(annexes)?).collect())
+        Ok(hold
+            .map(|hold| hold.warning(&self.batch_id))
+            .into_iter()
+            .chain(self.caution_in(annexes)?)
+            .collect())
     }
 }
 

@@ -38,7 +38,12 @@ pub enum Act {
 impl Act {
     /// It follows from the members that were signed, so the operator cannot log one act as another.
     pub fn of(statement: &Value) -> Self {
-        let marks = [("roundId", Self::Round), ("round", Self::Receive), ("act", Self::Store), ("documentId", Self::Dispatch)];
+        let marks = [
+            ("roundId", Self::Round),
+            ("round", Self::Receive),
+            ("act", Self::Store),
+            ("documentId", Self::Dispatch),
+        ];
         marks
             .into_iter()
             .find(|(member, _)| statement.get(member).is_some())
@@ -93,7 +98,9 @@ impl Deed {
             Act::Receive => Self::id_of_reception(&json::read::<ReceiveStatement>(statement)?.round),
             _ if Self::is_correction(statement) => json::read::<Correction>(statement)?.document_id,
             Act::Round => Self::id_of_round(&json::read(statement)?, signer),
-            Act::Store | Act::Dispatch | Act::Answer => DocumentId::of("deed", &[signer.as_str(), &part.to_string()]),
+            Act::Store | Act::Dispatch | Act::Answer => {
+                DocumentId::of("deed", &[signer.as_str(), &part.to_string()])
+            }
         })
     }
 

@@ -12,8 +12,8 @@ mod refusal;
 pub mod statement;
 
 pub use books::{
-    Books, Cause, Chooser, Dispatch, Entered, Fault, Findings, Finish, Party, Pickup, Reception, RegisterFacts, Reply,
-    Round, Shelf, Store, Touched, Vat,
+    Books, Cause, Chooser, Dispatch, Entered, Fault, Findings, Finish, Party, Pickup, Reception,
+    RegisterFacts, Reply, Round, Shelf, Store, Touched, Vat,
 };
 pub use deed::{Act, COLLECT, Deed, SUPPLY};
 pub use goods::{Goods, Mix, Origin};

@@ -85,7 +85,9 @@ impl SupplyRefusal {
             Self::UnknownRound | Self::ReceivedAlready => "round",
             Self::OverYield { .. } | Self::OverYieldInDoubt { .. } => "confidential.eventDetails",
             Self::FutureDispatch { .. } => "confidential.date",
-            Self::OverWeight { .. } | Self::UnknownPack { .. } | Self::OverDispatched { .. } => "confidential.packs",
+            Self::OverWeight { .. } | Self::UnknownPack { .. } | Self::OverDispatched { .. } => {
+                "confidential.packs"
+            }
             _ => return None,
         };
         Some(field.to_owned())

@@ -7,9 +7,9 @@ use sealmark_client::{
     register::RegisterConcerns,
 };
 
-use crate::{control, 
+use crate::{
     approval::Attention,
-    batch,
+    batch, control,
     failure::Result,
     ledger, licence, person,
     session::Staff,

@@ -50,8 +50,10 @@ pub(super) fn menu(admin: bool, officer: bool) -> Vec<MenuItem> {
         item("/portal/me", Icon::Person, t!("My account")),
         item("/portal/language", Icon::Globe, t!("Language")),
     ];
-    let scheme =
-        group(t!("Register"), register).chain(group(t!("Batches"), batches)).chain(group(t!("Control"), control)).filter(|_| has(Space::Batches));
+    let scheme = group(t!("Register"), register)
+        .chain(group(t!("Batches"), batches))
+        .chain(group(t!("Control"), control))
+        .filter(|_| has(Space::Batches));
     let home = MenuItem::new("/portal", Icon::Home, t!("Needs attention")).tab(t!("Home"));
     [home]
         .into_iter()

@@ -3,9 +3,9 @@
 use leptos::prelude::*;
 
 use super::only_if;
-use crate::{control, 
+use crate::{
     batch::{self, Stage},
-    licence, product, register,
+    control, licence, product, register,
     session::Staff,
     supply,
 };
@@ -28,7 +28,9 @@ pub fn scheme_screens(path: &str) -> Option<AnyView> {
         "/completed" => batch::batches(Stage::Completed),
         "/withdrawn" => batch::batches(Stage::Withdrawn),
         "/trace" => batch::trace(),
-        "/batch" => view! { {batch::staff_progress(control::staff_shipping)} {supply::staff_secrets()} }.into_any(),
+        "/batch" => {
+            view! { {batch::staff_progress(control::staff_shipping)} {supply::staff_secrets()} }.into_any()
+        }
         "/products" => product::products(),
         "/product" => product::product(supply::recipe_card),
         "/new-product" => for_admins(product::new_product),

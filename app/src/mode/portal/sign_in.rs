@@ -1,7 +1,10 @@
 //! Signing in to the portal.
 
 use leptos::prelude::*;
-use sealmark_client::{account::{Login, Session}, control::CERTIFIER};
+use sealmark_client::{
+    account::{Login, Session},
+    control::CERTIFIER,
+};
 
 use crate::{
     account,
@@ -14,7 +17,11 @@ use crate::{
 
 /// A [`Session`] has no role for a certifier, which [`Staff::is_officer`] tells by its token.
 fn session_in(mut answer: serde_json::Value) -> crate::failure::Result<Session> {
-    answer.get_mut("role").filter(|role| *role == CERTIFIER).into_iter().for_each(|role| *role = "inspector".into());
+    answer
+        .get_mut("role")
+        .filter(|role| *role == CERTIFIER)
+        .into_iter()
+        .for_each(|role| *role = "inspector".into());
     Ok(sealmark_verifier::json::read(&answer)?)
 }
 
@@ -32,7 +39,11 @@ pub fn sign_in() -> AnyView {
         let (Some(user_id), Some(password)) = (user.required(), password.required()) else { return };
         job.run(async move {
             match Client::default()
-                .send::<serde_json::Value>("POST", "/login", &Login { user_id, password, code: Some(code.text()) })
+                .send::<serde_json::Value>(
+                    "POST",
+                    "/login",
+                    &Login { user_id, password, code: Some(code.text()) },
+                )
                 .await
             {
                 Err(failure)
@@ -42,7 +53,11 @@ pub fn sign_in() -> AnyView {
                     needs_code.set(true);
                     browser::focus_soon("[autocomplete=one-time-code]");
                 }
-                answer => code.unless_blamed("code", answer)?.map(session_in).transpose()?.map_or((), |session| staff.begin(session)),
+                answer => code
+                    .unless_blamed("code", answer)?
+                    .map(session_in)
+                    .transpose()?
+                    .map_or((), |session| staff.begin(session)),
             }
             Ok(())
         });

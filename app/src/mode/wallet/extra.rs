@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use sealmark_verifier::licence::VerifiedLicence;
 
 use super::{reminders, screen_and_id};
-use crate::{control, 
-    batch, browser,
+use crate::{
+    batch, browser, control,
     session::Wallet,
     supply::{self, Trade},
     wallet,
@@ -22,7 +22,10 @@ pub fn extra_screens(path: &str) -> Option<AnyView> {
         "/new-batch" => batch::new_batch(licence?),
         "/codes" => batch::codes(licence?),
         "/code" => batch::code(&id),
-        "/batch" => view! { {batch::own_progress(&licence?, &id, control::own_shipping)} {supply::own_secrets(&id)} }.into_any(),
+        "/batch" => {
+            view! { {batch::own_progress(&licence?, &id, control::own_shipping)} {supply::own_secrets(&id)} }
+                .into_any()
+        }
         "/labels" => control::labels(licence?, &id),
         "/dispatch" => control::dispatch(licence?, &id),
         "/correct" => batch::correct(licence?, &id),

@@ -80,7 +80,9 @@ fn frame(wallet: Wallet, extra: LazyScreens) -> AnyView {
             _ if is_home => untrack(no_licence),
             "/task" => licensed(&|licence| batch::task(licence, &id)),
             "/done" => licensed(&batch::completed_tasks),
-            "/new-batch" | "/codes" | "/batch" | "/correct" | "/manage" | "/labels" | "/dispatch" => licensed(&|_| download()),
+            "/new-batch" | "/codes" | "/batch" | "/correct" | "/manage" | "/labels" | "/dispatch" => {
+                licensed(&|_| download())
+            }
             "/more" => view! { <MoreMenu menu=menu.get() /> }.into_any(),
             _ => untrack(|| match screen {
                 "/code" | "/others" => download(),

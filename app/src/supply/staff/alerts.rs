@@ -37,24 +37,38 @@ pub fn alerts() -> AnyView {
             &[("status", if is_closed { "closed" } else { "open" }), ("limit", "50")],
         ))
     });
-    let card =
-        move |AlertView { id: own, kind, business_id, name, document_id: id, lines, note, time, .. }: AlertView| {
-            let link = |path, id: &str, text| view! { <Link to=route(path, &[("id", id)]) text=text /> };
-            let (tone, what) = alert_kind(&kind);
-            let more = match kind.as_str() {
-                "doubt" | "dispute" | "rise" => link("/portal/round", id.as_str(), t!("See the round")),
-                "shortfall" | "returned" | "yield" => link("/portal/supply", &business_id, t!("Its rounds and stores")),
-                "inspection" if id == own => link("/portal/business", &business_id, t!("Business")),
-                _ => link("/portal/batch", id.as_str(), t!("See the batch")),
-            };
-            let words =
-                [t!("Close this alert"), t!("Close it? That changes nothing else: whatever is doubtful or on hold stays so."), t!("Yes, close it")];
-            let closing = move |note| json::write(&AlertClosing { id: own.clone(), note });
-            let close = (!is_closed).then(|| decision(words, "/close_alert", closing, move || list.reload()));
-            let note = note
-                .or((lines.is_empty()).then(|| t!("Nothing is wrong any more.")))
-                .map(|note| view! { <p class="note">{note}</p> });
-            view! {
+    let card = move |AlertView {
+                         id: own,
+                         kind,
+                         business_id,
+                         name,
+                         document_id: id,
+                         lines,
+                         note,
+                         time,
+                         ..
+                     }: AlertView| {
+        let link = |path, id: &str, text| view! { <Link to=route(path, &[("id", id)]) text=text /> };
+        let (tone, what) = alert_kind(&kind);
+        let more = match kind.as_str() {
+            "doubt" | "dispute" | "rise" => link("/portal/round", id.as_str(), t!("See the round")),
+            "shortfall" | "returned" | "yield" => {
+                link("/portal/supply", &business_id, t!("Its rounds and stores"))
+            }
+            "inspection" if id == own => link("/portal/business", &business_id, t!("Business")),
+            _ => link("/portal/batch", id.as_str(), t!("See the batch")),
+        };
+        let words = [
+            t!("Close this alert"),
+            t!("Close it? That changes nothing else: whatever is doubtful or on hold stays so."),
+            t!("Yes, close it"),
+        ];
+        let closing = move |note| json::write(&AlertClosing { id: own.clone(), note });
+        let close = (!is_closed).then(|| decision(words, "/close_alert", closing, move || list.reload()));
+        let note = note
+            .or((lines.is_empty()).then(|| t!("Nothing is wrong any more.")))
+            .map(|note| view! { <p class="note">{note}</p> });
+        view! {
             <li class="card">
                 <div class="spread"><h2>{name.to_string()}</h2> <Badge tone=tone text=what /></div>
                 <p class="muted">{format!("{business_id} · {}", locale().time(time))}</p>
@@ -66,7 +80,7 @@ pub fn alerts() -> AnyView {
             </li>
         }
         .into_any()
-        };
+    };
     let empty = || {
         view! { <Empty icon=Icon::Check title=t!("No alerts") text=t!("Whatever needs looking into appears here, worst first.") /> }.into_any()
     };

@@ -4,8 +4,8 @@ mod alerts;
 mod material;
 mod recipe;
 
-use leptos::prelude::*;
 pub use alerts::alerts;
+use leptos::prelude::*;
 pub use material::{material, materials};
 pub use recipe::{recipe, recipe_card};
 use sealmark_client::supply::{Deliveries, PickupView, Plant, RoundView};
@@ -23,9 +23,7 @@ use crate::{
     language::say,
     product::Catalogue,
     session::Staff,
-    ui::{
-        Confirm, Empty, Icon, Input, Job, Link, Navigation, Notice, Remote, Screen, TextField, Tone,
-    },
+    ui::{Confirm, Empty, Icon, Input, Job, Link, Navigation, Notice, Remote, Screen, TextField, Tone},
 };
 
 /// The answer to `path`, once there are the materials to show it by.
@@ -94,7 +92,11 @@ pub fn staff_round() -> AnyView {
 /// A business's stores, and the rounds that concern it: those of the days in the address, or else of the last month.
 pub fn of_business() -> AnyView {
     let id = Navigation::get().param("id").unwrap_or_default();
-    let day = |(name, shift)| Navigation::get().param(name).unwrap_or_else(|| browser::day_of(browser::now().plus(shift)).to_string());
+    let day = |(name, shift)| {
+        Navigation::get()
+            .param(name)
+            .unwrap_or_else(|| browser::day_of(browser::now().plus(shift)).to_string())
+    };
     let [from, to] = [("from", -31 * DAY), ("to", DAY)].map(day);
     let path = |path: &str, role: &str| {
         route(path, &[("businessId", &id), ("from", &from), ("to", &to), ("as", role), ("limit", "60")])

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use sealmark_client::{
     calls::{
-        Accounts as ListAccounts, Attention, ChangePassword, Enrol, LedgerStandings, OfferEnrolment,
-        RemoveAccount, Certifiers, SaveCertifier, RemoveAuthenticator, ResetAccount, SaveAccount,
+        Accounts as ListAccounts, Attention, Certifiers, ChangePassword, Enrol, LedgerStandings,
+        OfferEnrolment, RemoveAccount, RemoveAuthenticator, ResetAccount, SaveAccount, SaveCertifier,
     },
     ledger::Ledgers,
 };

@@ -3,7 +3,8 @@
 mod others;
 
 use anyhow::Context;
-use sealmark_service::{control::Control, 
+use sealmark_service::{
+    control::Control,
     product,
     register::Registrar,
     supply::{Supply, batches, deeds},
@@ -87,7 +88,19 @@ impl<'a> Month<'a> {
             }
         }
         let others = others::enrol(registrar).await?;
-        let month = Self { supply, control, farms, shepherd, driver, dairy, mill, others, day: FIRST_DAY, cheese: None, oil: None };
+        let month = Self {
+            supply,
+            control,
+            farms,
+            shepherd,
+            driver,
+            dairy,
+            mill,
+            others,
+            day: FIRST_DAY,
+            cheese: None,
+            oil: None,
+        };
         for (business, event) in [(&month.shepherd, SUPPLY), (&month.dairy, HALLOUMI_MADE)] {
             month.deed(business, event, Act::Answer, json!({"confidential": {"named": true}})).await?;
         }

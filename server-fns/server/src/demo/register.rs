@@ -83,8 +83,18 @@ pub(super) async fn enrol(
 }
 
 /// Enters a large farm that has all three kinds.
-pub(super) async fn add_mixed_farm(registrar: &Registrar, count: usize, district: &str) -> anyhow::Result<()> {
-    add(registrar, format!("{},{district} Cooperative Farm,{district},1400,200,50\n", number(count)), Some("MILK"), &["sheep", "goat", "cow"]).await
+pub(super) async fn add_mixed_farm(
+    registrar: &Registrar,
+    count: usize,
+    district: &str,
+) -> anyhow::Result<()> {
+    add(
+        registrar,
+        format!("{},{district} Cooperative Farm,{district},1400,200,50\n", number(count)),
+        Some("MILK"),
+        &["sheep", "goat", "cow"],
+    )
+    .await
 }
 
 pub(super) const MINT_GROWER: usize = 201;

@@ -3,9 +3,9 @@
 use anyhow::Context;
 use sealmark_service::{
     batch::{Batches, write},
+    control::Control,
     product,
     register::Registrar,
-    control::Control,
 };
 use sealmark_store::{db::from_json, log::Writer, record::Submission};
 use sealmark_verifier::{

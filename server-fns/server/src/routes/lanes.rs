@@ -7,7 +7,11 @@ use crate::web::Lane;
 const SCANS: [&str; 4] = ["/document", "/bundle", "/status/1", "/checkpoint"];
 const SCANS_BELOW: [&str; 6] = ["/item/", "/b/", "/B/", "/01/", "/gtin/", "/assets/"];
 
-const SIGNING: [&str; 15] = ["/dispatch", "/hold", "/release", "/number_packs", 
+const SIGNING: [&str; 15] = [
+    "/dispatch",
+    "/hold",
+    "/release",
+    "/number_packs",
     "/round",
     "/receive",
     "/store_event",
@@ -22,7 +26,13 @@ const SIGNING: [&str; 15] = ["/dispatch", "/hold", "/release", "/number_packs",
 ];
 
 /// Those that read many rows, draw a picture or hash a password. None takes a large body.
-const COSTLY: [&str; 39] = ["/labels.zpl", "/labels.csv", "/statistics", "/statistics.xlsx", "/app/chart.xlsx", "/recall_status.xlsx", 
+const COSTLY: [&str; 39] = [
+    "/labels.zpl",
+    "/labels.csv",
+    "/statistics",
+    "/statistics.xlsx",
+    "/app/chart.xlsx",
+    "/recall_status.xlsx",
     "/supply/rounds",
     "/log/confidential",
     "/app/trace_business",

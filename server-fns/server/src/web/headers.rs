@@ -45,7 +45,11 @@ pub fn refused_form(cause: &sealmark_store::Error, html: String) -> Response {
 
 /// A file that somebody has sent in. It is saved, and never run.
 pub fn sandboxed(media_type: &'static str, bytes: Vec<u8>) -> Response {
-    let headers = [(header::CONTENT_TYPE, media_type), (header::CONTENT_DISPOSITION, "attachment"), (header::CONTENT_SECURITY_POLICY, "sandbox")];
+    let headers = [
+        (header::CONTENT_TYPE, media_type),
+        (header::CONTENT_DISPOSITION, "attachment"),
+        (header::CONTENT_SECURITY_POLICY, "sandbox"),
+    ];
     (headers, bytes).into_response()
 }
 

@@ -26,7 +26,7 @@ pub use error::{Error, Result};
 pub use extract::{Json, JsonValue, Params, Signed, key_in, read_body, read_up_to};
 pub use headers::{XLSX, consumer_page, download, form_page, page_site};
 pub use lane::{Lane, WRITES};
-pub use language::{PreferredLocale, tags as language_tags};
+pub use language::PreferredLocale;
 pub use limits::Limits;
 pub use listen::listen;
 pub use metrics_token::MetricsToken;

@@ -113,7 +113,7 @@ async fn every_form_that_gs1_allows_and_a_retyped_short_link_verify() {
         format!("{lot}/"),
         format!("{lot}/21/A%2F7"),
         format!("{lot}/21/10/?17=280229"),
-        format!("{lot}?3103=000250;17=280200&linkType=gs1:pip"),
+        format!("{lot}?3103=000250;17=280200&utm=1"),
         format!("{lot}?7003=2802291200"),
         format!("/01/{GTIN}/22/V2/10/LOT%2d0001"),
         format!("/01/{GTIN}?10=LOT-0001"),
@@ -140,7 +140,10 @@ async fn every_form_that_gs1_allows_and_a_retyped_short_link_verify() {
         );
     }
     for rest in ["", "/21/7", "/235/TPX7"] {
-        chain.get(&format!("/01/{GTIN}{rest}")).await.refused(404, "NoLot", "not its batch");
+        assert_eq!(
+            chain.get(&format!("/01/{GTIN}{rest}")).await.headers["location"],
+            format!("https://pdo.example/item/0{GTIN}")
+        );
     }
 
     let url = format!("{lot}?lang=en;17=280228");

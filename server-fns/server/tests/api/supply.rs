@@ -1,5 +1,6 @@
 //! Rounds, stores, and the batches that draw from them.
 
+mod control;
 mod corrections;
 mod definitions;
 mod doubts;

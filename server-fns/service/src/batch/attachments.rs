@@ -73,7 +73,9 @@ pub fn too_large() -> Error {
 }
 
 pub(crate) fn require_harmless(file: &[u8]) -> Result<()> {
-    harmless_type(file).map(drop).ok_or_else(|| Error::new(ErrorKind::Unsupported, &AttachmentError::AttachmentType))
+    harmless_type(file)
+        .map(drop)
+        .ok_or_else(|| Error::new(ErrorKind::Unsupported, &AttachmentError::AttachmentType))
 }
 
 /// Stores a PDF or a picture for an event to name, and gives its hash.

@@ -4,8 +4,9 @@ use sealmark_client::qr::Code;
 use sealmark_store::{Error, ErrorKind, Result, log::Log, record::Table};
 use sealmark_verifier::{
     batch::{Batch, BatchRefusal, DocumentId, Gtin, Link},
-    supply::SupplyRefusal, time::Date,
     errors,
+    supply::SupplyRefusal,
+    time::Date,
 };
 
 use super::{BatchTable, links, state::Row};
@@ -49,7 +50,9 @@ impl Printable {
     }
 
     pub(crate) fn link(&self) -> Link {
-        self.gtin.clone().map_or_else(|| Link::of(&self.batch), |gtin| Link::of_size(&self.batch, gtin, self.expiry))
+        self.gtin
+            .clone()
+            .map_or_else(|| Link::of(&self.batch), |gtin| Link::of_size(&self.batch, gtin, self.expiry))
     }
 }
 

@@ -6,14 +6,13 @@ use std::{
 };
 
 use sealmark_store::{
-    Error, ErrorKind, Result,
+    Result,
     db::{Connection, Sql, sql},
     log::Log,
     record::Table,
 };
 use sealmark_verifier::{
     batch::{Batch, BatchRefusal, DocumentId, Gtin, Link, Opening},
-    errors,
     name::BatchId,
 };
 

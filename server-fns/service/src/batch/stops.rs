@@ -40,12 +40,20 @@ pub(crate) struct Stop {
 impl Stop {
     /// A recall comes before a hold, and a batch's own before those of its inputs.
     pub async fn of(db: &mut Connection, batch: &Batch) -> Result<Option<Self>> {
-        let sources = BatchTable::load_all(db, &Vec::from_iter(batch.upstream.iter().map(DocumentId::as_str))).await?;
+        let sources =
+            BatchTable::load_all(db, &Vec::from_iter(batch.upstream.iter().map(DocumentId::as_str))).await?;
         let all = Vec::from_iter([batch].into_iter().chain(&sources));
-        if let Some((source, recall)) = all.iter().find_map(|one| Some((one.document_id.clone(), one.recall()?))) {
-            return Ok(Some(Self { is_recall: true, source, time: recall.time, reason: recall.reason.clone() }));
+        if let Some((source, recall)) =
+            all.iter().find_map(|one| Some((one.document_id.clone(), one.recall()?)))
+        {
+            return Ok(Some(Self {
+                is_recall: true,
+                source,
+                time: recall.time,
+                reason: recall.reason.clone(),
+            }));
         }
-        for one in all.into_iter().filter(|_| batch.closed.is_none()) {
+        for one in Vec::from_iter(all.into_iter().filter(|_| batch.closed.is_none())) {
             if let Some(Hold { time, reason, .. }) = marks(db, &one.document_id).await?.hold {
                 return Ok(Some(Self { is_recall: false, source: one.document_id.clone(), time, reason }));
             }
@@ -57,8 +65,12 @@ impl Stop {
     pub fn sentence(&self, batch: &Batch) -> Text {
         let (id, name, reason) = (&batch.batch_id, &batch.opened.actor.name, &self.reason);
         match self.is_recall {
-            true => text!("Batch {id} of {name} was recalled: {reason}", id = id, name = name, reason = reason),
-            false => text!("Batch {id} of {name} is on hold: {reason}", id = id, name = name, reason = reason),
+            true => {
+                text!("Batch {id} of {name} was recalled: {reason}", id = id, name = name, reason = reason)
+            }
+            false => {
+                text!("Batch {id} of {name} is on hold: {reason}", id = id, name = name, reason = reason)
+            }
         }
     }
 }
@@ -84,7 +96,8 @@ pub(crate) async fn marks(db: &mut Connection, id: &DocumentId) -> Result<Marks>
 
 /// Has notices go out for `batch` and for all that is made from it.
 pub(crate) async fn note(db: &mut Connection, batch: &Batch) -> Result<()> {
-    let users = sql!("SELECT batch_index FROM sources WHERE source = $1", batch.document_id).indexes(db).await?;
+    let users =
+        sql!("SELECT batch_index FROM sources WHERE source = $1", batch.document_id).indexes(db).await?;
     users.into_iter().chain([batch.opened.index]).for_each(|index| set(db, index, DUE));
     Ok(())
 }

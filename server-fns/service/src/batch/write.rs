@@ -1,14 +1,19 @@
 //! Adding to a batch.
 
 use sealmark_client::batch::{Logged, Opened, Updated};
-use sealmark_store::{Error, 
-    Result,
+use sealmark_store::{
+    Error, Result,
     log::{self, Log, Writer},
     record::{self, Submission},
 };
-use sealmark_verifier::{json::JsonError, name::BatchId, supply::SupplyRefusal, batch::{
-    Action, Batch, Cancellation, Correction, DocumentId, EventStatement, Opening, Reassignment, Recall,
-}};
+use sealmark_verifier::{
+    batch::{
+        Action, Batch, Cancellation, Correction, DocumentId, EventStatement, Opening, Reassignment, Recall,
+    },
+    json::JsonError,
+    name::BatchId,
+    supply::SupplyRefusal,
+};
 use serde_json::Value;
 
 use super::{BatchTable, Batches, sources, state::Row};
@@ -80,7 +85,8 @@ pub(crate) async fn id_to_open(batches: &Batches, submission: &Submission) -> Re
 pub async fn open(batches: &Batches, submission: Submission) -> Result<Opened> {
     // Only a batch that draws from stores may have a shorter number.
     if let Err(cause) = BatchId::parse(submission.read::<Opening>()?.batch_id.as_str()) {
-        return Err(Error::bad_json(JsonError::WrongShape { cause: cause.to_string() }).in_field("batchId".to_owned()));
+        return Err(Error::bad_json(JsonError::WrongShape { cause: cause.to_string() })
+            .in_field("batchId".to_owned()));
     }
     let document_id = id_to_open(batches, &submission).await?;
     let Logged { receipt } = append(batches, document_id.clone(), Action::Opened, submission).await?;

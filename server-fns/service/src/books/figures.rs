@@ -127,7 +127,10 @@ pub(crate) async fn add(Shelf { log, db }: &mut Shelf<'_>, index: u64, mut chang
     changes.retain(|_, figures| !figures.is_empty());
     let id = |(period, business): &(Period, u64)| tag(log, &format!("figures {} {business}", period.0));
     let ids = Vec::from_iter(changes.keys().map(id));
-    for (id, sealed) in Sql::for_each_of::<(String, String), _>("SELECT id, sealed FROM figures WHERE id IN (…)", &ids, db).await? {
+    for (id, sealed) in
+        Sql::for_each_of::<(String, String), _>("SELECT id, sealed FROM figures WHERE id IN (…)", &ids, db)
+            .await?
+    {
         let (key, stored) = read(log, &id, &sealed)?;
         changes.entry(key).or_default().add_all(&stored);
     }

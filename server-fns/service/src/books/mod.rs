@@ -129,7 +129,10 @@ pub(crate) fn keep_part(
 }
 
 /// The confidential parts of the entries at `indexes`, each with its position.
-pub(crate) async fn parts_at(Shelf { log, db }: &mut Shelf<'_>, indexes: &[u64]) -> Result<Vec<(u64, Value)>> {
+pub(crate) async fn parts_at(
+    Shelf { log, db }: &mut Shelf<'_>,
+    indexes: &[u64],
+) -> Result<Vec<(u64, Value)>> {
     let query = "SELECT log_index, sealed FROM confidential_parts WHERE log_index IN (…)";
     let read = |(index, sealed): (i64, String)| {
         let (part, _): (Value, RegisterFacts) = decrypt(log, PARTS, &index.to_string(), &sealed)?;

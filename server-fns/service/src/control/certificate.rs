@@ -23,13 +23,21 @@ use crate::{
 };
 
 /// The delivery at the link `key`, and each of its batches with the dispatches that are part of it.
-pub(super) async fn read(control: &Control, key: &str) -> Result<(Delivery, Vec<(Checked<Batch>, Vec<Dispatch>)>)> {
+pub(super) async fn read(
+    control: &Control,
+    key: &str,
+) -> Result<(Delivery, Vec<(Checked<Batch>, Vec<Dispatch>)>)> {
     let (log, mut lots) = (&control.log, Vec::new());
-    let delivery: Option<Delivery> = books::page(&mut books::open(log, &mut log.db.read().await?), &delivery_page(key)).await?;
+    let delivery: Option<Delivery> =
+        books::page(&mut books::open(log, &mut log.db.read().await?), &delivery_page(key)).await?;
     let delivery = delivery.ok_or_else(unknown_link)?;
     for id in &delivery.batches {
         let mut own = books::open(log, &mut log.db.read().await?).dispatches(id).await.map_err(fault)?;
-        own.retain(|Dispatch { part, .. }| part.date == delivery.date && part.customer.key() == delivery.customer.key() && !part.packs.is_empty());
+        own.retain(|Dispatch { part, .. }| {
+            part.date == delivery.date
+                && part.customer.key() == delivery.customer.key()
+                && !part.packs.is_empty()
+        });
         if !own.is_empty() {
             lots.push((epcis::checked(control, id).await?, own));
         }
@@ -37,7 +45,12 @@ pub(super) async fn read(control: &Control, key: &str) -> Result<(Delivery, Vec<
     Ok((delivery, lots))
 }
 
-fn lot(site: &Site, Checked { record: batch, cautions, .. }: &Checked<Batch>, own: &[Dispatch], locale: &Locale) -> Result<Markup> {
+fn lot(
+    site: &Site,
+    Checked { record: batch, cautions, .. }: &Checked<Batch>,
+    own: &[Dispatch],
+    locale: &Locale,
+) -> Result<Markup> {
     let url = Link::Short(batch.document_id.short().to_owned()).url(&site.public_url);
     let code = code::code(&url)?;
     Ok(html! {
@@ -60,8 +73,13 @@ fn lot(site: &Site, Checked { record: batch, cautions, .. }: &Checked<Batch>, ow
 /// The page at the link `key`.
 pub async fn page(control: &Control, site: &Site, key: &str, locale: &Locale) -> Result<String> {
     let (Delivery { customer, date, .. }, lots) = read(control, key).await?;
-    let cards = lots.iter().map(|(checked, own)| lot(site, checked, own, locale)).collect::<Result<Vec<_>>>()?;
-    let source = text!("From the records of {operator}, as of {time}. Scan a batch's code to check it on your own device, and to see any later recall.", operator = site.operator.name, time = control.log.now());
+    let cards =
+        lots.iter().map(|(checked, own)| lot(site, checked, own, locale)).collect::<Result<Vec<_>>>()?;
+    let source = text!(
+        "From the records of {operator}, as of {time}. Scan a batch's code to check it on your own device, and to see any later recall.",
+        operator = site.operator.name,
+        time = control.log.now()
+    );
     let body = html! {
         @for card in &cards { (card) }
         @if cards.is_empty() { div.notice.warn { p { (locale.say(&text!("The producer has taken this delivery back from the record."))) } } }

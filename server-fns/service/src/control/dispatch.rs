@@ -1,7 +1,12 @@
 //! A producer records whom it has supplied. The verifier's books hold that to what was packed.
 
 use sealmark_client::control::Dispatched;
-use sealmark_store::{Error, ErrorKind, Result, db::Connection, log::{Log, Writer}, record::Submission};
+use sealmark_store::{
+    Error, ErrorKind, Result,
+    db::Connection,
+    log::{Log, Writer},
+    record::Submission,
+};
 use sealmark_verifier::{
     batch::{Batch, DocumentId},
     errors, json,
@@ -65,17 +70,26 @@ fn customers_page(producer: u64) -> String {
 
 /// A slip in an address would be found only on the day of a recall.
 fn check_contacts(Customer { email, phone, gln, .. }: &Customer) -> Result<()> {
-    let checks: [(_, _, fn(&str) -> _); 3] = [("email", email, contact::email), ("phone", phone, contact::phone), ("gln", gln, contact::gln)];
+    let checks: [(_, _, fn(&str) -> _); 3] =
+        [("email", email, contact::email), ("phone", phone, contact::phone), ("gln", gln, contact::gln)];
     for (field, typed, check) in checks {
         if let Some(Err(cause)) = typed.as_deref().filter(|typed| !typed.trim().is_empty()).map(check) {
-            return Err(Error::bad_field(&format!("confidential.customer.{field}"), &DispatchError::BadContact { cause }));
+            return Err(Error::bad_field(
+                &format!("confidential.customer.{field}"),
+                &DispatchError::BadContact { cause },
+            ));
         }
     }
     Ok(())
 }
 
 /// Whoever has packs must be on record even if the paperwork is late, so what left before the batch was stopped is taken.
-async fn check_stop(control: &Control, db: &mut Connection, batch: &Batch, part: &DispatchPart) -> Result<()> {
+async fn check_stop(
+    control: &Control,
+    db: &mut Connection,
+    batch: &Batch,
+    part: &DispatchPart,
+) -> Result<()> {
     let Some(stop) = Stop::of(db, batch).await? else { return Ok(()) };
     let day = control.time_zone.day(stop.time);
     if part.date > day || part.date == day && !part.left_before && part.replaces.is_none() {
@@ -90,10 +104,17 @@ pub async fn record(control: &Control, submission: Submission) -> Result<Dispatc
     let (log, DispatchStatement { document_id }) = (&control.log, submission.read()?);
     let id = Deed::id_in(&submission.statement, &submission.presentation.unverified_business());
     let dispatch_id = id.map_err(|refusal| books::refuse(&refusal))?;
-    let part: DispatchPart = json::read(submission.confidential.as_ref().unwrap_or(&serde_json::Value::Null)).map_err(Error::bad_json)?;
+    let part: DispatchPart = json::read(submission.confidential.as_ref().unwrap_or(&serde_json::Value::Null))
+        .map_err(Error::bad_json)?;
     check_contacts(&part.customer)?;
     let mut write = Writer::begin(log).await?;
-    let (_, logged, entry) = Entry::sign(control, (&control.sequencer, &mut write), (&dispatch_id, Act::Dispatch.name()), submission).await?;
+    let (_, logged, entry) = Entry::sign(
+        control,
+        (&control.sequencer, &mut write),
+        (&dispatch_id, Act::Dispatch.name()),
+        submission,
+    )
+    .await?;
     let Row { batch, .. } = Row::require(write.db(), document_id.as_str()).await?;
     if let Some(entry) = entry {
         let producer = entry.scheme.business(entry.register.signer)?;
@@ -119,7 +140,12 @@ pub async fn record(control: &Control, submission: Submission) -> Result<Dispatc
 }
 
 /// Says whether it is the first of its delivery.
-async fn note_delivery(books: &mut Books<'_>, producer: &Business, batch: &Batch, part: &DispatchPart) -> Result<bool> {
+async fn note_delivery(
+    books: &mut Books<'_>,
+    producer: &Business,
+    batch: &Batch,
+    part: &DispatchPart,
+) -> Result<bool> {
     let mut recent: Vec<Customer> = books::page(books, &customers_page(producer.number)).await?;
     recent.retain(|customer| customer.key() != part.customer.key());
     recent.insert(0, part.customer.clone());
@@ -127,21 +153,42 @@ async fn note_delivery(books: &mut Books<'_>, producer: &Business, batch: &Batch
     books::put(books, customers_page(producer.number), &recent)?;
     let page = delivery_page(&delivery_key(books.shelf().log, batch, part));
     let before: Option<Delivery> = books::page(books, &page).await?;
-    let (is_new, mut batches) = (before.is_none(), before.map(|delivery| delivery.batches).unwrap_or_default());
+    let (is_new, mut batches) =
+        (before.is_none(), before.map(|delivery| delivery.batches).unwrap_or_default());
     batches.extend((!batches.contains(&batch.document_id)).then(|| batch.document_id.clone()));
-    books::put(books, page, &Delivery { customer: part.customer.clone(), date: part.date, batches }).map(|()| is_new)
+    books::put(books, page, &Delivery { customer: part.customer.clone(), date: part.date, batches })
+        .map(|()| is_new)
 }
 
-fn post_link(control: &Control, write: &mut Writer<'_>, producer: &Business, batch: &Batch, part: &DispatchPart) -> Result<()> {
+fn post_link(
+    control: &Control,
+    write: &mut Writer<'_>,
+    producer: &Business,
+    batch: &Batch,
+    part: &DispatchPart,
+) -> Result<()> {
     let (log, locale) = (&control.log, locale(&control.time_zone, producer.detail(Field::Language)));
-    let subject = text!("Certificate for your delivery from {name} on {date}", name = producer.name, date = part.date);
+    let subject =
+        text!("Certificate for your delivery from {name} on {date}", name = producer.name, date = part.date);
     let advice = text!("It lists each batch, and shows whether any has been recalled. You can print it:");
-    let messages = notices::messages(control, &part.customer, [&subject, &advice].map(|text| locale.say(text)), &link(log, batch, part));
-    let (topic, now) = (format!("delivery {}", link_key(log, &["topic", &delivery_key(log, batch, part)])), log.now());
-    messages.first().map_or(Ok(()), |message| outbox::post(log, write, &topic, message, now..now.plus(7 * DAY)))
+    let messages = notices::messages(
+        control,
+        &part.customer,
+        [&subject, &advice].map(|text| locale.say(text)),
+        &link(log, batch, part),
+    );
+    let (topic, now) =
+        (format!("delivery {}", link_key(log, &["topic", &delivery_key(log, batch, part)])), log.now());
+    messages
+        .first()
+        .map_or(Ok(()), |message| outbox::post(log, write, &topic, message, now..now.plus(7 * DAY)))
 }
 
 /// Those whom a producer has lately supplied, latest first.
 pub async fn customers(control: &Control, reader: &Reader) -> Result<Vec<Customer>> {
-    books::page(&mut books::open(&control.log, &mut control.log.db.read().await?), &customers_page(reader.business()?.number)).await
+    books::page(
+        &mut books::open(&control.log, &mut control.log.db.read().await?),
+        &customers_page(reader.business()?.number),
+    )
+    .await
 }

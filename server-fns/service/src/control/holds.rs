@@ -40,7 +40,8 @@ pub async fn sign(control: &Control, action: &'static str, submission: Submissio
     let (log, id) = (&control.log, submission.read::<AboutBatch>()?.document_id);
     let mut write = Writer::begin(log).await?;
     let (Marks { hold, is_numbered, .. }, index) = (stops::marks(write.db(), &id).await?, write.next().index);
-    let (batch, logged) = control.batches.sequencer.append_in(&mut write, id.as_str(), action, submission).await?;
+    let (batch, logged) =
+        control.batches.sequencer.append_in(&mut write, id.as_str(), action, submission).await?;
     if let record::Logged::Now(_) = logged {
         match (action, hold) {
             (HOLD, Some(_)) => Err(HoldError::HeldAlready),
@@ -68,11 +69,20 @@ pub(super) fn can_be_numbered(batch: &Batch) -> bool {
 }
 
 /// Logs the operator's `action` on the batch `id` as part of `write`, and gives its position.
-pub(super) async fn order_in(write: &mut Writer<'_>, id: &DocumentId, action: &str, reason: &str) -> Result<u64> {
+pub(super) async fn order_in(
+    write: &mut Writer<'_>,
+    id: &DocumentId,
+    action: &str,
+    reason: &str,
+) -> Result<u64> {
     let Row { batch, .. } = Row::require(write.db(), id.as_str()).await?;
     match (action, stops::marks(write.db(), id).await?.hold) {
-        (HELD, _) if reason.trim().is_empty() => return Err(BatchTable::refuse(&BatchRefusal::MissingReason)),
-        (HELD, Some(hold)) if hold.by_operator && batch.closed.is_none() => return Err(conflict(HoldError::HeldAlready)),
+        (HELD, _) if reason.trim().is_empty() => {
+            return Err(BatchTable::refuse(&BatchRefusal::MissingReason));
+        }
+        (HELD, Some(hold)) if hold.by_operator && batch.closed.is_none() => {
+            return Err(conflict(HoldError::HeldAlready));
+        }
         (RELEASED, None) => return Err(conflict(HoldError::NotHeld)),
         _ => {}
     }
@@ -85,7 +95,8 @@ pub(super) async fn order_in(write: &mut Writer<'_>, id: &DocumentId, action: &s
 /// Holds a batch or releases it, by order of the operator. Its hold takes the place of the producer's own.
 pub async fn order(control: &Control, _: &Officer, holds: bool, about: &AboutBatch) -> Result<Logged> {
     let mut write = Writer::begin(&control.log).await?;
-    let index = order_in(&mut write, &about.document_id, if holds { HELD } else { RELEASED }, &about.reason).await?;
+    let index =
+        order_in(&mut write, &about.document_id, if holds { HELD } else { RELEASED }, &about.reason).await?;
     write.commit().await?;
     notices::send_soon(control).await;
     Ok(Logged { receipt: log::receipt(&control.log, index).await? })

@@ -108,16 +108,24 @@ pub async fn file(control: &Control, _: &Staff, hash: Digest) -> Result<(&'stati
     File::find(&mut log.db.read().await?, &id).await?.filter(File::is_kept).ok_or(UploadError::NoSuchFile)?;
     let sealed = control.files.get(&id, 0).await?.and_then(|sealed| String::from_utf8(sealed).ok());
     let bytes = sealed.and_then(|sealed| log.keys.first_secret().key(FILES).decrypt(&sealed, &id));
-    let found = bytes.filter(|bytes| Digest::of(bytes.as_slice()) == hash).and_then(|bytes| Some((harmless_type(&bytes)?, bytes.to_vec())));
+    let found = bytes
+        .filter(|bytes| Digest::of(bytes.as_slice()) == hash)
+        .and_then(|bytes| Some((harmless_type(&bytes)?, bytes.to_vec())));
     found.ok_or_else(|| Error::damaged("an inspection's file is missing, or is not what was logged"))
 }
 
 fn check(inspection: &Inspection, today: Date) -> Result<()> {
     let (field, cause) = match inspection {
-        Inspection { finding, .. } if finding.trim().is_empty() => ("finding", InspectionError::MissingFinding),
+        Inspection { finding, .. } if finding.trim().is_empty() => {
+            ("finding", InspectionError::MissingFinding)
+        }
         Inspection { date, .. } if *date > today => ("date", InspectionError::FutureInspection { today }),
-        Inspection { files, .. } if files.len() > MAX_ATTACHMENTS => ("files", InspectionError::TooManyFiles { limit: MAX_ATTACHMENTS }),
-        Inspection { document_id: None, publish, hold, .. } if *publish || hold.is_some() => ("publish", InspectionError::OnlyForBatches),
+        Inspection { files, .. } if files.len() > MAX_ATTACHMENTS => {
+            ("files", InspectionError::TooManyFiles { limit: MAX_ATTACHMENTS })
+        }
+        Inspection { document_id: None, publish, hold, .. } if *publish || hold.is_some() => {
+            ("publish", InspectionError::OnlyForBatches)
+        }
         _ => return Ok(()),
     };
     Err(Error::bad_field(field, &cause))
@@ -129,7 +137,11 @@ async fn subject(write: &mut Writer<'_>, inspection: &Inspection) -> Result<(u64
     match (&inspection.business_id, &inspection.round, &inspection.document_id) {
         (Some(id), None, None) => Ok((Business::require(db, id).await?.number, None)),
         (None, Some(id), None) => {
-            let round = books::open(log, db).round(id).await.map_err(fault)?.ok_or_else(|| books::refuse(&SupplyRefusal::UnknownRound))?;
+            let round = books::open(log, db)
+                .round(id)
+                .await
+                .map_err(fault)?
+                .ok_or_else(|| books::refuse(&SupplyRefusal::UnknownRound))?;
             Ok((round.from, round.round_id.as_ref().map(Label::to_string)))
         }
         (None, None, Some(id)) => {
@@ -140,13 +152,28 @@ async fn subject(write: &mut Writer<'_>, inspection: &Inspection) -> Result<(u64
     }
 }
 
-async fn publish(write: &mut Writer<'_>, staff: &Staff, id: &DocumentId, inspection: &Inspection) -> Result<()> {
+async fn publish(
+    write: &mut Writer<'_>,
+    staff: &Staff,
+    id: &DocumentId,
+    inspection: &Inspection,
+) -> Result<()> {
     if stops::marks(write.db(), id).await?.inspections.len() == MOST_PUBLISHED {
-        return Err(Error::new(ErrorKind::Conflict, &InspectionError::TooManyPublished { limit: MOST_PUBLISHED }));
+        return Err(Error::new(
+            ErrorKind::Conflict,
+            &InspectionError::TooManyPublished { limit: MOST_PUBLISHED },
+        ));
     }
-    let (&Inspection { kind, date, outcome, .. }, finding) = (inspection, inspection.finding.trim().to_owned());
+    let (&Inspection { kind, date, outcome, .. }, finding) =
+        (inspection, inspection.finding.trim().to_owned());
     let certifier = Label::parse(&staff.name()).ok().filter(|_| staff.is_certifier());
-    record::annex::<Batch>(write, id.as_str(), INSPECTED, json::write(&Published { kind, date, outcome, finding, certifier })).await
+    record::annex::<Batch>(
+        write,
+        id.as_str(),
+        INSPECTED,
+        json::write(&Published { kind, date, outcome, finding, certifier }),
+    )
+    .await
 }
 
 /// Logs `inspection`, with any hold and any public copy that it asks for: all of that, or nothing.
@@ -155,18 +182,43 @@ pub async fn record(control: &Control, staff: Staff, inspection: Inspection) -> 
     let scheme = Scheme::read(control, write.db(), log.now()).await?;
     check(&inspection, scheme.today())?;
     let (business, subject) = subject(&mut write, &inspection).await?;
-    for id in inspection.files.iter().map(|file| file_id(log, file.hash)) {
+    for id in Vec::from_iter(inspection.files.iter().map(|file| file_id(log, file.hash))) {
         File::find(write.db(), &id).await?.filter(|file| file.parts > 0).ok_or(UploadError::UploadGone)?;
         files::keep(write.db(), &id).await?;
     }
-    let part = Part { inspection, by_certifier: staff.is_certifier(), business, subject, time: scheme.now, by: String::new() };
-    let (index, inspection) = (orders::enter(control, &mut write, INSPECTION, (&staff.name(), 0), &part).await?, &part.inspection);
+    let part = Part {
+        inspection,
+        by_certifier: staff.is_certifier(),
+        business,
+        subject,
+        time: scheme.now,
+        by: String::new(),
+    };
+    let (index, inspection) =
+        (orders::enter(control, &mut write, INSPECTION, (&staff.name(), 0), &part).await?, &part.inspection);
     let record = inspection.document_id.as_ref().or(inspection.round.as_ref());
     let subject = record.map(|id| tag(log, id)).unwrap_or_default();
-    write.db().insert(sql!("INSERT INTO inspections (log_index, subject, business) VALUES …", index, subject, tag(log, &business)));
+    write.db().insert(sql!(
+        "INSERT INTO inspections (log_index, subject, business) VALUES …",
+        index,
+        subject,
+        tag(log, &business)
+    ));
     if inspection.outcome == InspectionOutcome::Failed {
-        let line = text!("{kind} by {name}, {date}: {finding}", kind = inspection.kind, name = staff.name(), date = inspection.date, finding = inspection.finding);
-        let topic = Topic { kind: "inspection", about: index.to_string(), document: inspection.document_id.as_ref(), business, scheme: &scheme };
+        let line = text!(
+            "{kind} by {name}, {date}: {finding}",
+            kind = inspection.kind,
+            name = staff.name(),
+            date = inspection.date,
+            finding = inspection.finding
+        );
+        let topic = Topic {
+            kind: "inspection",
+            about: index.to_string(),
+            document: inspection.document_id.as_ref(),
+            business,
+            scheme: &scheme,
+        };
         let mut books = books::open(log, write.db());
         alerts::set(&mut books, &topic, vec![line]).await?;
         books::save(books)?;
@@ -187,7 +239,11 @@ pub async fn record(control: &Control, staff: Staff, inspection: Inspection) -> 
 pub async fn list(control: &Control, _: &Staff, of: Of, paging: Paging) -> Result<Page<InspectionView>> {
     let ((mut db, scheme), log, limit) = (read::begin(control).await?, &control.log, paging.rows_to_fetch());
     let queries = match of {
-        Of::All => vec![sql!("SELECT log_index FROM inspections WHERE log_index < $1 ORDER BY log_index DESC LIMIT $2", paging.before, limit)],
+        Of::All => vec![sql!(
+            "SELECT log_index FROM inspections WHERE log_index < $1 ORDER BY log_index DESC LIMIT $2",
+            paging.before,
+            limit
+        )],
         Of::Record(id) => {
             let query = "SELECT log_index FROM inspections WHERE subject = $1 AND log_index < $2 ORDER BY log_index DESC LIMIT $3";
             vec![sql!(query, tag(log, &id), paging.before, limit)]

@@ -42,7 +42,11 @@ pub struct Run {
 /// A link, the place and the serial in it if it has one, and how many copies to print.
 type Line = (String, Option<(u32, String)>, u32);
 
-async fn lines(control: &Control, reader: Option<&Reader>, Run { printable, from, count }: &Run) -> Result<Vec<Line>> {
+async fn lines(
+    control: &Control,
+    reader: Option<&Reader>,
+    Run { printable, from, count }: &Run,
+) -> Result<Vec<Line>> {
     let (log, batch, link) = (&control.log, &printable.batch, printable.link());
     let last = u64::from(*from) + u64::from(*count).saturating_sub(1);
     let Some(end) = u32::try_from(last).ok().filter(|_| *from > 0 && (1..=MAX_LABELS).contains(count)) else {
@@ -61,8 +65,11 @@ async fn lines(control: &Control, reader: Option<&Reader>, Run { printable, from
     if batch.is_complete() && end > packed {
         return Err(Error::bad_field("count", &LabelError::MoreThanPacked { last, packed }));
     }
-    let (serials, url, places) = (Serials::of(log, &batch.document_id, gtin)?, log.public_url.clone(), *from..=end);
-    let line = move |place| serials.at(place).map(|serial| (link.url_with_serial(&url, &serial), Some((place, serial)), 1));
+    let (serials, url, places) =
+        (Serials::of(log, &batch.document_id, gtin)?, log.public_url.clone(), *from..=end);
+    let line = move |place| {
+        serials.at(place).map(|serial| (link.url_with_serial(&url, &serial), Some((place, serial)), 1))
+    };
     compute(move || places.map(line).collect()).await
 }
 
@@ -81,7 +88,13 @@ pub async fn csv(control: &Control, reader: Option<&Reader>, run: &Run, locale: 
         [link, serial, place, copies.to_string()].into_iter().chain(common.clone()).collect()
     };
     let headings = ["Link", "Serial", "Number", "Copies", "GTIN", "Lot", "Expiry", "Product", "Producer"];
-    sheet::write("Labels", headings.map(str::to_owned).to_vec(), lines(control, reader, run).await?.into_iter().map(row), 0..0, Format::Csv)
+    sheet::write(
+        "Labels",
+        headings.map(str::to_owned).to_vec(),
+        lines(control, reader, run).await?.into_iter().map(row),
+        0..0,
+        Format::Csv,
+    )
 }
 
 /// A field's data, with all that ZPL could take for a command written in hexadecimal.
@@ -94,7 +107,13 @@ fn field(text: &str) -> String {
 }
 
 /// Labels of 60 by 40 mm, for a printer with `dpi` dots to the inch.
-pub async fn zpl(control: &Control, reader: Option<&Reader>, run: &Run, dpi: u32, locale: &Locale) -> Result<Vec<u8>> {
+pub async fn zpl(
+    control: &Control,
+    reader: Option<&Reader>,
+    run: &Run,
+    dpi: u32,
+    locale: &Locale,
+) -> Result<Vec<u8>> {
     let dots = [(203, 8), (300, 12), (600, 24)].into_iter().find(|(known, _)| *known == dpi);
     let (_, mm) = dots.ok_or_else(|| Error::bad_field("dpi", &LabelError::UnknownResolution))?;
     let (lines, Printable { batch, expiry, .. }) = (lines(control, reader, run).await?, &run.printable);
@@ -113,9 +132,16 @@ pub async fn zpl(control: &Control, reader: Option<&Reader>, run: &Run, dpi: u32
     common.extend(expiry.map(|date| block((31, 25), (small, 2), &text!("Expires {date}", date = date))));
     common += &block((3, 35), (small, 1), &text!("Scan to see where it came from"));
     let label = |(link, serial, copies): Line| {
-        let serial = serial.map(|(_, serial)| block((3, 31), (small, 1), &Text::Verbatim(format!("(21) {serial}"))));
+        let serial =
+            serial.map(|(_, serial)| block((3, 31), (small, 1), &Text::Verbatim(format!("(21) {serial}"))));
         let (border, code) = (4 * module, field(&format!("MA,{link}")));
-        format!("^XA^CI28^PW{}^LL{}\n^FO{border},{}^BQN,2,{module}{code}\n{common}{}^PQ{copies}^XZ\n", 60 * mm, 40 * mm, border.saturating_sub(10), serial.unwrap_or_default())
+        format!(
+            "^XA^CI28^PW{}^LL{}\n^FO{border},{}^BQN,2,{module}{code}\n{common}{}^PQ{copies}^XZ\n",
+            60 * mm,
+            40 * mm,
+            border.saturating_sub(10),
+            serial.unwrap_or_default()
+        )
     };
     Ok(lines.into_iter().map(label).collect::<String>().into())
 }

@@ -61,7 +61,8 @@ impl std::ops::Deref for Control {
 
 /// Does what no request waits for: sends notices, stores counts of scans, and compares yields. With none due it takes no lock.
 pub async fn catch_up(control: &Control) -> Result<()> {
-    let outcomes = [notices::send_due(control).await, scans::store(control).await, yields::compare(control).await];
+    let outcomes =
+        [notices::send_due(control).await, scans::store(control).await, yields::compare(control).await];
     outcomes.into_iter().collect()
 }
 
@@ -73,7 +74,9 @@ fn require_concerned(reader: &Reader, batch: &Batch) -> Result<()> {
 }
 
 async fn producer_of(db: &mut Connection, batch: &Batch) -> Result<Business> {
-    Business::of_wallet(db, batch.producer()).await?.ok_or_else(|| Error::damaged("a batch's producer is not in the register"))
+    Business::of_wallet(db, batch.producer())
+        .await?
+        .ok_or_else(|| Error::damaged("a batch's producer is not in the register"))
 }
 
 /// The part of a link that cannot be guessed. It is under the first secret, so that replacing the keys spoils no message.

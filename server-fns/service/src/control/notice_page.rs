@@ -37,12 +37,23 @@ pub async fn answer(control: &Control, key: &str, typed: &str) -> Result<()> {
 }
 
 /// `problem` is why what was last typed there was refused, and that.
-pub async fn page(control: &Control, site: &Site, key: &str, problem: Option<(&Text, &str)>, locale: &Locale) -> Result<String> {
+pub async fn page(
+    control: &Control,
+    site: &Site,
+    key: &str,
+    problem: Option<(&Text, &str)>,
+    locale: &Locale,
+) -> Result<String> {
     let (notices, place) = read(control, key).await?;
-    let (batch, holder, say) = (&notices.batch, notices.holders.get(place).ok_or_else(unknown_link)?, |text: Text| locale.say(&text));
+    let (batch, holder, say) =
+        (&notices.batch, notices.holders.get(place).ok_or_else(unknown_link)?, |text: Text| {
+            locale.say(&text)
+        });
     let answer = notices.answer_of(holder);
     let (title, advice) = match notices.stop() {
-        Some(stop) if stop.is_recall => (text!("Recalled"), text!("Take it off sale now, and keep it apart.")),
+        Some(stop) if stop.is_recall => {
+            (text!("Recalled"), text!("Take it off sale now, and keep it apart."))
+        }
         Some(_) => (text!("On hold"), text!("Keep it off sale until you hear from us.")),
         None => (text!("Not on hold"), text!("This batch is not recalled or on hold.")),
     };
@@ -75,5 +86,11 @@ pub async fn page(control: &Control, site: &Site, key: &str, problem: Option<(&T
         }
         a.button.secondary href=(Link::Short(batch.document_id.short().to_owned()).url(&site.public_url)) { (say(text!("Check the batch"))) }
     };
-    Ok(plain_page::write(site, (&title, &text!("For {name}", name = holder.customer.name)), "", &body, locale))
+    Ok(plain_page::write(
+        site,
+        (&title, &text!("For {name}", name = holder.customer.name)),
+        "",
+        &body,
+        locale,
+    ))
 }

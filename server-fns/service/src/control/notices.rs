@@ -77,8 +77,14 @@ pub(super) struct Notices {
 }
 
 /// The ways to reach `customer`, best first.
-pub(super) fn messages(control: &Control, customer: &Customer, [subject, advice]: [String; 2], url: &str) -> Vec<Message> {
-    let (outbox, body) = (&control.outbox, format!("{subject}\n\n{advice}\n{url}\n\n{}", control.log.operator.name));
+pub(super) fn messages(
+    control: &Control,
+    customer: &Customer,
+    [subject, advice]: [String; 2],
+    url: &str,
+) -> Vec<Message> {
+    let (outbox, body) =
+        (&control.outbox, format!("{subject}\n\n{advice}\n{url}\n\n{}", control.log.operator.name));
     let email = outbox.mail.as_ref().and_then(|_| contact::email(customer.email.as_deref()?).ok());
     let phone = outbox.sms.as_ref().and_then(|_| contact::phone(customer.phone.as_deref()?).ok());
     // A reason can be long, and can have line breaks.
@@ -94,15 +100,34 @@ fn page_key(id: &DocumentId) -> String {
 impl Notices {
     pub async fn read(log: &Log, db: &mut Connection, batch: Batch) -> Result<Self> {
         let (producer, id) = (producer_of(db, &batch).await?, &batch.document_id);
-        let (mut books, key) = (books::open(log, db), |who: &str| format!("{}.{}", batch.opened.index, link_key(log, &["notice", id.as_str(), who])));
+        let (mut books, key) = (books::open(log, db), |who: &str| {
+            format!("{}.{}", batch.opened.index, link_key(log, &["notice", id.as_str(), who]))
+        });
         let detail = |field| Some(producer.detail(field).to_owned()).filter(|detail| !detail.is_empty());
-        let own = Customer { name: producer.name.clone(), email: detail(Field::Email), phone: detail(Field::Phone), gln: detail(Field::Gln) };
+        let own = Customer {
+            name: producer.name.clone(),
+            email: detail(Field::Email),
+            phone: detail(Field::Phone),
+            gln: detail(Field::Gln),
+        };
         let mut holders = vec![Holder { customer: own, packs: Vec::new(), is_producer: true, key: key("") }];
-        for part in books.dispatches(id).await.map_err(fault)?.into_iter().map(|dispatch| dispatch.part).filter(|part| !part.packs.is_empty()) {
+        for part in books
+            .dispatches(id)
+            .await
+            .map_err(fault)?
+            .into_iter()
+            .map(|dispatch| dispatch.part)
+            .filter(|part| !part.packs.is_empty())
+        {
             let key = key(&part.customer.key());
             match holders.iter_mut().find(|holder| holder.key == key) {
                 Some(holder) => holder.packs = PackCount::totals(holder.packs.iter().chain(&part.packs)),
-                None => holders.push(Holder { customer: part.customer, packs: PackCount::totals(&part.packs), is_producer: false, key }),
+                None => holders.push(Holder {
+                    customer: part.customer,
+                    packs: PackCount::totals(&part.packs),
+                    is_producer: false,
+                    key,
+                }),
             }
         }
         Ok(Self { page: books::page(&mut books, &page_key(id)).await?, batch, holders, producer })
@@ -115,7 +140,8 @@ impl Notices {
         let (notices, secret) = (Self::read(log, db, batch).await?, &log.keys.secret);
         // Comparing under a MAC takes the same time however much of the key is right.
         let given = secret.mac(&["notice key", key]);
-        let place = notices.holders.iter().position(|holder| secret.matches(&["notice key", &holder.key], &given));
+        let place =
+            notices.holders.iter().position(|holder| secret.matches(&["notice key", &holder.key], &given));
         Ok((notices, place.ok_or_else(unknown_link)?))
     }
 
@@ -129,9 +155,14 @@ impl Notices {
     }
 
     /// The producer's first. It is empty unless the batch is stopped.
-    pub async fn statuses(&self, log: &Log, db: &mut Connection, with_links: bool) -> Result<Vec<NoticeStatus>> {
+    pub async fn statuses(
+        &self,
+        log: &Log,
+        db: &mut Connection,
+        with_links: bool,
+    ) -> Result<Vec<NoticeStatus>> {
         let mut statuses = Vec::new();
-        for holder in self.holders.iter().filter(|_| self.page.stop.is_some()) {
+        for holder in Vec::from_iter(self.holders.iter().filter(|_| self.page.stop.is_some())) {
             let Told { topics, answer, .. } = self.page.told.get(&holder.key).cloned().unwrap_or_default();
             let waiting = outbox::undelivered_among(db, topics.clone()).await?;
             statuses.push(NoticeStatus {
@@ -149,10 +180,23 @@ impl Notices {
     }
 
     /// Posts `words` to `holder` by up to so many `ways`, and gives the topics. One takes the place of the last of its `sort`.
-    fn post(&self, control: &Control, write: &mut Writer<'_>, holder: &Holder, (sort, ways): (&str, usize), words: [Text; 2]) -> Result<Vec<String>> {
-        let (log, locale, now) = (&control.log, locale(&control.time_zone, self.producer.detail(Field::Language)), write.next().time);
+    fn post(
+        &self,
+        control: &Control,
+        write: &mut Writer<'_>,
+        holder: &Holder,
+        (sort, ways): (&str, usize),
+        words: [Text; 2],
+    ) -> Result<Vec<String>> {
+        let (log, locale, now) = (
+            &control.log,
+            locale(&control.time_zone, self.producer.detail(Field::Language)),
+            write.next().time,
+        );
         let (url, mut topics) = (log.url(&format!("/n/{}", holder.key)), Vec::new());
-        for message in messages(control, &holder.customer, words.map(|text| locale.say(&text)), &url).iter().take(ways) {
+        for message in
+            messages(control, &holder.customer, words.map(|text| locale.say(&text)), &url).iter().take(ways)
+        {
             let way = if matches!(message, Message::Mail { .. }) { "mail" } else { "text" };
             let topic = format!("{sort} {}", link_key(log, &["topic", way, &holder.key]));
             outbox::post(log, write, &topic, message, now..now.plus(TRIED_FOR))?;
@@ -163,8 +207,12 @@ impl Notices {
 
     fn warning(&self, stop: &Stop) -> [Text; 2] {
         let advice = match stop.is_recall {
-            true => text!("Take it off sale now. Then say that you have read this, and how many packs you still have:"),
-            false => text!("Keep it off sale until you hear from us. Say that you have read this, and how many packs you still have:"),
+            true => text!(
+                "Take it off sale now. Then say that you have read this, and how many packs you still have:"
+            ),
+            false => text!(
+                "Keep it off sale until you hear from us. Say that you have read this, and how many packs you still have:"
+            ),
         };
         [stop.sentence(&self.batch), advice]
     }
@@ -174,13 +222,18 @@ impl Notices {
         let stop = Stop::of(write.db(), &self.batch).await?;
         if stop != self.page.stop {
             let before = std::mem::replace(&mut self.page, Page { stop: None, told: BTreeMap::new() });
-            for topic in before.told.values().flat_map(|told| &told.topics) {
+            for topic in Vec::from_iter(before.told.values().flat_map(|told| &told.topics)) {
                 outbox::withdraw(write, topic).await?;
             }
             let (id, name) = (&self.batch.batch_id, &self.batch.opened.actor.name);
-            let released = [text!("Batch {id} of {name} is no longer on hold.", id = id, name = name), text!("You may sell it again. See how it stands:")];
+            let released = [
+                text!("Batch {id} of {name} is no longer on hold.", id = id, name = name),
+                text!("You may sell it again. See how it stands:"),
+            ];
             let is_released = stop.is_none() && self.batch.closed.is_none();
-            for holder in self.holders.iter().filter(|holder| is_released && before.told.contains_key(&holder.key)) {
+            for holder in
+                self.holders.iter().filter(|holder| is_released && before.told.contains_key(&holder.key))
+            {
                 self.post(control, write, holder, ("stop", 1), released.clone())?;
             }
             self.save(control, write).await?;
@@ -191,7 +244,11 @@ impl Notices {
                 self.page.told.insert(holder.key.clone(), Told { topics, ..Told::default() });
             }
         }
-        stops::set(write.db(), self.batch.opened.index, if stop.is_some() { stops::STANDING } else { stops::LIFTED });
+        stops::set(
+            write.db(),
+            self.batch.opened.index,
+            if stop.is_some() { stops::STANDING } else { stops::LIFTED },
+        );
         self.page.stop = stop;
         self.save(control, write).await
     }
@@ -204,8 +261,17 @@ impl Notices {
 
     /// Keeps the page, and an alert for as long as any customer has not answered.
     async fn save(&self, control: &Control, write: &mut Writer<'_>) -> Result<()> {
-        let (id, scheme, (all, answered)) = (&self.batch.document_id, Scheme::read(control, write.db(), control.log.now()).await?, self.tally());
-        let line = text!("Batch {id}: {count} of its {total} customers have not answered.", id = self.batch.batch_id, count = all - answered, total = all);
+        let (id, scheme, (all, answered)) = (
+            &self.batch.document_id,
+            Scheme::read(control, write.db(), control.log.now()).await?,
+            self.tally(),
+        );
+        let line = text!(
+            "Batch {id}: {count} of its {total} customers have not answered.",
+            id = self.batch.batch_id,
+            count = all - answered,
+            total = all
+        );
         let mut books = books::open(&control.log, write.db());
         for (kind, is_recall) in [("recall", true), ("hold", false)] {
             let is_open = answered < all && self.stop().is_some_and(|stop| stop.is_recall == is_recall);
@@ -218,7 +284,11 @@ impl Notices {
 }
 
 async fn due(log: &Log) -> Result<Vec<u64>> {
-    let query = sql!("SELECT batch_index FROM stops WHERE state = $1 ORDER BY batch_index DESC LIMIT $2", stops::DUE, AT_ONCE);
+    let query = sql!(
+        "SELECT batch_index FROM stops WHERE state = $1 ORDER BY batch_index DESC LIMIT $2",
+        stops::DUE,
+        AT_ONCE
+    );
     query.indexes(&mut log.db.read().await?).await
 }
 
@@ -258,7 +328,11 @@ pub async fn send_soon(control: &Control) {
 
 /// Sends those of `batch` if they are due, so that what is read next is up to date.
 pub(super) async fn catch_up_with(control: &Control, batch: &Batch) -> Result<()> {
-    let query = sql!("SELECT batch_index FROM stops WHERE batch_index = $1 AND state = $2", batch.opened.index, stops::DUE);
+    let query = sql!(
+        "SELECT batch_index FROM stops WHERE batch_index = $1 AND state = $2",
+        batch.opened.index,
+        stops::DUE
+    );
     let indexes = query.indexes(&mut control.log.db.read().await?).await?;
     send(control, &indexes).await
 }
@@ -266,13 +340,26 @@ pub(super) async fn catch_up_with(control: &Control, batch: &Batch) -> Result<()
 /// Writes again, by every way that there is, to those who have not answered. Gives how many that is.
 pub async fn remind(control: &Control, _: &Officer, id: &DocumentId) -> Result<usize> {
     let mut write = Writer::begin(&control.log).await?;
-    let (Row { batch, .. }, now, mut count) = (Row::require(write.db(), id.as_str()).await?, write.next().time, 0);
+    let (Row { batch, .. }, now, mut count) =
+        (Row::require(write.db(), id.as_str()).await?, write.next().time, 0);
     let mut notices = Notices::read(&control.log, write.db(), batch).await?;
     for holder in &notices.holders {
-        let is_due = |told: &&Told| told.answer.is_none() && told.reminded.is_none_or(|last| last.plus(BETWEEN_REMINDERS) < now);
-        let Some((stop, mut told)) = notices.stop().zip(notices.page.told.get(&holder.key).filter(is_due).cloned()) else { continue };
+        let is_due = |told: &&Told| {
+            told.answer.is_none() && told.reminded.is_none_or(|last| last.plus(BETWEEN_REMINDERS) < now)
+        };
+        let Some((stop, mut told)) =
+            notices.stop().zip(notices.page.told.get(&holder.key).filter(is_due).cloned())
+        else {
+            continue;
+        };
         let [subject, advice] = notices.warning(stop);
-        let topics = notices.post(control, &mut write, holder, ("reminder", 2), [text!("Reminder: {subject}", subject = subject), advice])?;
+        let topics = notices.post(
+            control,
+            &mut write,
+            holder,
+            ("reminder", 2),
+            [text!("Reminder: {subject}", subject = subject), advice],
+        )?;
         count += usize::from(!topics.is_empty());
         told.topics.retain(|topic| !topics.contains(topic));
         told.topics.extend(topics);

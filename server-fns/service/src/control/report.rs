@@ -54,16 +54,20 @@ impl Report {
 
 /// Adds `report` to its batch's alert. The same words on the same day count once.
 pub async fn send(control: &Control, report: &Report) -> Result<()> {
-    let [what, place] = [&report.what, &report.place].map(|text| text.replace(char::is_control, " ").trim().to_owned());
+    let [what, place] =
+        [&report.what, &report.place].map(|text| text.replace(char::is_control, " ").trim().to_owned());
     if what.is_empty() {
         return Err(Error::bad_field("what", &ReportError::EmptyReport));
     } else if what.chars().count().max(place.chars().count()) > MOST_CHARS {
         return Err(Error::bad_field("what", &ReportError::LongReport { most: MOST_CHARS }));
     }
-    let (log, batch) = (&control.log, Row::require(&mut control.log.db.read().await?, report.id.as_str()).await?.batch);
+    let (log, batch) =
+        (&control.log, Row::require(&mut control.log.db.read().await?, report.id.as_str()).await?.batch);
     let mut write = Writer::begin(log).await?;
-    let (scheme, producer) = (Scheme::read(control, write.db(), log.now()).await?, producer_of(write.db(), &batch).await?);
-    let about = [batch.batch_id.to_string(), report.serial(), place].into_iter().filter(|part| !part.is_empty());
+    let (scheme, producer) =
+        (Scheme::read(control, write.db(), log.now()).await?, producer_of(write.db(), &batch).await?);
+    let about =
+        [batch.batch_id.to_string(), report.serial(), place].into_iter().filter(|part| !part.is_empty());
     let about = Text::List(about.map(Text::Verbatim).collect());
     let line = text!("{date}, batch {about}: “{words}”", date = scheme.today(), about = about, words = what);
     let mut books = books::open(log, write.db());
@@ -75,7 +79,13 @@ pub async fn send(control: &Control, report: &Report) -> Result<()> {
 }
 
 /// Its form, with what was typed and any `problem`; or the thanks once it `is_sent`.
-pub async fn page(control: &Control, site: &Site, report: &Report, (is_sent, problem): (bool, Option<&Text>), locale: &Locale) -> Result<String> {
+pub async fn page(
+    control: &Control,
+    site: &Site,
+    report: &Report,
+    (is_sent, problem): (bool, Option<&Text>),
+    locale: &Locale,
+) -> Result<String> {
     let batch = Row::require(&mut control.log.db.read().await?, report.id.as_str()).await?.batch;
     let say = |text: Text| locale.say(&text);
     let body = html! {

@@ -40,13 +40,19 @@ impl Item {
     /// `None` if no batch has had it.
     pub async fn find(log: &Log, gtin: Gtin) -> Result<Option<Self>> {
         let mut db = log.db.read().await?;
-        let row = sql!("SELECT business, product FROM gtins WHERE gtin = $1", gtin.to_string()).optional::<(i64, String)>(&mut db).await?;
+        let row = sql!("SELECT business, product FROM gtins WHERE gtin = $1", gtin.to_string())
+            .optional::<(i64, String)>(&mut db)
+            .await?;
         let Some((business, name)) = row.filter(|(business, _)| *business > 0) else { return Ok(None) };
         let product = match ProductName::parse(&name) {
             Ok(name) => product::find(&mut db, &name).await?.map(|(_, product)| product.label().text()),
             Err(_) => None,
         };
-        Ok(Some(Self { gtin, producer: Business::numbered(&mut db, business.cast_unsigned()).await?.name, product }))
+        Ok(Some(Self {
+            gtin,
+            producer: Business::numbered(&mut db, business.cast_unsigned()).await?.name,
+            product,
+        }))
     }
 
     fn title(&self) -> Text {
@@ -78,7 +84,9 @@ impl Item {
                 button.button { (say(text!("Check the batch"))) }
             }
         };
-        let query = lot.map(|lot| form_urlencoded::Serializer::new(String::new()).append_pair("lot", lot).finish() + "&");
+        let query = lot.map(|lot| {
+            form_urlencoded::Serializer::new(String::new()).append_pair("lot", lot).finish() + "&"
+        });
         let lead = text!("Made by {name}", name = self.producer);
         plain_page::write(site, (&self.title(), &lead), &query.unwrap_or_default(), &body, locale)
     }
@@ -100,7 +108,9 @@ pub enum Resolved {
 fn read_path(path: &str) -> Option<Gtin> {
     let segments = Vec::from_iter(path.trim_end_matches('/').split('/').skip(2));
     let (gtin, rest) = segments.split_first()?;
-    let is_value = |value: &str| !value.is_empty() && is_lot(&percent_encoding::percent_decode_str(value).decode_utf8_lossy());
+    let is_value = |value: &str| {
+        !value.is_empty() && is_lot(&percent_encoding::percent_decode_str(value).decode_utf8_lossy())
+    };
     let is_pair = |pair: &[&str]| matches!(pair, ["22" | "10" | "21" | "235" | "17" | "cpv" | "lot" | "ser", value] if is_value(value));
     Gtin::parse(gtin).ok().filter(|_| rest.chunks(2).all(is_pair))
 }
@@ -125,12 +135,20 @@ impl Resolved {
     /// Each anchor, the most exact first, with the address for each type of link.
     fn anchors(&self, log: &Log) -> Vec<(String, Vec<(&'static str, String)>)> {
         let (Self::Item(item, _) | Self::Lot(item, ..)) = self else { return Vec::new() };
-        let mut anchors = vec![(log.url(&format!("/01/{}", item.gtin)), vec![("defaultLink", item.url(log)), ("pip", item.url(log))])];
+        let mut anchors = vec![(
+            log.url(&format!("/01/{}", item.gtin)),
+            vec![("defaultLink", item.url(log)), ("pip", item.url(log))],
+        )];
         if let Self::Lot(_, id, Link::Gs1 { gtin, lot, .. }, serial) = self {
             let link = Link::Gs1 { gtin: gtin.clone(), lot: lot.clone(), expiry: None };
-            for page in [link.url(&log.public_url)].into_iter().chain(serial.iter().map(|serial| link.url_with_serial(&log.public_url, serial))) {
-                let pages = ["defaultLink", "pip", "traceability", "recallStatus"].map(|name| (name, page.clone()));
-                let files = [("epcis", "epcis"), ("verificationService", "bundle")].map(|(name, route)| (name, log.url(&format!("/{route}?id={id}"))));
+            for page in [link.url(&log.public_url)]
+                .into_iter()
+                .chain(serial.iter().map(|serial| link.url_with_serial(&log.public_url, serial)))
+            {
+                let pages =
+                    ["defaultLink", "pip", "traceability", "recallStatus"].map(|name| (name, page.clone()));
+                let files = [("epcis", "epcis"), ("verificationService", "bundle")]
+                    .map(|(name, route)| (name, log.url(&format!("/{route}?id={id}"))));
                 anchors.insert(0, (page, pages.into_iter().chain(files).collect()));
             }
         }
@@ -140,10 +158,19 @@ impl Resolved {
     /// Where a link of the type `wanted` leads, or else the default one. That of an unknown lot says so.
     pub fn target(&self, log: &Log, wanted: Option<&str>) -> Option<String> {
         let prefixes = ["gs1:", VOCABULARY, "https://gs1.org/voc/", "https://www.gs1.org/voc/"];
-        let wanted = wanted.map_or(Some("defaultLink"), |wanted| prefixes.iter().find_map(|prefix| wanted.strip_prefix(prefix)))?;
-        let (_, url) = self.anchors(log).into_iter().flat_map(|(_, links)| links).find(|(name, _)| name.eq_ignore_ascii_case(wanted))?;
+        let wanted = wanted.map_or(Some("defaultLink"), |wanted| {
+            prefixes.iter().find_map(|prefix| wanted.strip_prefix(prefix))
+        })?;
+        let (_, url) = self
+            .anchors(log)
+            .into_iter()
+            .flat_map(|(_, links)| links)
+            .find(|(name, _)| name.eq_ignore_ascii_case(wanted))?;
         Some(match self {
-            Self::Item(_, Some(lot)) => format!("{url}?{}", form_urlencoded::Serializer::new(String::new()).append_pair("lot", lot).finish()),
+            Self::Item(_, Some(lot)) => format!(
+                "{url}?{}",
+                form_urlencoded::Serializer::new(String::new()).append_pair("lot", lot).finish()
+            ),
             _ => url,
         })
     }
@@ -153,12 +180,17 @@ impl Resolved {
         let (Self::Item(item, _) | Self::Lot(item, ..)) = self else { return None };
         let title = locale.say(&vec![item.title(), item.producer.to_text()].to_text());
         let entity = |(anchor, links): (String, Vec<(&str, String)>)| {
-            let mut entity = Map::from_iter([("anchor".to_owned(), anchor.into()), ("itemDescription".to_owned(), title.as_str().into())]);
+            let mut entity = Map::from_iter([
+                ("anchor".to_owned(), anchor.into()),
+                ("itemDescription".to_owned(), title.as_str().into()),
+            ]);
             for (name, href) in links {
                 let link = match name {
                     "defaultLink" => json!({"href": href, "title": title}),
                     "epcis" => json!({"href": href, "title": "EPCIS 2.0", "type": "application/ld+json"}),
-                    "verificationService" => json!({"href": href, "title": locale.say(&text!("Download the records")), "type": "application/json"}),
+                    "verificationService" => {
+                        json!({"href": href, "title": locale.say(&text!("Download the records")), "type": "application/json"})
+                    }
                     _ => json!({"href": href, "title": title, "type": "text/html"}),
                 };
                 entity.insert(format!("{VOCABULARY}{name}"), json!([link]));

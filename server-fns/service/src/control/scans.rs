@@ -72,7 +72,10 @@ impl Pending {
 /// Counts a scan of `link`, which has led to a batch.
 pub fn count(control: &Control, link: &str) {
     if link.len() <= LONGEST_LINK {
-        let Ok(count) = control.scans.counts.get_or_insert_with(link, || Ok::<_, std::convert::Infallible>(Arc::default()));
+        let Ok(count) = control
+            .scans
+            .counts
+            .get_or_insert_with(link, || Ok::<_, std::convert::Infallible>(Arc::default()));
         if (count.fetch_add(1, Ordering::Relaxed) + 1).is_multiple_of(STEP) {
             control.scans.add_due(link, STEP);
         }
@@ -81,19 +84,29 @@ pub fn count(control: &Control, link: &str) {
 
 /// The row that a scan of `link` at `url` counts in.
 async fn code_of(log: &Log, db: &mut Connection, batch: &Batch, link: &Link, url: &str) -> Result<String> {
-    let (Link::Gs1 { gtin, .. }, Some(serial)) = (link, link.serial_in(url)) else { return Ok(OF_LOT.to_owned()) };
+    let (Link::Gs1 { gtin, .. }, Some(serial)) = (link, link.serial_in(url)) else {
+        return Ok(OF_LOT.to_owned());
+    };
     if !batch.product.has_recipe() || !stops::marks(db, &batch.document_id).await?.is_numbered {
         return Ok(if is_lot(&serial) { format!("{gtin}/{serial}") } else { OF_LOT.to_owned() });
     }
     let place = Serials::of(log, &batch.document_id, gtin)?.place_of(&serial);
     let vat = books::open(log, db).vat(&batch.document_id).await.map_err(fault)?;
     // Until it is finished its page is a caution anyway. If its books are lost, the serial alone must do.
-    let packed = vat.filter(|_| batch.is_complete()).map_or(u32::MAX, |vat| PackCount::count_of(&vat.packed(), gtin));
-    Ok(if place.is_some_and(|place| place <= packed) { format!("{gtin}/{}", serial.to_uppercase()) } else { UNKNOWN.to_owned() })
+    let packed =
+        vat.filter(|_| batch.is_complete()).map_or(u32::MAX, |vat| PackCount::count_of(&vat.packed(), gtin));
+    Ok(if place.is_some_and(|place| place <= packed) {
+        format!("{gtin}/{}", serial.to_uppercase())
+    } else {
+        UNKNOWN.to_owned()
+    })
 }
 
 async fn stored(db: &mut Connection, id: &DocumentId, code: &str) -> Result<Option<u64>> {
-    Ok(sql!("SELECT scans FROM pack_scans WHERE document_id = $1 AND code = $2", id, code).indexes(db).await?.pop())
+    Ok(sql!("SELECT scans FROM pack_scans WHERE document_id = $1 AND code = $2", id, code)
+        .indexes(db)
+        .await?
+        .pop())
 }
 
 /// `unknown` or `often` for the serial in `url`, or else nothing.
@@ -147,10 +160,19 @@ async fn store_all(control: &Control, due: &HashMap<String, u64>) -> Result<()> 
     write.commit().await
 }
 
-async fn add(log: &Log, db: &mut Connection, scheme: &Scheme, (batch, code): (&Batch, &str), count: u64) -> Result<()> {
+async fn add(
+    log: &Log,
+    db: &mut Connection,
+    scheme: &Scheme,
+    (batch, code): (&Batch, &str),
+    count: u64,
+) -> Result<()> {
     let (id, lot) = (&batch.document_id, &batch.batch_id);
     let before = stored(db, id, code).await?;
-    if before.is_none() && sql!("SELECT COUNT(*) FROM pack_scans WHERE document_id = $1", id).indexes(db).await?.pop() >= Some(MOST_ROWS) {
+    if before.is_none()
+        && sql!("SELECT COUNT(*) FROM pack_scans WHERE document_id = $1", id).indexes(db).await?.pop()
+            >= Some(MOST_ROWS)
+    {
         return Ok(());
     }
     let (before, producer) = (before.unwrap_or(0), producer_of(db, batch).await?.number);
@@ -158,14 +180,31 @@ async fn add(log: &Log, db: &mut Connection, scheme: &Scheme, (batch, code): (&B
     db.upsert(2, sql!(row, id, code, before + count));
     let mut books = books::open(log, db);
     let (limit, line) = match code {
-        UNKNOWN => (STEP, text!("Batch {id} has been scanned with serial numbers that were not issued.", id = lot)),
+        UNKNOWN => {
+            (STEP, text!("Batch {id} has been scanned with serial numbers that were not issued.", id = lot))
+        }
         OF_LOT => {
             let packed = books.vat(id).await.map_err(fault)?.map(|vat| vat.packed()).unwrap_or_default();
             let packs: u64 = packed.iter().map(|size| u64::from(size.count)).sum();
             let limit = if packs == 0 { u64::MAX } else { packs + OFTEN };
-            (limit, text!("Batch {id} has been scanned more often than it has packs ({count}).", id = lot, count = packs))
+            (
+                limit,
+                text!(
+                    "Batch {id} has been scanned more often than it has packs ({count}).",
+                    id = lot,
+                    count = packs
+                ),
+            )
         }
-        pack => (OFTEN, text!("Batch {id}: the code of the pack {pack} has been scanned {count} times or more.", id = lot, pack = pack, count = OFTEN)),
+        pack => (
+            OFTEN,
+            text!(
+                "Batch {id}: the code of the pack {pack} has been scanned {count} times or more.",
+                id = lot,
+                pack = pack,
+                count = OFTEN
+            ),
+        ),
     };
     if before < limit && limit <= before + count {
         alerts::append(&mut books, &Topic::on("scans", id, producer, scheme), line).await?;

@@ -27,17 +27,22 @@ impl Serials {
 
     /// That of the pack at `place`, from 1.
     pub fn at(&self, place: u32) -> Result<String> {
-        let digits = Vec::from_iter((0..LENGTH).rev().map(|digit| (u64::from(place) >> (5 * digit) & 31) as u16));
-        let digits: Vec<u16> = self.0.encrypt(&[], &FlexibleNumeralString::from(digits)).map_err(Error::fault)?.into();
+        let digits =
+            Vec::from_iter((0..LENGTH).rev().map(|digit| (u64::from(place) >> (5 * digit) & 31) as u16));
+        let digits: Vec<u16> =
+            self.0.encrypt(&[], &FlexibleNumeralString::from(digits)).map_err(Error::fault)?.into();
         Ok(digits.into_iter().filter_map(|digit| ALPHABET.chars().nth(digit.into())).collect())
     }
 
     /// The place that `serial` stands for, in either letter case.
     pub fn place_of(&self, serial: &str) -> Option<u32> {
-        let digits: Option<Vec<u16>> = serial.chars().map(|c| Some(ALPHABET.find(c.to_ascii_uppercase())? as u16)).collect();
+        let digits: Option<Vec<u16>> =
+            serial.chars().map(|c| Some(ALPHABET.find(c.to_ascii_uppercase())? as u16)).collect();
         let digits = FlexibleNumeralString::from(digits.filter(|digits| digits.len() == LENGTH)?);
         let digits: Vec<u16> = self.0.decrypt(&[], &digits).ok()?.into();
-        u32::try_from(digits.into_iter().fold(0, |sum, digit| sum << 5 | u64::from(digit))).ok().filter(|place| *place > 0)
+        u32::try_from(digits.into_iter().fold(0, |sum, digit| sum << 5 | u64::from(digit)))
+            .ok()
+            .filter(|place| *place > 0)
     }
 }
 
@@ -53,6 +58,9 @@ mod tests {
             assert_eq!((serial.len(), own.place_of(&serial.to_lowercase())), (12, Some(place)));
             assert_eq!((other.place_of(&serial), own.place_of(&format!("{serial}0"))), (None, None));
         }
-        assert_eq!(["", "000000000001", "ÄÄÄÄÄÄ", "UUUUUUUUUUUU"].map(|serial| own.place_of(serial)), [None; 4]);
+        assert_eq!(
+            ["", "000000000001", "ÄÄÄÄÄÄ", "UUUUUUUUUUUU"].map(|serial| own.place_of(serial)),
+            [None; 4]
+        );
     }
 }

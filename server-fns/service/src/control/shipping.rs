@@ -24,12 +24,17 @@ use crate::{
 };
 
 fn sizes(batch: &Batch, vat: Option<&Vat>, dispatches: &[Dispatch]) -> Vec<Size> {
-    let (packed, sent, mut sizes) = (vat.map(Vat::packed).unwrap_or_default(), Dispatch::totals(dispatches), Vec::<Size>::new());
-    let (finish, named) = (vat.and_then(|vat| vat.finish.as_ref()), batch.gtin.iter().chain(vat.iter().flat_map(|vat| &vat.gtins)));
+    let (packed, sent, mut sizes) =
+        (vat.map(Vat::packed).unwrap_or_default(), Dispatch::totals(dispatches), Vec::<Size>::new());
+    let (finish, named) = (
+        vat.and_then(|vat| vat.finish.as_ref()),
+        batch.gtin.iter().chain(vat.iter().flat_map(|vat| &vat.gtins)),
+    );
     for gtin in named.chain(packed.iter().chain(&sent).map(|line| &line.gtin)) {
         sizes.extend(sizes.iter().all(|size| size.gtin != *gtin).then(|| Size {
             gtin: gtin.clone(),
-            grams: finish.and_then(|finish| Some(finish.packs.iter().find(|packs| packs.gtin == *gtin)?.grams)),
+            grams:
+                finish.and_then(|finish| Some(finish.packs.iter().find(|packs| packs.gtin == *gtin)?.grams)),
             packed: finish.map(|_| PackCount::count_of(&packed, gtin)),
             dispatched: PackCount::count_of(&sent, gtin),
         }));
@@ -44,8 +49,10 @@ pub async fn of(control: &Control, reader: &Reader, id: &DocumentId) -> Result<S
     require_concerned(reader, &batch)?;
     notices::catch_up_with(control, &batch).await?;
     let mut db = log.db.read().await?;
-    let (Marks { hold, is_numbered, .. }, notices) = (stops::marks(&mut db, id).await?, Notices::read(log, &mut db, batch).await?);
-    let (mut statuses, batch) = (notices.statuses(log, &mut db, reader.is_officer).await?.into_iter(), &notices.batch);
+    let (Marks { hold, is_numbered, .. }, notices) =
+        (stops::marks(&mut db, id).await?, Notices::read(log, &mut db, batch).await?);
+    let (mut statuses, batch) =
+        (notices.statuses(log, &mut db, reader.is_officer).await?.into_iter(), &notices.batch);
     let mut books = books::open(log, &mut db);
     let (vat, dispatches) = (books.vat(id).await.map_err(fault)?, books.dispatches(id).await.map_err(fault)?);
     let linked = |one: &Dispatch| (one.clone(), dispatch::link(log, batch, &one.part));
@@ -72,14 +79,39 @@ pub async fn export(control: &Control, reader: &Reader, id: &DocumentId, locale:
     let flag = |is_so| locale.say(&if is_so { text!("Yes") } else { text!("No") });
     let row = |NoticeStatus { customer, packs, notified, acknowledged_at, left, .. }| {
         let contacts = [customer.email, customer.phone, customer.gln].map(Option::unwrap_or_default);
-        let sizes = Vec::from_iter(packs.iter().map(|line| format!("{} × {}", line.count, line.gtin))).join(", ");
-        let (sent, left) = (packs.iter().map(|line| u64::from(line.count)).sum::<u64>(), left.iter().map(u32::to_string).collect());
+        let sizes =
+            Vec::from_iter(packs.iter().map(|line| format!("{} × {}", line.count, line.gtin))).join(", ");
+        let (sent, left) = (
+            packs.iter().map(|line| u64::from(line.count)).sum::<u64>(),
+            left.iter().map(u32::to_string).collect(),
+        );
         let answered = acknowledged_at.map_or(flag(false), |time| locale.time(time));
-        [batch_id.to_string(), customer.name.to_string()].into_iter().chain(contacts).chain([sizes, sent.to_string(), left, flag(notified), answered]).collect()
+        [batch_id.to_string(), customer.name.to_string()]
+            .into_iter()
+            .chain(contacts)
+            .chain([sizes, sent.to_string(), left, flag(notified), answered])
+            .collect()
     };
     let [gln, gtin] = ["GLN", "GTIN"].map(|name| Text::Verbatim(name.to_owned()));
-    let headings = [text!("Batch"), text!("Customer"), text!("Email"), text!("Phone"), gln, gtin, text!("Packs"), text!("Packs left"), text!("Told"), text!("Answered")];
-    sheet::write("Recall", headings.iter().map(|heading| locale.say(heading)).collect(), notices.into_iter().map(row), 6..8, Format::Xlsx)
+    let headings = [
+        text!("Batch"),
+        text!("Customer"),
+        text!("Email"),
+        text!("Phone"),
+        gln,
+        gtin,
+        text!("Packs"),
+        text!("Packs left"),
+        text!("Told"),
+        text!("Answered"),
+    ];
+    sheet::write(
+        "Recall",
+        headings.iter().map(|heading| locale.say(heading)).collect(),
+        notices.into_iter().map(row),
+        6..8,
+        Format::Xlsx,
+    )
 }
 
 /// The batches that are recalled or on hold, newest batch first.
@@ -90,9 +122,25 @@ pub async fn stopped(control: &Control, _: &Staff, paging: Paging) -> Result<Pag
     for index in sql!(query, stops::STANDING, paging.before, paging.rows_to_fetch()).indexes(&mut db).await? {
         for Row { batch, .. } in trace::load(&mut db, &[index]).await? {
             let notices = Notices::read(&control.log, &mut db, batch).await?;
-            let (Some(stop), (customers, answered), batch) = (notices.stop(), notices.tally(), &notices.batch) else { continue };
-            let (document_id, batch_id, producer) = (batch.document_id.clone(), batch.batch_id.clone(), batch.opened.actor.name.clone());
-            found.push((index.cast_signed(), Stopped { document_id, batch_id, producer, is_recalled: stop.is_recall, time: stop.time, customers, answered }));
+            let (Some(stop), (customers, answered), batch) =
+                (notices.stop(), notices.tally(), &notices.batch)
+            else {
+                continue;
+            };
+            let (document_id, batch_id, producer) =
+                (batch.document_id.clone(), batch.batch_id.clone(), batch.opened.actor.name.clone());
+            found.push((
+                index.cast_signed(),
+                Stopped {
+                    document_id,
+                    batch_id,
+                    producer,
+                    is_recalled: stop.is_recall,
+                    time: stop.time,
+                    customers,
+                    answered,
+                },
+            ));
         }
     }
     Ok(paging.page(found))

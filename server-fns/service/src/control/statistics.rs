@@ -48,7 +48,11 @@ impl By {
     /// By its name in a query.
     pub fn parse(name: &str) -> Result<Self, &'static str> {
         let known = [("month", Self::Month), ("district", Self::District), ("producer", Self::Producer)];
-        known.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, by)| by).ok_or("It must be month, district or producer.")
+        known
+            .into_iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, by)| by)
+            .ok_or("It must be month, district or producer.")
     }
 
     pub(super) fn heading(self) -> Text {
@@ -61,7 +65,9 @@ impl By {
 }
 
 pub(super) fn month_name(month: Period) -> Text {
-    month.days().map_or(month.key().to_text(), |(day, _)| text!("{month} {year}", month = Text::label(day.month_name()), year = day.year().to_string()))
+    month.days().map_or(month.key().to_text(), |(day, _)| {
+        text!("{month} {year}", month = Text::label(day.month_name()), year = day.year().to_string())
+    })
 }
 
 pub(super) fn district_name(district: &str) -> Text {
@@ -100,21 +106,28 @@ impl Selection {
         let mut edges = vec![first, last];
         edges.dedup();
         edges.retain(|month| month.days().is_some_and(|(start, end)| start < from || to < end));
-        for (start, end) in edges.iter().filter_map(|month| month.days()) {
+        for (start, end) in Vec::from_iter(edges.iter().filter_map(|month| month.days())) {
             let days = figures::of_days(&control.log, &mut db, start.max(from), end.min(to)).await?;
-            rows.extend(days.into_iter().map(|((day, producer), figures)| (day.month(), producer, Arc::new(figures))));
+            rows.extend(
+                days.into_iter().map(|((day, producer), figures)| (day.month(), producer, Arc::new(figures))),
+            );
         }
-        let whole = months.rows.range((first, 0)..=(last, u64::MAX)).filter(|((month, _), _)| !edges.contains(month));
+        let whole =
+            months.rows.range((first, 0)..=(last, u64::MAX)).filter(|((month, _), _)| !edges.contains(month));
         rows.extend(whole.map(|((month, producer), figures)| (*month, *producer, Arc::clone(figures))));
         let own = reader.business.as_ref().map(|business| scheme.register.numbers_of(business));
-        rows.retain(|(_, producer, figures)| !figures.is_empty() && own.as_ref().is_none_or(|own| own.contains(producer)));
+        rows.retain(|(_, producer, figures)| {
+            !figures.is_empty() && own.as_ref().is_none_or(|own| own.contains(producer))
+        });
         Ok(Self { scheme, rows })
     }
 
     /// In the order of their keys.
     pub fn groups(&self, by: By) -> Result<Vec<Group>> {
         let mut sums: BTreeMap<(Option<Period>, u64), (Period, Figures)> = BTreeMap::new();
-        for (month, producer, figures) in self.rows.iter().filter(|(_, producer, _)| by == By::Month || *producer != COUNTRY) {
+        for (month, producer, figures) in
+            self.rows.iter().filter(|(_, producer, _)| by == By::Month || *producer != COUNTRY)
+        {
             let key = if by == By::Month { (Some(*month), 0) } else { (None, *producer) };
             sums.entry(key).or_insert((*month, Figures::default())).1.add_all(figures);
         }
@@ -122,10 +135,20 @@ impl Selection {
         for ((_, producer), (month, figures)) in sums {
             let (key, label) = match by {
                 By::Month => (month.key(), month_name(month)),
-                By::District => self.scheme.business(producer).map(|it| it.detail(Field::District)).map(|it| (it.to_owned(), district_name(it)))?,
-                By::Producer => self.scheme.business(producer).map(|it| (it.id.clone(), it.name.to_text()))?,
+                By::District => self
+                    .scheme
+                    .business(producer)
+                    .map(|it| it.detail(Field::District))
+                    .map(|it| (it.to_owned(), district_name(it)))?,
+                By::Producer => {
+                    self.scheme.business(producer).map(|it| (it.id.clone(), it.name.to_text()))?
+                }
             };
-            groups.entry(key.clone()).or_insert(Group { key, label, month, figures: Figures::default() }).figures.add_all(&figures);
+            groups
+                .entry(key.clone())
+                .or_insert(Group { key, label, month, figures: Figures::default() })
+                .figures
+                .add_all(&figures);
         }
         Ok(groups.into_values().collect())
     }
@@ -141,10 +164,18 @@ impl Selection {
 
     /// A column's heading, for the measures that a table has.
     fn heading(&self, measure: &Measure) -> Option<Text> {
-        let (Measure::Received(key, _) | Measure::Bought(key) | Measure::Sold(key) | Measure::Made(key)) = measure else { return None };
+        let (Measure::Received(key, _) | Measure::Bought(key) | Measure::Sold(key) | Measure::Made(key)) =
+            measure
+        else {
+            return None;
+        };
         let (product, material) = (self.defined(key), self.defined(key).and_then(Material::of));
         let name = product.map_or(key.to_text(), |product| product.label().text());
-        let unit = material.as_ref().map(|it| &it.unit).or_else(|| Recipe::of(product?)?.unit(product?)).map_or("", |unit| unit.as_str());
+        let unit = material
+            .as_ref()
+            .map(|it| &it.unit)
+            .or_else(|| Recipe::of(product?)?.unit(product?))
+            .map_or("", |unit| unit.as_str());
         Some(match measure {
             Measure::Received(_, kind) => {
                 let kind = material.as_ref().map_or(kind.to_text(), |material| kind_name(material, kind));
@@ -167,8 +198,13 @@ pub struct Query {
     pub by: By,
 }
 
-async fn select(control: &Control, reader: &Reader, Query { from, to, by }: &Query) -> Result<(Vec<Group>, Selection)> {
-    let selection = Selection::read(control, reader, (from.unwrap_or(ALWAYS.0), to.unwrap_or(ALWAYS.1))).await?;
+async fn select(
+    control: &Control,
+    reader: &Reader,
+    Query { from, to, by }: &Query,
+) -> Result<(Vec<Group>, Selection)> {
+    let selection =
+        Selection::read(control, reader, (from.unwrap_or(ALWAYS.0), to.unwrap_or(ALWAYS.1))).await?;
     let mut groups = selection.groups(*by)?;
     groups.retain(|group| group.figures.iter().any(|(measure, _)| selection.heading(measure).is_some()));
     Ok((groups, selection))
@@ -182,7 +218,9 @@ pub async fn rows(control: &Control, reader: &Reader, query: &Query) -> Result<V
         let [mut made, mut bought, mut sold]: [BTreeMap<String, Value>; 3] = Default::default();
         for (measure, amount) in figures.iter() {
             match measure {
-                Measure::Received(key, kind) => received.entry(selection.name(key)).or_default().insert(kind, amount.to_json()),
+                Measure::Received(key, kind) => {
+                    received.entry(selection.name(key)).or_default().insert(kind, amount.to_json())
+                }
                 Measure::Made(key) => made.insert(selection.name(key), amount.to_json()),
                 Measure::Bought(key) => bought.insert(selection.name(key), amount.to_json()),
                 Measure::Sold(key) => sold.insert(selection.name(key), amount.to_json()),
@@ -198,7 +236,8 @@ pub async fn rows(control: &Control, reader: &Reader, query: &Query) -> Result<V
 pub async fn export(control: &Control, reader: &Reader, query: &Query, locale: &Locale) -> Result<Vec<u8>> {
     let (groups, selection) = select(control, reader, query).await?;
     let measures = groups.iter().flat_map(|group| group.figures.iter());
-    let columns: BTreeMap<&Measure, Text> = measures.filter_map(|(measure, _)| Some((measure, selection.heading(measure)?))).collect();
+    let columns: BTreeMap<&Measure, Text> =
+        measures.filter_map(|(measure, _)| Some((measure, selection.heading(measure)?))).collect();
     let first = [query.by.heading(), text!("Name")];
     let headings = first.iter().chain(columns.values()).map(|heading| locale.say(heading)).collect();
     let row = |Group { key, label, figures, .. }: &Group| {

@@ -35,12 +35,15 @@ pub(super) struct Compared(AtomicU64);
 
 /// In per cent.
 pub(super) fn yield_of(figures: &Figures, product: &str) -> Option<Amount> {
-    figures.of(&Measure::Made(product.to_owned())).scaled(Amount::HUNDRED, figures.of(&Measure::Most(product.to_owned())))
+    figures
+        .of(&Measure::Made(product.to_owned()))
+        .scaled(Amount::HUNDRED, figures.of(&Measure::Most(product.to_owned())))
 }
 
 pub(super) fn median(mut yields: Vec<Amount>) -> Option<Amount> {
     yields.sort_unstable();
-    let [low, high] = [yields.len().checked_sub(1)? / 2, yields.len() / 2].map(|place| yields.get(place).copied());
+    let [low, high] =
+        [yields.len().checked_sub(1)? / 2, yields.len() / 2].map(|place| yields.get(place).copied());
     Some(Amount::from_millionths((low? + high?).millionths() / 2)).filter(|_| yields.len() >= LEAST_PRODUCERS)
 }
 
@@ -53,7 +56,9 @@ fn odd_in(months: &Months, scheme: &Scheme, month: Period) -> BTreeMap<u64, Vec<
     let mut odd: BTreeMap<u64, Vec<Text>> = BTreeMap::new();
     for product in scheme.products.0.iter().filter(|product| product.has_recipe()) {
         let rows = months.rows.range((month, 0)..=(month, u64::MAX));
-        let yields = Vec::from_iter(rows.filter_map(|((_, producer), figures)| Some((*producer, yield_of(figures, &product.name().key())?))));
+        let yields = Vec::from_iter(rows.filter_map(|((_, producer), figures)| {
+            Some((*producer, yield_of(figures, &product.name().key())?))
+        }));
         let Some(usual) = median(yields.iter().map(|(_, own)| *own).collect()) else { continue };
         for (producer, own) in yields.into_iter().filter(|(_, own)| is_odd(*own, usual)) {
             odd.entry(producer).or_default().push(text!(
@@ -82,8 +87,18 @@ pub(super) async fn compare(control: &Control) -> Result<()> {
         drop(db);
         let mut write = Writer::begin(log).await?;
         let mut books = books::open(log, write.db());
-        for business in books::page::<BTreeMap<u64, Vec<Text>>>(&mut books, &key).await?.into_keys().chain(odd.keys().copied()) {
-            let topic = Topic { kind: "yield", about: format!("{business} {}", month.key()), document: None, business, scheme: &scheme };
+        for business in books::page::<BTreeMap<u64, Vec<Text>>>(&mut books, &key)
+            .await?
+            .into_keys()
+            .chain(odd.keys().copied())
+        {
+            let topic = Topic {
+                kind: "yield",
+                about: format!("{business} {}", month.key()),
+                document: None,
+                business,
+                scheme: &scheme,
+            };
             alerts::set(&mut books, &topic, odd.get(&business).cloned().unwrap_or_default()).await?;
         }
         books::put(&mut books, key, &odd)?;

@@ -7,8 +7,9 @@ use sealmark_store::{
 };
 use sealmark_verifier::person::Role;
 
-use super::{account::AccountRole, 
+use super::{
     Member,
+    account::AccountRole,
     account::{Account, Accounts},
 };
 use crate::token::{self, Token};

@@ -19,7 +19,7 @@ use sealmark_store::{
 };
 use sealmark_verifier::{errors, person::Role};
 
-use super::{account::AccountRole, Member, Principal, account::Account, principal::Who};
+use super::{Member, Principal, account::Account, account::AccountRole, principal::Who};
 
 errors! {
     enum AccessError {

@@ -3,7 +3,11 @@
 //! An alert is of one kind, about one thing. It closes by itself when nothing is wrong any more, and opens again on anything new.
 
 use sealmark_client::supply::{AlertClosing, AlertView};
-use sealmark_store::{Error, ErrorKind, Result, db::{Connection, sql}, log::Writer};
+use sealmark_store::{
+    Error, ErrorKind, Result,
+    db::{Connection, sql},
+    log::Writer,
+};
 use sealmark_verifier::{
     batch::{Batch, DocumentId},
     digest::Digest,
@@ -30,7 +34,20 @@ errors! {
 }
 
 /// The kinds, least grave first.
-const KINDS: [&str; 12] = ["rise", "doubt", "returned", "scans", "report", "dispute", "shortfall", "yield", "hold", "batch", "inspection", "recall"];
+const KINDS: [&str; 12] = [
+    "rise",
+    "doubt",
+    "returned",
+    "scans",
+    "report",
+    "dispute",
+    "shortfall",
+    "yield",
+    "hold",
+    "batch",
+    "inspection",
+    "recall",
+];
 /// The open alerts of each kind have this many numbers to themselves, and the closed ones those below.
 const BAND: u64 = 1 << 40;
 /// Strangers can add lines, so an alert has room for only so many.
@@ -83,7 +100,8 @@ async fn follow(books: &mut Books<'_>, id: &DocumentId, mut now: Alert) -> Resul
 }
 
 async fn next_number(db: &mut Connection, band: u64) -> Result<u64> {
-    let query = sql!("SELECT COALESCE(MAX(number), 0) FROM supply_alerts WHERE number < $1", (band + 1) * BAND);
+    let query =
+        sql!("SELECT COALESCE(MAX(number), 0) FROM supply_alerts WHERE number < $1", (band + 1) * BAND);
     Ok(query.indexes(db).await?.pop().unwrap_or_default().max(band * BAND) + 1)
 }
 
@@ -94,7 +112,15 @@ async fn shut(books: &mut Books<'_>, id: &DocumentId) -> Result<()> {
 }
 
 fn alert(kind: &str, business: u64, lines: Vec<Text>, scheme: &Scheme) -> Alert {
-    Alert { document: None, kind: kind.to_owned(), business, lines, time: scheme.now, note: None, is_held: false }
+    Alert {
+        document: None,
+        kind: kind.to_owned(),
+        business,
+        lines,
+        time: scheme.now,
+        note: None,
+        is_held: false,
+    }
 }
 
 /// `is_corrected` says that its carrier has just signed it anew.
@@ -184,7 +210,9 @@ impl<'a> Topic<'a> {
 pub(crate) async fn set(books: &mut Books<'_>, topic: &Topic<'_>, lines: Vec<Text>) -> Result<()> {
     let id = id_of(topic.kind, &topic.about)?;
     match books::page::<Option<Alert>>(books, &key(&id)).await? {
-        Some(before) if !before.lines.is_empty() && !lines.is_empty() => books::put(books, key(&id), &Alert { lines, ..before }),
+        Some(before) if !before.lines.is_empty() && !lines.is_empty() => {
+            books::put(books, key(&id), &Alert { lines, ..before })
+        }
         _ => follow(books, &id, topic.with(lines)).await,
     }
 }
@@ -193,7 +221,8 @@ pub(crate) async fn set(books: &mut Books<'_>, topic: &Topic<'_>, lines: Vec<Tex
 pub(crate) async fn append(books: &mut Books<'_>, topic: &Topic<'_>, line: Text) -> Result<bool> {
     let id = id_of(topic.kind, &topic.about)?;
     let before = books::page::<Option<Alert>>(books, &key(&id)).await?;
-    let mut lines = before.filter(|before| before.note.is_none()).map(|before| before.lines).unwrap_or_default();
+    let mut lines =
+        before.filter(|before| before.note.is_none()).map(|before| before.lines).unwrap_or_default();
     if lines.contains(&line) || lines.len() == MOST_LINES {
         return Ok(lines.contains(&line));
     }
@@ -265,18 +294,25 @@ pub async fn list(supply: &Supply, _: &Staff, is_open: bool, paging: Paging) -> 
             (business.id.clone(), business.name.clone(), if is_open { "open" } else { "closed" }.to_owned());
         views.push((
             number,
-            AlertView { document_id: document.unwrap_or(document_id.clone()), id: document_id, kind, business_id, name, detail, lines, status, note, time },
+            AlertView {
+                document_id: document.unwrap_or(document_id.clone()),
+                id: document_id,
+                kind,
+                business_id,
+                name,
+                detail,
+                lines,
+                status,
+                note,
+                time,
+            },
         ));
     }
     Ok(paging.page(views))
 }
 
 /// Closes an alert with a note. What is doubtful stays so.
-pub async fn close(
-    supply: &Supply,
-    staff: &Officer,
-    AlertClosing { id, note }: AlertClosing,
-) -> Result<()> {
+pub async fn close(supply: &Supply, staff: &Officer, AlertClosing { id, note }: AlertClosing) -> Result<()> {
     if note.trim().is_empty() {
         return Err(Error::bad_field("note", &SupplyRefusal::MissingReason));
     }

@@ -14,7 +14,8 @@ use sealmark_verifier::{
 };
 
 use super::{alerts, register::Scheme};
-use crate::{books::figures::Rows, 
+use crate::{
+    books::figures::Rows,
     books::{self, Books, fault},
     business::{Business, Field},
 };

@@ -22,7 +22,9 @@ type Line = (Period, u64, Measure, i64);
 async fn replace(books: &mut Books<'_>, changes: &mut Rows, id: &DocumentId, lines: Vec<Line>) -> Result<()> {
     let key = format!("Counted {id}");
     let before: Vec<Line> = books::page(books, &key).await?;
-    for (sign, (day, producer, measure, amount)) in before.iter().map(|line| (-1, line)).chain(lines.iter().map(|line| (1, line))) {
+    for (sign, (day, producer, measure, amount)) in
+        before.iter().map(|line| (-1, line)).chain(lines.iter().map(|line| (1, line)))
+    {
         for period in [*day, day.month()] {
             changes.entry((period, *producer)).or_default().add(measure, sign * amount);
         }
@@ -31,9 +33,17 @@ async fn replace(books: &mut Books<'_>, changes: &mut Rows, id: &DocumentId, lin
 }
 
 /// A round counts on the day of its collection. A sale is apart, so that the country's goods count once.
-pub(super) async fn round(books: &mut Books<'_>, scheme: &Scheme, changes: &mut Rows, round: &Round) -> Result<()> {
+pub(super) async fn round(
+    books: &mut Books<'_>,
+    scheme: &Scheme,
+    changes: &mut Rows,
+    round: &Round,
+) -> Result<()> {
     let (material, mut lines, received) = (round.material.key(), Vec::<Line>::new(), round.received());
-    let mut add = |producer, measure, amount: Amount| match lines.iter_mut().find(|line| (line.1, &line.2) == (producer, &measure)) {
+    let mut add = |producer, measure, amount: Amount| match lines
+        .iter_mut()
+        .find(|line| (line.1, &line.2) == (producer, &measure))
+    {
         Some(line) => line.3 += amount.millionths(),
         None => lines.push((Period::day(round.date), producer, measure, amount.millionths())),
     };
@@ -55,19 +65,30 @@ pub(super) async fn round(books: &mut Books<'_>, scheme: &Scheme, changes: &mut 
 }
 
 /// A batch counts on its production date, once it is finished.
-pub(super) async fn batch(books: &mut Books<'_>, changes: &mut Rows, id: &DocumentId, findings: &Findings) -> Result<()> {
+pub(super) async fn batch(
+    books: &mut Books<'_>,
+    changes: &mut Rows,
+    id: &DocumentId,
+    findings: &Findings,
+) -> Result<()> {
     let Findings { vat, goods, .. } = findings;
     let (Some(finish), product) = (&vat.finish, vat.product.key()) else { return Ok(()) };
     let most = finish.recipe.yield_of(goods.iter().map(|(material, goods)| (material, &goods.mix)));
-    let mut amounts = vec![(Measure::Made(product.clone()), finish.weight), (Measure::Most(product.clone()), most)];
+    let mut amounts =
+        vec![(Measure::Made(product.clone()), finish.weight), (Measure::Most(product.clone()), most)];
     for (material, goods) in goods {
         let total = goods.mix.total();
         amounts.push((Measure::Drawn(product.clone(), material.key()), total));
         if let Some((ingredient, _, limit)) = finish.limit(material) {
             amounts.push((Measure::Limited(product.clone(), material.key()), ingredient.counted(&goods.mix)));
-            amounts.push((Measure::Allowed(product.clone(), material.key()), total.scaled(limit, Amount::HUNDRED).unwrap_or_default()));
+            amounts.push((
+                Measure::Allowed(product.clone(), material.key()),
+                total.scaled(limit, Amount::HUNDRED).unwrap_or_default(),
+            ));
         }
     }
-    let line = |(measure, amount): (Measure, Amount)| (Period::day(finish.made_on), vat.owner, measure, amount.millionths());
+    let line = |(measure, amount): (Measure, Amount)| {
+        (Period::day(finish.made_on), vat.owner, measure, amount.millionths())
+    };
     replace(books, changes, id, amounts.into_iter().map(line).collect()).await
 }

@@ -20,8 +20,14 @@ use crate::{
 };
 
 /// The codes of the refusals that a statement gets if it has been made before.
-const REPEATS: [&str; 6] =
-    ["RecordedOtherwise", "ReceivedAlready", "NothingToCorrect", "BatchIdInUse", "AlreadyDone", "DispatchedAlready"];
+const REPEATS: [&str; 6] = [
+    "RecordedOtherwise",
+    "ReceivedAlready",
+    "NothingToCorrect",
+    "BatchIdInUse",
+    "AlreadyDone",
+    "DispatchedAlready",
+];
 
 /// An entry that has just been logged, in a transaction that is still open.
 pub(crate) struct Entry {

@@ -51,7 +51,11 @@ pub struct Reader {
 impl Reader {
     /// The business whose wallet has signed `request`.
     pub async fn wallet(supply: &Supply, request: &str) -> Result<Self> {
-        Ok(Self { business: Some(register::asking(&supply.log, request).await?), is_staff: false, is_officer: false })
+        Ok(Self {
+            business: Some(register::asking(&supply.log, request).await?),
+            is_staff: false,
+            is_officer: false,
+        })
     }
 
     /// Staff, who may look at the records of the business `id`.
@@ -65,7 +69,8 @@ impl Reader {
 
     /// Whether it is the business that made `batch`.
     pub(crate) fn has_made(&self, batch: &Batch) -> bool {
-        !self.is_staff && self.business.as_ref().is_some_and(|business| business.addresses.contains(batch.producer()))
+        !self.is_staff
+            && self.business.as_ref().is_some_and(|business| business.addresses.contains(batch.producer()))
     }
 
     pub(crate) fn business(&self) -> Result<&Business> {

@@ -37,41 +37,68 @@ fn counts(month: &Month) -> [i64; 2] {
     [!month.is_empty(), month.values().any(|(_, confirmed)| *confirmed > 0)].map(i64::from)
 }
 
-pub(super) async fn follow(books: &mut Books<'_>, scheme: &Scheme, changes: &mut Rows, round: &Round) -> Result<()> {
+pub(super) async fn follow(
+    books: &mut Books<'_>,
+    scheme: &Scheme,
+    changes: &mut Rows,
+    round: &Round,
+) -> Result<()> {
     let (day, own) = (Period::day(round.date), format!("Suppliers {}", round.id));
     let lines = Vec::from_iter(round.pickups.iter().map(|pickup| {
-        (pickup.supplier, day, (pickup.line.quantity.millionths(), i64::from(pickup.reply == Some(Reply::Confirmed))))
+        (
+            pickup.supplier,
+            day,
+            (pickup.line.quantity.millionths(), i64::from(pickup.reply == Some(Reply::Confirmed))),
+        )
     }));
     let before: Vec<Line> = books::page(books, &own).await?;
     if before == lines {
         return Ok(());
     }
-    let months = |&(supplier, day, _): &Line| [day, day.plus_months(-1)].map(|month| key(round, supplier, month));
+    let months =
+        |&(supplier, day, _): &Line| [day, day.plus_months(-1)].map(|month| key(round, supplier, month));
     books.fetch(lines.iter().flat_map(months).collect()).await.map_err(fault)?;
-    for (sign, (supplier, day, (quantity, confirmed))) in before.iter().map(|line| (-1, *line)).chain(lines.iter().map(|line| (1, *line))) {
+    for (sign, (supplier, day, (quantity, confirmed))) in
+        Vec::from_iter(before.iter().map(|line| (-1, *line)).chain(lines.iter().map(|line| (1, *line))))
+    {
         let mut month: Month = books::page(books, &key(round, supplier, day)).await?;
         let (counted, sums) = (counts(&month), month.entry(day).or_default());
         *sums = (sums.0.saturating_add(sign * quantity), sums.1 + sign * confirmed);
         month.retain(|_, (quantity, _)| *quantity > 0);
         let measures = [Measure::Farms, Measure::Confirming].map(|measure| measure(round.material.key()));
         for (measure, (now, then)) in measures.iter().zip(counts(&month).into_iter().zip(counted)) {
-            changes.entry((day.month(), COUNTRY)).or_default().add(measure, Amount::whole(now - then).millionths());
+            changes
+                .entry((day.month(), COUNTRY))
+                .or_default()
+                .add(measure, Amount::whole(now - then).millionths());
         }
         books::put(books, key(round, supplier, day), &month)?;
     }
     books::put(books, own, &lines)?;
-    let amounts = |lines: &[Line]| Vec::from_iter(lines.iter().map(|(supplier, day, (quantity, _))| (*supplier, *day, *quantity)));
+    let amounts = |lines: &[Line]| {
+        Vec::from_iter(lines.iter().map(|(supplier, day, (quantity, _))| (*supplier, *day, *quantity)))
+    };
     match scheme.material(&round.material) {
-        Some((_, material)) if amounts(&before) != amounts(&lines) => alert_rises(books, scheme, round, &material).await,
+        Some((_, material)) if amounts(&before) != amounts(&lines) => {
+            alert_rises(books, scheme, round, &material).await
+        }
         _ => Ok(()),
     }
 }
 
 /// A harvest is not steady, and a doubtful pickup has its own alert.
-async fn alert_rises(books: &mut Books<'_>, scheme: &Scheme, round: &Round, material: &Material) -> Result<()> {
-    let is_daily = material.kinds.iter().any(|kind| kind.ceiling.is_some_and(|ceiling| ceiling.per == CeilingPeriod::Day));
+async fn alert_rises(
+    books: &mut Books<'_>,
+    scheme: &Scheme,
+    round: &Round,
+    material: &Material,
+) -> Result<()> {
+    let is_daily = material
+        .kinds
+        .iter()
+        .any(|kind| kind.ceiling.is_some_and(|ceiling| ceiling.per == CeilingPeriod::Day));
     let (day, mut rises) = (Period::day(round.date), Vec::<(u64, Text)>::new());
-    for supplier in round.named.iter().copied().filter(|_| is_daily) {
+    for supplier in Vec::from_iter(round.named.iter().copied().filter(|_| is_daily)) {
         let mut own = round.pickups.iter().filter(|pickup| pickup.supplier == supplier).peekable();
         if own.peek().is_none() || own.any(|pickup| pickup.doubt().is_some()) {
             continue;
@@ -80,10 +107,21 @@ async fn alert_rises(books: &mut Books<'_>, scheme: &Scheme, round: &Round, mate
         days.extend(books::page::<Month>(books, &key(round, supplier, day.plus_months(-1))).await?);
         let amount = |(_, (quantity, _)): (&Period, &(i64, i64))| Amount::from_millionths(*quantity);
         let earlier = Vec::from_iter(days.range(..day).rev().take(DAYS_COMPARED).map(amount));
-        let (Some(now), Some(best)) = (days.get_key_value(&day).map(amount), earlier.iter().max()) else { continue };
+        let (Some(now), Some(best)) = (days.get_key_value(&day).map(amount), earlier.iter().max()) else {
+            continue;
+        };
         if earlier.len() >= LEAST_DAYS && best.scaled(RISE, Amount::HUNDRED).is_some_and(|most| now > most) {
             let name = &scheme.business(supplier)?.name;
-            rises.push((supplier, text!("{name}, {date}: {amount}, where it has lately given at most {usual} in a day.", name = name, date = round.date, amount = material.say(now), usual = material.say(*best))));
+            rises.push((
+                supplier,
+                text!(
+                    "{name}, {date}: {amount}, where it has lately given at most {usual} in a day.",
+                    name = name,
+                    date = round.date,
+                    amount = material.say(now),
+                    usual = material.say(*best)
+                ),
+            ));
         }
     }
     let business = if let [(supplier, _)] = rises.as_slice() { *supplier } else { round.from };

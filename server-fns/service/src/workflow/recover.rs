@@ -13,7 +13,8 @@ use sealmark_store::{
     },
     record::{self, Table},
 };
-use sealmark_verifier::{batch::marks, 
+use sealmark_verifier::{
+    batch::marks,
     batch::pack_gtins,
     licence::VerifiedLicence,
     log::{Content, Doubt},
@@ -21,7 +22,8 @@ use sealmark_verifier::{batch::marks,
     supply::Deed,
 };
 
-use crate::{batch::stops, 
+use crate::{
+    batch::stops,
     batch::{BatchTable, links},
     licence, product,
     supply::DeedTable,

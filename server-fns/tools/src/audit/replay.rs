@@ -124,7 +124,10 @@ impl Replay {
             let licence = &basis.licence_in(&presentation)?.licence;
             if deed.act == Act::Dispatch {
                 let DispatchStatement { document_id } = json::read(&entry.statement)?;
-                let batch = self.batch(state, document_id.as_str()).await?.filter(|batch| licence.acts_for(batch.producer()));
+                let batch = self
+                    .batch(state, document_id.as_str())
+                    .await?
+                    .filter(|batch| licence.acts_for(batch.producer()));
                 let batch = batch.context("it dispatches a batch that is not its signer's")?;
                 return self.enter(state, (at, &entry.statement, Subject::Dispatch(&deed, &batch))).await;
             }

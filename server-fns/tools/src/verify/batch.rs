@@ -35,7 +35,8 @@ fn expired(checked: &Checked<Batch>) -> Option<Date> {
 }
 
 fn as_json(checked: &Checked<Batch>) -> Value {
-    let (batch, marks) = (&checked.record, |batch: &Batch| Marks::of(batch.document_id.as_str(), &checked.annexes));
+    let (batch, marks) =
+        (&checked.record, |batch: &Batch| Marks::of(batch.document_id.as_str(), &checked.annexes));
     let events = batch.events().into_iter().map(|(task, event)| {
         json!({
             "type": task.definition.name,

@@ -143,12 +143,15 @@ impl fmt::Display for Candidate {
 }
 
 fn check(flags: &Flags) -> Result<Report, Stop> {
-    let (bytes, wanted, is_unknown_pack) = read(&flags.source).map_err(|cause| Stop::Unreadable(format!("{cause:#}")))?;
+    let (bytes, wanted, is_unknown_pack) =
+        read(&flags.source).map_err(|cause| Stop::Unreadable(format!("{cause:#}")))?;
     let file = flags.file.clone().map(Candidate);
     if let Some(link) = wanted {
         let mut checked = link.check(&bytes, &flags.trust)?;
         let unknown = "The server says that it did not issue this pack's serial number.";
-        checked.cautions.extend(is_unknown_pack.then(|| sealmark_verifier::text::Text::Verbatim(unknown.to_owned())));
+        checked
+            .cautions
+            .extend(is_unknown_pack.then(|| sealmark_verifier::text::Text::Verbatim(unknown.to_owned())));
         return batch::report(&checked, file.as_ref());
     }
     if bytes.trim_ascii_start().starts_with(b"<") {
@@ -200,7 +203,10 @@ fn read(source: &str) -> anyhow::Result<(Vec<u8>, Option<Link>, bool)> {
     let fetch = || {
         let response = outgoing::agent(TIMEOUT, REDIRECTS).get(url.as_str()).call()?;
         ensure!(response.status().is_success(), "the server answered {}", response.status());
-        let is_unknown = response.headers().get(sealmark_client::control::PACK_HEADER).is_some_and(|note| note == "unknown");
+        let is_unknown = response
+            .headers()
+            .get(sealmark_client::control::PACK_HEADER)
+            .is_some_and(|note| note == "unknown");
         Ok((read_within_limit(response.into_body().into_reader())?, is_unknown))
     };
     let (bytes, is_unknown) = fetch().with_context(|| format!("cannot fetch {url}"))?;

@@ -36,7 +36,10 @@ impl Dispatch {
 
 /// Refuses `part` if `earlier` has it already.
 fn require_new(part: &DispatchPart, earlier: &[Dispatch]) -> std::result::Result<(), SupplyRefusal> {
-    let is_like = |other: &&DispatchPart| (other.date, &other.reference) == (part.date, &part.reference) && other.customer.key() == part.customer.key();
+    let is_like = |other: &&DispatchPart| {
+        (other.date, &other.reference) == (part.date, &part.reference)
+            && other.customer.key() == part.customer.key()
+    };
     for other in earlier.iter().map(|dispatch| &dispatch.part).filter(is_like) {
         if other.packs == part.packs && !part.packs.is_empty() {
             return Err(SupplyRefusal::DispatchedAlready);
@@ -54,7 +57,12 @@ impl<S: Shelf> Books<S> {
     }
 
     /// Takes in the dispatch `id` of `batch`, which is the signer's own.
-    pub async fn enter_dispatch(&mut self, id: &DocumentId, batch: &Batch, entered: &Entered<'_>) -> Result<(), S> {
+    pub async fn enter_dispatch(
+        &mut self,
+        id: &DocumentId,
+        batch: &Batch,
+        entered: &Entered<'_>,
+    ) -> Result<(), S> {
         let (part, today) = (json::read::<DispatchPart>(entered.part)?, entered.register.today);
         let mut all = self.dispatches(&batch.document_id).await?;
         let before = Dispatch::totals(&all);
@@ -65,7 +73,9 @@ impl<S: Shelf> Books<S> {
         }
         if let Some(replaced) = &part.replaces {
             require_reason(&part.reason)?;
-            all.remove(all.iter().position(|old| old.id == *replaced).ok_or(SupplyRefusal::NothingToCorrect)?);
+            all.remove(
+                all.iter().position(|old| old.id == *replaced).ok_or(SupplyRefusal::NothingToCorrect)?,
+            );
             self.touched.batches.insert(batch.document_id.to_string());
         }
         if part.replaces.is_none() || !part.packs.is_empty() {

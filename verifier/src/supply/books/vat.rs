@@ -74,13 +74,19 @@ impl Vat {
     /// How many packs of each size it was finished with.
     pub fn packed(&self) -> Vec<PackCount> {
         let sizes = self.finish.iter().flat_map(|finish| &finish.packs);
-        PackCount::totals(&Vec::from_iter(sizes.map(|size| PackCount { gtin: size.gtin.clone(), count: size.count })))
+        PackCount::totals(&Vec::from_iter(
+            sizes.map(|size| PackCount { gtin: size.gtin.clone(), count: size.count }),
+        ))
     }
 
     pub(super) fn over_dispatched(&self, dispatched: &[PackCount]) -> Option<SupplyRefusal> {
         dispatched.iter().find_map(|PackCount { gtin, count }| {
             let packed = PackCount::count_of(&self.packed(), gtin);
-            (*count > packed).then(|| SupplyRefusal::OverDispatched { gtin: gtin.to_string(), count: *count, packed })
+            (*count > packed).then(|| SupplyRefusal::OverDispatched {
+                gtin: gtin.to_string(),
+                count: *count,
+                packed,
+            })
         })
     }
 }

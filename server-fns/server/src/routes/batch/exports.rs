@@ -8,9 +8,19 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use sealmark_client::Site;
-use sealmark_service::{batch::{Batches, code::{self, Printable}, document}, control::{self, Control}};
+use sealmark_service::{
+    batch::{
+        Batches,
+        code::{self, Printable},
+        document,
+    },
+    control::{self, Control},
+};
 use sealmark_store::log::Log;
-use sealmark_verifier::{batch::{DocumentId, Gtin}, time::Date};
+use sealmark_verifier::{
+    batch::{DocumentId, Gtin},
+    time::Date,
+};
 use utoipa_axum::routes;
 
 use super::id_in;
@@ -71,14 +81,26 @@ async fn png(State(log): State<Arc<Log>>, params: Params) -> Result<Response> {
 
 /// Gives an A4 sheet of labels to print.
 #[utoipa::path(get, path = "/labels", params(Size, ("lang" = Option<String>, Query)), responses((status = OK, content_type = "text/html")))]
-async fn labels(State(log): State<Arc<Log>>, State(site): State<Arc<Site>>, PreferredLocale(locale): PreferredLocale, params: Params) -> Result<Response> {
+async fn labels(
+    State(log): State<Arc<Log>>,
+    State(site): State<Arc<Site>>,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+) -> Result<Response> {
     let Printable { batch, gtin, expiry } = printable(&log, &params).await?;
-    Ok(consumer_page(StatusCode::OK, sealmark_page::labels_of(&page_site(&site), &batch, (gtin.as_ref(), expiry), &locale)))
+    Ok(consumer_page(
+        StatusCode::OK,
+        sealmark_page::labels_of(&page_site(&site), &batch, (gtin.as_ref(), expiry), &locale),
+    ))
 }
 
 /// Exports a batch as EPCIS 2.0. With the token of its producer or of staff, that has its quantities and its dispatches.
 #[utoipa::path(get, path = "/epcis", params(("id" = String, Query)), responses((status = OK, body = Object, content_type = "application/ld+json")), security((), ("bearer" = [])))]
-async fn epcis(State(control): State<Arc<Control>>, asking: Result<Option<Asking>>, params: Params) -> Result<Response> {
+async fn epcis(
+    State(control): State<Arc<Control>>,
+    asking: Result<Option<Asking>>,
+    params: Params,
+) -> Result<Response> {
     // It has always been public, whatever token a program sends along.
     let reader = asking.ok().flatten().map(|Asking(reader)| reader);
     let (number, document) = control::epcis::of_batch(&control, reader.as_ref(), &id_in(&params)?).await?;

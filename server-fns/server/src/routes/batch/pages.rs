@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::routes::control::resolver;
 use axum::{
     extract::{Extension, State},
     http::{StatusCode, Uri},
@@ -10,12 +11,11 @@ use axum::{
 };
 use sealmark_client::{Site, batch::BatchView, control::PACK_HEADER};
 use sealmark_page::PackNote;
-use sealmark_service::control::scans;
-use crate::routes::control::resolver;
 use sealmark_service::batch::{
     Batches, document as batch, links,
     scan::{Scanned, scan},
 };
+use sealmark_service::control::scans;
 use sealmark_store::log::Head;
 use sealmark_verifier::{
     batch::{DocumentId, Link},
@@ -74,9 +74,15 @@ async fn linked(
         (Some(_), found) => {
             let (link, id) = found.ok_or_else(batch::unknown)?;
             let note = scans::note(&batches.log, &id, &link, &url).await?;
-            Ok((AppendHeaders((!note.is_empty()).then_some((PACK_HEADER, note))), bundle_of(&batches, &id).await?).into_response())
+            Ok((
+                AppendHeaders((!note.is_empty()).then_some((PACK_HEADER, note))),
+                bundle_of(&batches, &id).await?,
+            )
+                .into_response())
         }
-        (None, None) if resolver::is_gs1(uri.path()) => resolver::walk_up(&batches.log, &site, &uri, &locale).await,
+        (None, None) if resolver::is_gs1(uri.path()) => {
+            resolver::walk_up(&batches.log, &site, &uri, &locale).await
+        }
         (None, found) => page(&batches, head, &site, &url, found, &locale).await,
     }
 }
@@ -93,7 +99,8 @@ async fn page(
     let site = page_site(site);
     let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found_at(&site, url, locale));
     let Some((link, id)) = found else { return Ok(not_found()) };
-    let (mut scanned, mut note) = (scan(batches, head.map(|Extension(head)| head), &link, &id).await?, PackNote::Nothing);
+    let (mut scanned, mut note) =
+        (scan(batches, head.map(|Extension(head)| head), &link, &id).await?, PackNote::Nothing);
     if let Scanned::Checked(checked) = &mut scanned {
         note = PackNote::parse(scans::note(&batches.log, &id, &link, url).await?);
         checked.cautions.extend(note.caution());

@@ -2,12 +2,7 @@
 
 use std::sync::Arc;
 
-use axum::{
-    body::Body,
-    extract::State,
-    http::{HeaderMap, header},
-    response::{IntoResponse, Response},
-};
+use axum::{body::Body, extract::State, http::HeaderMap, response::Response};
 use sealmark_client::{
     batch::{Logged, MAX_ATTACHMENT_BYTES, Opened, Updated},
     statement::TOKEN,
@@ -29,7 +24,7 @@ use utoipa_axum::routes;
 
 use crate::{
     routes::Routes,
-    web::{headers::sandboxed, By, Error, Json, JsonValue, Params, Result, Signed, read_up_to, token},
+    web::{By, Error, Json, JsonValue, Params, Result, Signed, headers::sandboxed, read_up_to, token},
 };
 
 pub fn routes() -> Routes {
@@ -99,7 +94,12 @@ async fn cancel_batch(State(supply): State<Arc<Supply>>, Signed(submission): Sig
 
 /// Recalls a batch. Staff send their token; the producer adds a `vp_token` instead.
 #[utoipa::path(post, path = "/recall", request_body = Recall, responses((status = OK, body = Logged)), security((), ("bearer" = [])))]
-async fn recall(State(control): State<Arc<Control>>, State(accounts): State<Arc<Accounts>>, headers: HeaderMap, body: JsonValue) -> Result<Json<Logged>> {
+async fn recall(
+    State(control): State<Arc<Control>>,
+    State(accounts): State<Arc<Accounts>>,
+    headers: HeaderMap,
+    body: JsonValue,
+) -> Result<Json<Logged>> {
     let logged = match Either::read(&accounts, &headers, body).await? {
         Either::Signed(submission) => write::recall(&control, *submission).await?,
         Either::Ordered(_, recall) => write::order_recall(&control.log, &recall).await?,

@@ -18,7 +18,11 @@ use crate::{
 };
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(rows)).routes(routes!(statistics_workbook)).route("/app/charts", get(overview)).route("/app/chart.xlsx", get(table))
+    Routes::new()
+        .routes(routes!(rows))
+        .routes(routes!(statistics_workbook))
+        .route("/app/charts", get(overview))
+        .route("/app/chart.xlsx", get(table))
 }
 
 /// Describes what `query` reads.
@@ -38,19 +42,36 @@ struct Days {
 
 fn query(params: &Params) -> Result<statistics::Query> {
     let by = params.optional("by", By::parse)?.unwrap_or(By::Month);
-    Ok(statistics::Query { from: params.optional("from", Date::parse)?, to: params.optional("to", Date::parse)?, by })
+    Ok(statistics::Query {
+        from: params.optional("from", Date::parse)?,
+        to: params.optional("to", Date::parse)?,
+        by,
+    })
 }
 
 /// Gives `[{key, name, received: {MATERIAL: {kind: quantity}}, made: {PRODUCT: quantity}, bought, sold}]`.
 #[utoipa::path(get, path = "/statistics", params(Days), responses((status = OK, body = [Object])), security(("bearer" = [])))]
-async fn rows(State(control): State<Arc<Control>>, Asking(reader): Asking, params: Params) -> Result<Json<Vec<Value>>> {
+async fn rows(
+    State(control): State<Arc<Control>>,
+    Asking(reader): Asking,
+    params: Params,
+) -> Result<Json<Vec<Value>>> {
     Ok(Json(statistics::rows(&control, &reader, &query(&params)?).await?))
 }
 
 /// Gives the same rows as a spreadsheet.
 #[utoipa::path(get, path = "/statistics.xlsx", params(Days, ("lang" = Option<String>, Query)), responses((status = OK, content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")), security(("bearer" = [])))]
-async fn statistics_workbook(State(control): State<Arc<Control>>, Asking(reader): Asking, PreferredLocale(locale): PreferredLocale, params: Params) -> Result<Response> {
-    Ok(download(XLSX, "sealmark-statistics.xlsx", statistics::export(&control, &reader, &query(&params)?, &locale).await?))
+async fn statistics_workbook(
+    State(control): State<Arc<Control>>,
+    Asking(reader): Asking,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+) -> Result<Response> {
+    Ok(download(
+        XLSX,
+        "sealmark-statistics.xlsx",
+        statistics::export(&control, &reader, &query(&params)?, &locale).await?,
+    ))
 }
 
 fn charts_in(params: &Params) -> Result<charts::Query> {
@@ -58,11 +79,28 @@ fn charts_in(params: &Params) -> Result<charts::Query> {
     Ok(charts::Query { product: params.get("product").map(str::to_owned), from, to })
 }
 
-async fn overview(State(control): State<Arc<Control>>, Asking(reader): Asking, PreferredLocale(locale): PreferredLocale, params: Params) -> Result<Json<Overview>> {
+async fn overview(
+    State(control): State<Arc<Control>>,
+    Asking(reader): Asking,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+) -> Result<Json<Overview>> {
     Ok(Json(charts::overview(&control, &reader, &charts_in(&params)?, &locale).await?))
 }
 
-async fn table(State(control): State<Arc<Control>>, Asking(reader): Asking, PreferredLocale(locale): PreferredLocale, params: Params) -> Result<Response> {
-    let file = charts::export(&control, &reader, &charts_in(&params)?, params.get("chart").unwrap_or_default(), &locale).await?;
+async fn table(
+    State(control): State<Arc<Control>>,
+    Asking(reader): Asking,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+) -> Result<Response> {
+    let file = charts::export(
+        &control,
+        &reader,
+        &charts_in(&params)?,
+        params.get("chart").unwrap_or_default(),
+        &locale,
+    )
+    .await?;
     Ok(download(XLSX, "chart.xlsx", file))
 }

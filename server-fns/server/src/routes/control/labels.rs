@@ -35,13 +35,19 @@ struct Range {
 }
 
 async fn run(control: &Control, params: &Params) -> Result<Run> {
-    let [from, count] = ["from", "count"].map(|name| params.optional(name, str::parse).map(|given| given.unwrap_or(1)));
+    let [from, count] =
+        ["from", "count"].map(|name| params.optional(name, str::parse).map(|given| given.unwrap_or(1)));
     Ok(Run { from: from?, count: count?, printable: printable(&control.log, params).await? })
 }
 
 /// Gives labels of 60 by 40 mm in ZPL, for a printer of 203, 300 or 600 dots to the inch.
 #[utoipa::path(get, path = "/labels.zpl", params(Size, Range, ("dpi" = Option<u32>, Query)), responses((status = OK, content_type = "text/plain")), security((), ("bearer" = [])))]
-async fn zpl(State(control): State<Arc<Control>>, asking: Option<Asking>, PreferredLocale(locale): PreferredLocale, params: Params) -> Result<Response> {
+async fn zpl(
+    State(control): State<Arc<Control>>,
+    asking: Option<Asking>,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+) -> Result<Response> {
     let (run, dpi) = (run(&control, &params).await?, params.optional("dpi", str::parse)?.unwrap_or(203));
     let file = labels::zpl(&control, asking.as_ref().map(|asking| &asking.0), &run, dpi, &locale).await?;
     Ok(download("text/plain; charset=utf-8", &format!("{}.zpl", run.printable.batch.batch_id), file))
@@ -49,7 +55,12 @@ async fn zpl(State(control): State<Arc<Control>>, asking: Option<Asking>, Prefer
 
 /// Gives labels as CSV, for label software.
 #[utoipa::path(get, path = "/labels.csv", params(Size, Range), responses((status = OK, content_type = "text/csv")), security((), ("bearer" = [])))]
-async fn csv(State(control): State<Arc<Control>>, asking: Option<Asking>, PreferredLocale(locale): PreferredLocale, params: Params) -> Result<Response> {
+async fn csv(
+    State(control): State<Arc<Control>>,
+    asking: Option<Asking>,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+) -> Result<Response> {
     let run = run(&control, &params).await?;
     let file = labels::csv(&control, asking.as_ref().map(|asking| &asking.0), &run, &locale).await?;
     Ok(download("text/csv; charset=utf-8", &format!("{}.csv", run.printable.batch.batch_id), file))

@@ -52,10 +52,20 @@ async fn description(State(site): State<Arc<Site>>) -> Json<Value> {
     Json(resolver::description(&site))
 }
 
-async fn item(State((log, site)): State<(Arc<Log>, Arc<Site>)>, PreferredLocale(locale): PreferredLocale, gtin: Result<Path<String>, axum::extract::rejection::PathRejection>, params: Params) -> Result<Response> {
-    let gtin = gtin.ok().and_then(|gtin| Gtin::parse(&gtin).ok()).ok_or_else(|| refusal(&Resolved::Invalid))?;
-    let (item, lot) = (Item::find(&log, gtin).await?.ok_or_else(|| refusal(&Resolved::Unknown))?, params.get("lot"));
-    Ok(form_page(if lot.is_some() { StatusCode::NOT_FOUND } else { StatusCode::OK }, item.page(&site, lot, &locale)))
+async fn item(
+    State((log, site)): State<(Arc<Log>, Arc<Site>)>,
+    PreferredLocale(locale): PreferredLocale,
+    gtin: Result<Path<String>, axum::extract::rejection::PathRejection>,
+    params: Params,
+) -> Result<Response> {
+    let gtin =
+        gtin.ok().and_then(|gtin| Gtin::parse(&gtin).ok()).ok_or_else(|| refusal(&Resolved::Invalid))?;
+    let (item, lot) =
+        (Item::find(&log, gtin).await?.ok_or_else(|| refusal(&Resolved::Unknown))?, params.get("lot"));
+    Ok(form_page(
+        if lot.is_some() { StatusCode::NOT_FOUND } else { StatusCode::OK },
+        item.page(&site, lot, &locale),
+    ))
 }
 
 pub fn is_gs1(path: &str) -> bool {
@@ -83,18 +93,29 @@ fn redirect(target: &str, uri: &Uri) -> Response {
 /// For a link that leads to no batch: its GTIN's page, if that is on record.
 pub async fn walk_up(log: &Log, site: &Site, uri: &Uri, locale: &Locale) -> Result<Response> {
     let resolved = Resolved::of(log, &uri.to_string()).await?;
-    let status = if matches!(resolved, Resolved::Invalid) { StatusCode::BAD_REQUEST } else { StatusCode::NOT_FOUND };
+    let status =
+        if matches!(resolved, Resolved::Invalid) { StatusCode::BAD_REQUEST } else { StatusCode::NOT_FOUND };
     Ok(match resolved.target(log, None) {
         Some(target) => redirect(&target, uri),
-        None => consumer_page(status, sealmark_page::not_found_at(&page_site(site), &uri.to_string(), locale)),
+        None => {
+            consumer_page(status, sealmark_page::not_found_at(&page_site(site), &uri.to_string(), locale))
+        }
     })
 }
 
 /// Answers a request for a linkset or for a type of link, and passes any other on to the page, which may be cached.
-pub async fn resolve(State(control): State<Arc<Control>>, params: Params, request: Request, next: Next) -> Result<Response> {
-    let (uri, wanted) = (request.uri().clone(), params.get("linkType").and_then(|given| given.split(';').next()));
+pub async fn resolve(
+    State(control): State<Arc<Control>>,
+    PreferredLocale(locale): PreferredLocale,
+    params: Params,
+    request: Request,
+    next: Next,
+) -> Result<Response> {
+    let (uri, wanted) =
+        (request.uri().clone(), params.get("linkType").and_then(|given| given.split(';').next()));
     let accepts = |types: &HeaderValue| types.to_str().is_ok_and(|types| types.contains(LINKSET));
-    let wants_all = matches!(wanted, Some("linkset" | "all")) || request.headers().get(header::ACCEPT).is_some_and(accepts);
+    let wants_all = matches!(wanted, Some("linkset" | "all"))
+        || request.headers().get(header::ACCEPT).is_some_and(accepts);
     if !is_gs1(uri.path()) || params.get("bundle").is_some() {
         return Ok(next.run(request).await);
     } else if !wants_all && wanted.is_none() {
@@ -103,7 +124,14 @@ pub async fn resolve(State(control): State<Arc<Control>>, params: Params, reques
         let response = next.run(request).await;
         if is_scan && response.status() == StatusCode::OK {
             let in_query = ["10", "21"].into_iter().filter_map(|name| Some((name, params.get(name)?)));
-            scans::count(&control, &format!("{}?{}", uri.path(), form_urlencoded::Serializer::new(String::new()).extend_pairs(in_query).finish()));
+            scans::count(
+                &control,
+                &format!(
+                    "{}?{}",
+                    uri.path(),
+                    form_urlencoded::Serializer::new(String::new()).extend_pairs(in_query).finish()
+                ),
+            );
         }
         return Ok(response);
     }
@@ -111,16 +139,24 @@ pub async fn resolve(State(control): State<Arc<Control>>, params: Params, reques
     if !wants_all {
         return Ok(redirect(&resolved.target(&control.log, wanted).ok_or_else(|| refusal(&resolved))?, &uri));
     }
-    let locale = sealmark_service::language::locale(&control.time_zone, &crate::web::language_tags(&uri, request.headers()));
     let linkset = resolved.linkset(&control.log, &locale).ok_or_else(|| refusal(&resolved))?;
-    let context = format!("<{}>; rel=\"http://www.w3.org/ns/json-ld#context\"; type=\"application/ld+json\"", resolver::CONTEXT);
+    let context = format!(
+        "<{}>; rel=\"http://www.w3.org/ns/json-ld#context\"; type=\"application/ld+json\"",
+        resolver::CONTEXT
+    );
     Ok(([(header::CONTENT_TYPE, LINKSET), (header::LINK, &context)], linkset.to_string()).into_response())
 }
 
 /// Points every answer to a GS1 link at its linkset, those to `OPTIONS` too.
 pub async fn point_to_linkset(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
-    let path = request.uri().path().strip_prefix(site.base.as_str()).filter(|path| is_gs1(path) && !path.contains(['<', '>']));
-    let link = path.map(|path| format!("<{}{path}?linkType=linkset>; rel=\"linkset\"; type=\"{LINKSET}\"", site.public_url));
+    let path = request
+        .uri()
+        .path()
+        .strip_prefix(site.base.as_str())
+        .filter(|path| is_gs1(path) && !path.contains(['<', '>']));
+    let link = path.map(|path| {
+        format!("<{}{path}?linkType=linkset>; rel=\"linkset\"; type=\"{LINKSET}\"", site.public_url)
+    });
     let mut response = next.run(request).await;
     if let Some(link) = link.and_then(|link| HeaderValue::try_from(link).ok()) {
         response.headers_mut().entry(header::LINK).or_insert(link);

@@ -20,7 +20,7 @@ use sealmark_verifier::{
 
 use crate::{
     routes::Routes,
-    web::{headers::refused_form, key_in, Params, PreferredLocale, Result, form_page, read_body},
+    web::{Params, PreferredLocale, Result, form_page, headers::refused_form, key_in, read_body},
 };
 
 pub fn routes() -> Routes {
@@ -62,8 +62,8 @@ async fn answer(
                 .into_response())
         }
         Err(cause) => {
-            let page =
-                receipt::page(&supply, &site, key_in(&uri), Some((cause.message(), &answer)), &locale).await?;
+            let page = receipt::page(&supply, &site, key_in(&uri), Some((cause.message(), &answer)), &locale)
+                .await?;
             Ok(refused_form(&cause, page))
         }
     }

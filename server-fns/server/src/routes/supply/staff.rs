@@ -8,7 +8,8 @@ use sealmark_client::{
     product::ProductView,
     supply::{AlertClosing, AlertView, Disclosed, MaterialChange, MaterialView, RecipeChange},
 };
-use sealmark_service::{control::{self, Control}, 
+use sealmark_service::{
+    control::{self, Control},
     identity::{Admin, Officer, Staff},
     product::sourcing,
     supply::{Supply, alerts, orders},
@@ -72,8 +73,9 @@ async fn list_alerts(
     if let Err(fault) = control::catch_up(&control).await {
         tracing::warn!(%fault, "the alerts may be behind");
     }
-    Ok(paged
-        .answer(alerts::list(&control, &staff, params.get("status") != Some("closed"), paged.paging()).await?))
+    Ok(paged.answer(
+        alerts::list(&control, &staff, params.get("status") != Some("closed"), paged.paging()).await?,
+    ))
 }
 
 /// Closes an alert with a note. What is doubtful stays so.

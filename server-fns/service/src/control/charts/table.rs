@@ -44,8 +44,18 @@ pub(super) fn whole(amount: Amount) -> Amount {
 
 impl Table {
     pub fn chart(self, locale: &Locale) -> Chart {
-        let longest = self.rows.iter().flat_map(|row| row.mark.into_iter().chain([row.length()])).max().unwrap_or_default();
-        let scaled = |amount: Amount| amount.scaled(Amount::from_millionths(1000), longest).and_then(|it| it.millionths().try_into().ok()).unwrap_or(0);
+        let longest = self
+            .rows
+            .iter()
+            .flat_map(|row| row.mark.into_iter().chain([row.length()]))
+            .max()
+            .unwrap_or_default();
+        let scaled = |amount: Amount| {
+            amount
+                .scaled(Amount::from_millionths(1000), longest)
+                .and_then(|it| it.millionths().try_into().ok())
+                .unwrap_or(0)
+        };
         let say_all = |texts: &[Text]| texts.iter().map(|text| locale.say(text)).collect();
         let row = |Row { label, value, parts, mark, is_flagged, cells, link }| ChartRow {
             label: locale.say(&label),
@@ -69,7 +79,12 @@ impl Table {
     }
 
     pub fn workbook(self, locale: &Locale) -> Result<Vec<u8>> {
-        let row = |row: &Row| [locale.say(&row.label)].into_iter().chain(row.cells.iter().map(|amount| amount.shown().to_string())).collect();
+        let row = |row: &Row| {
+            [locale.say(&row.label)]
+                .into_iter()
+                .chain(row.cells.iter().map(|amount| amount.shown().to_string()))
+                .collect()
+        };
         let headings = self.headings.iter().map(|heading| locale.say(heading)).collect();
         sheet::write("Statistics", headings, self.rows.iter().map(row), 1..usize::MAX, Format::Xlsx)
     }

@@ -7,7 +7,7 @@ use sealmark_store::{
 };
 use sealmark_verifier::errors;
 
-use super::{AccountRole, Account, Accounts, normal_name, password, second_factor};
+use super::{Account, AccountRole, Accounts, normal_name, password, second_factor};
 use crate::{alert, throttle::Throttle};
 
 errors! {

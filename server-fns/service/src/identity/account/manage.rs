@@ -8,7 +8,7 @@ use sealmark_store::{
 };
 use sealmark_verifier::{errors, name::Label};
 
-use super::{AccountRole, Account, Accounts, FIRST_ADMIN, login, normal_name, password};
+use super::{Account, AccountRole, Accounts, FIRST_ADMIN, login, normal_name, password};
 use crate::identity::{AccountHolder, Admin};
 
 errors! {
@@ -47,14 +47,21 @@ pub async fn list(log: &Log) -> Result<Vec<AccountView>> {
 pub async fn certifiers(log: &Log) -> Result<Vec<String>> {
     let query = sql!("SELECT user_id, role, password_hash, seed FROM accounts ORDER BY user_id");
     let accounts = query.all(&mut log.db.read().await?).await?.into_iter().map(Account::from_row);
-    Ok(accounts.filter(|account| account.role == AccountRole::Certifier).map(|account| account.user_id).collect())
+    Ok(accounts
+        .filter(|account| account.role == AccountRole::Certifier)
+        .map(|account| account.user_id)
+        .collect())
 }
 
 /// Creates the account `admin` or starts it afresh, for someone who has the server's keys.
 pub async fn set_first_admin(log: &Log, password: &str) -> Result<()> {
     let password_hash = password::hash(log, FIRST_ADMIN, AccountRole::Admin, password).await?;
-    let account =
-        Account { user_id: FIRST_ADMIN.to_owned(), role: AccountRole::Admin, password_hash, seed: String::new() };
+    let account = Account {
+        user_id: FIRST_ADMIN.to_owned(),
+        role: AccountRole::Admin,
+        password_hash,
+        seed: String::new(),
+    };
     start_afresh(log, Writer::begin(log).await?, &account).await
 }
 
@@ -81,7 +88,13 @@ pub async fn add(log: &Log, admin: &Admin, name: &Label, role: AccountRole, pass
 }
 
 /// Gives an account a new password and no authenticator. Without a `role` it keeps the one that it has by now.
-pub async fn reset(log: &Log, admin: &Admin, name: &Label, role: Option<AccountRole>, password: &str) -> Result<()> {
+pub async fn reset(
+    log: &Log,
+    admin: &Admin,
+    name: &Label,
+    role: Option<AccountRole>,
+    password: &str,
+) -> Result<()> {
     let user_id = other_than(admin, name)?;
     let stored = Account::find(&mut log.db.read().await?, &user_id).await?;
     let had = stored.ok_or_else(|| Error::bad_field("userId", &ManageError::NoSuchAccount))?.role;

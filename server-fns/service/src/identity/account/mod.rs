@@ -71,7 +71,8 @@ pub(super) struct Account {
 
 impl Account {
     fn from_row((user_id, role, password_hash, seed): (String, String, String, String)) -> Self {
-        let known = [AccountRole::Admin, AccountRole::Inspector].into_iter().find(|known| role_name(*known) == role);
+        let known =
+            [AccountRole::Admin, AccountRole::Inspector].into_iter().find(|known| role_name(*known) == role);
         let role = known.unwrap_or(AccountRole::Certifier);
         Self { user_id, role, password_hash, seed }
     }
@@ -130,8 +131,10 @@ impl Account {
 
     fn session(&self, accounts: &Accounts) -> Result<Session> {
         Ok(Session {
-            access_token: Token::PortalSession
-                .issue(&accounts.log, &[("sub", &self.user_id), ("account", &self.fingerprint()), ("role", role_name(self.role))])?,
+            access_token: Token::PortalSession.issue(
+                &accounts.log,
+                &[("sub", &self.user_id), ("account", &self.fingerprint()), ("role", role_name(self.role))],
+            )?,
             user_id: self.user_id.clone(),
             role: self.role.into(),
             second_factor: self.has_second_factor(),

@@ -8,7 +8,7 @@ use argon2::{
     Algorithm, Argon2, Params, PasswordHash, PasswordHasher, PasswordVerifier, Version,
     password_hash::SaltString,
 };
-use sealmark_client::{random};
+use sealmark_client::random;
 use sealmark_store::{
     Error, Result, compute,
     log::{Log, rekey::Rekeying},
@@ -16,7 +16,7 @@ use sealmark_store::{
 use tokio::sync::Semaphore;
 use zeroize::Zeroizing;
 
-use super::{AccountRole, Account, role_name};
+use super::{Account, AccountRole, role_name};
 
 const KEY: &str = "portal password hashes";
 

@@ -1,7 +1,8 @@
 //! Reads one row's cells. A number or a date that can be read two ways is settled by the rest of the file, or refused.
 
 use sealmark_client::supply::SheetOptions;
-use sealmark_verifier::{batch::Gtin, 
+use sealmark_verifier::{
+    batch::Gtin,
     json::excerpt,
     name::{Key, Label},
     product::{Amount, Detail, DetailType, DetailValue, ValueError, read_quantity},
@@ -10,7 +11,7 @@ use sealmark_verifier::{batch::Gtin,
     time::Date,
 };
 
-use super::columns::{COUNT, GTIN, DATE, DETAIL, GRAMS, OF_KIND, QUANTITY, TEMPERATURE};
+use super::columns::{COUNT, DATE, DETAIL, GRAMS, GTIN, OF_KIND, QUANTITY, TEMPERATURE};
 use crate::sheet::{Heading, Record, letters};
 
 /// The key of the column at fault, and why.

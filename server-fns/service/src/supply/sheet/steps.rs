@@ -302,7 +302,9 @@ impl<'a> Steps<'a> {
 
     /// The statements, in the order of their first rows. Rounds come first and dispatches last, wherever their rows are.
     pub fn finish(mut self, faults: &mut Notes, notes: &mut Notes) -> Vec<Planned> {
-        self.steps.sort_by_key(|step| (matches!(step.draft, Draft::Dispatch(_)), !matches!(step.draft, Draft::Round { .. })));
+        self.steps.sort_by_key(|step| {
+            (matches!(step.draft, Draft::Dispatch(_)), !matches!(step.draft, Draft::Round { .. }))
+        });
         let (mut planned, mut own) = (Vec::new(), Vec::new());
         for Step { rows, licence, draft, .. } in self.steps {
             let first = rows.first().copied().unwrap_or_default();

@@ -99,11 +99,7 @@ impl BatchRows<'_> {
         self.gtins.extend((!self.gtins.contains(&gtin)).then(|| gtin.clone()));
         if cells.get(COUNT).is_some() {
             let unit = Label::parse("g").map_err(|cause| (GRAMS.to_owned(), cause.to_text()))?;
-            let packs = Packs {
-                gtin,
-                grams: cells.positive(GRAMS, &unit)?,
-                count: cells.count()?,
-            };
+            let packs = Packs { gtin, grams: cells.positive(GRAMS, &unit)?, count: cells.count()? };
             self.packs.push((cells.record.row, packs));
         }
         Ok(())

@@ -30,8 +30,11 @@ impl Steps<'_> {
         let signer = self.signer;
         let made = signer.licences.iter().filter_map(|scope| {
             let product = self.catalogue.iter().find(|product| *product.name() == scope.product_name)?;
-            let is_named = cells.get(PRODUCT).is_none_or(|typed| is_called(typed, product.name().as_str(), product.label()));
-            (is_named && !product.is_material() && product.event(&scope.allowed_event)?.last_in_chain).then_some(scope)
+            let is_named = cells
+                .get(PRODUCT)
+                .is_none_or(|typed| is_called(typed, product.name().as_str(), product.label()));
+            (is_named && !product.is_material() && product.event(&scope.allowed_event)?.last_in_chain)
+                .then_some(scope)
         });
         let mut made = Vec::from_iter(made);
         made.dedup();
@@ -40,7 +43,9 @@ impl Steps<'_> {
             [] => return fault(BATCH, text!("This wallet has no licence to make that.")),
             _ => return fault(PRODUCT, ValueError::Empty.to_text()),
         };
-        let optional = |key, read: fn(&str) -> Result<String, Text>| cells.get(key).map(|_| cells.parse(key, read)).transpose();
+        let optional = |key, read: fn(&str) -> Result<String, Text>| {
+            cells.get(key).map(|_| cells.parse(key, read)).transpose()
+        };
         let customer = Customer {
             name: cells.name(CUSTOMER)?,
             email: optional(EMAIL, contact::email)?,
@@ -53,11 +58,25 @@ impl Steps<'_> {
             return fault(COUNT, ValueError::NotPositive.to_text());
         }
         // With a reference, a row that is mended and sent again is refused, and not counted as a second delivery.
-        let reference = cells.get(REFERENCE).map(|_| cells.name(REFERENCE)).transpose()?.or(Label::parse(&date.to_string()).ok());
+        let reference = cells
+            .get(REFERENCE)
+            .map(|_| cells.name(REFERENCE))
+            .transpose()?
+            .or(Label::parse(&date.to_string()).ok());
         let id = DocumentId::derive(&licence.product_name, &signer.address, &lot);
         let key = format!("dispatch {id} {date} {} {reference:?}", customer.key());
-        let part = DispatchPart { date, customer, packs: Vec::new(), reference, replaces: None, reason: String::new(), left_before: false };
-        if let Some(Step { rows, draft: Draft::Dispatch(dispatch), .. }) = self.step(key, licence, Draft::Dispatch(DispatchRows { id, lot, part })) {
+        let part = DispatchPart {
+            date,
+            customer,
+            packs: Vec::new(),
+            reference,
+            replaces: None,
+            reason: String::new(),
+            left_before: false,
+        };
+        if let Some(Step { rows, draft: Draft::Dispatch(dispatch), .. }) =
+            self.step(key, licence, Draft::Dispatch(DispatchRows { id, lot, part }))
+        {
             rows.push(cells.record.row);
             dispatch.part.packs.push(packs);
         }
@@ -68,7 +87,12 @@ impl Steps<'_> {
 impl DispatchRows {
     pub fn title(&self) -> Text {
         let count: u64 = self.part.packs.iter().map(|line| u64::from(line.count)).sum();
-        text!("Batch {id}, dispatched to {name}: {count} packs", id = self.lot, name = self.part.customer.name, count = count)
+        text!(
+            "Batch {id}, dispatched to {name}: {count} packs",
+            id = self.lot,
+            name = self.part.customer.name,
+            count = count
+        )
     }
 
     pub fn request(&self) -> Value {
