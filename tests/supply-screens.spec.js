@@ -217,7 +217,7 @@ test("the demo has a month of a dairy's work, and olive oil", async ({ serve, pr
     await expect(page.locator(".share").filter({ hasText: share }).first()).toBeVisible();
   }
   await inspect(page, "page-oil");
-  expect((await admin(server, "/alerts")).map(({ kind }) => kind)).toEqual(["doubt"]);
+  expect((await admin(server, "/alerts")).map(({ kind }) => kind).filter((kind) => kind !== "yield")).toEqual(["doubt"]);
   expect((await admin(server, `/supply/rounds?businessId=${DAIRY.businessId}`)).length).toBeGreaterThan(60);
   for (const [role, title] of [["Shepherd", "Nothing waits for your answer."], ["Tanker driver", "Latest rounds"], ["Cheesemaker", "To finish"]]) {
     const wallet = await profile({ locale: role === "Tanker driver" ? "tr-CY" : "el-CY" });

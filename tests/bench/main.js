@@ -1,5 +1,6 @@
 // `make bench`: prints each ratio of docs/performance.md as a row of its table.
 
+import { country } from "./country.js";
 import { DATABASES, Bench } from "./deployment.js";
 import { events } from "./events.js";
 import { floods } from "./floods.js";
@@ -9,7 +10,7 @@ import { register } from "./register.js";
 import { scans } from "./scans.js";
 import { year } from "./year.js";
 
-const PARTS = { events, scans, growth, floods, phone, register, year };
+const PARTS = { events, scans, growth, floods, phone, register, year, country };
 
 const reporter = (database) => (measure, [own, baseline], { least, most }) => {
   const [ratio, number] = [own / baseline, (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 })];

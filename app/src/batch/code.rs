@@ -14,9 +14,11 @@ pub fn code(id: &str) -> AnyView {
     fetch(id).screen(t!("Batch"), "/wallet/codes", move |batch| {
         let file = |route: &str| href(&format!("/{route}?id={}&lang={}", batch.document_id, locale().language().tag()));
         let save = |route: &str, text: String| view! { <a class="quiet" download href=file(route)>{text}</a> };
+        let [labels, dispatch, more] =
+            ["labels", "dispatch", "batch"].map(|screen| format!("/wallet/{screen}/{}", batch.document_id));
         let contents = match (withdrawal(&batch), batch.batch_completed) {
             (Some(warning), _) => warning,
-            (None, false) => view! { <Notice tone=Tone::Warn text=t!("You can print now. Until the last step is signed, a scan says that the batch is not finished.")><Link to=format!("/wallet/labels/{}", batch.document_id) text=t!("Labels") /></Notice> }.into_any(),
+            (None, false) => view! { <Notice tone=Tone::Warn text=t!("You can print now. Until the last step is signed, a scan says that the batch is not finished.")><Link to=labels text=t!("Labels") /></Notice> }.into_any(),
             (None, true) => view! {
                 {just_finished.then(|| view! { <Notice tone=Tone::Good text=t!("Signed. The batch is complete, and its code is ready to print.") /> })}
                 <section class="card label">
@@ -27,15 +29,14 @@ pub fn code(id: &str) -> AnyView {
                 </section>
                 <div class="actions">
                     <Link to=file("labels") text=t!("Print labels") main=true outside=true />
-                    <Link to=format!("/wallet/labels/{}", batch.document_id) text=t!("Other sizes and label printers") />
-                    <Link to=format!("/wallet/dispatch/{}", batch.document_id) text=t!("Record a dispatch") />
+                    <Link to=labels text=t!("Other sizes and label printers") />
+                    <Link to=dispatch text=t!("Record a dispatch") />
                     <Link to=batch.link.clone() text=t!("View as a customer") outside=true />
                 </div>
                 <Copyable value=batch.link.clone() label=t!("Copy the link") />
             }
             .into_any(),
         };
-        let more = format!("/wallet/batch/{}", batch.document_id);
         view! { <Screen title=title(&batch) back="/wallet/codes">{contents} <Link to=more text=t!("See the batch, or recall it") /></Screen> }.into_any()
     })
 }

@@ -38,7 +38,7 @@ pub fn dispatch(licence: VerifiedLicence, id: &str) -> AnyView {
             let before = shipping
                 .dispatches
                 .iter()
-                .map(|(dispatch, _)| dispatch)
+                .map(|view| &view.dispatch)
                 .find(|dispatch| Some(dispatch.id.as_str()) == corrected.as_deref());
             form(licence.clone(), &shipping, before.cloned())
         },
@@ -183,7 +183,9 @@ fn form(licence: VerifiedLicence, shipping: &Shipping, corrected: Option<Dispatc
                     .unless_blamed(&format!("confidential.customer.{name}"), answer)
                     .map(Option::flatten);
             }
-            answer?.map_or((), |_| navigation.replace(&done));
+            if answer?.is_some() {
+                navigation.replace(&done);
+            }
             Ok(())
         });
     };

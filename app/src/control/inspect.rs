@@ -71,13 +71,16 @@ fn card(InspectionView { inspection, by, by_certifier, name, subject, .. }: Insp
         }
         _ => ("/portal/business", inspection.business_id.clone().unwrap_or_default(), name.to_string()),
     };
+    let is_open = Navigation::get().param("id").is_some_and(|open| open == id);
+    let subject =
+        (!is_open).then(|| view! { <a class="quiet" href=href(&route(path, &[("id", &id)]))>{what}</a> });
     let by = if by_certifier { format!("{by} ({})", t!("Certifier")) } else { by };
     view! {
         <li class="card">
-            <div class="spread"><h3>{say(&inspection.kind)}</h3> <p class="badges"><Badge tone=tone text=say(&inspection.outcome) /> <Badge tone=Tone::Plain text=if inspection.publish { t!("Published") } else { t!("Confidential") } /></p></div>
+            <div class="spread"><strong>{say(&inspection.kind)}</strong> <p class="badges"><Badge tone=tone text=say(&inspection.outcome) /> <Badge tone=Tone::Plain text=if inspection.publish { t!("Published") } else { t!("Confidential") } /></p></div>
             <p class="note">{inspection.finding}</p>
             {inspection.files.into_iter().map(file).collect_view()}
-            <div class="spread"><p class="muted">{format!("{} · {by}", locale().date(inspection.date))}</p> <a class="quiet" href=href(&route(path, &[("id", &id)]))>{what}</a></div>
+            <div class="spread"><p class="muted">{format!("{} · {by}", locale().date(inspection.date))}</p> {subject}</div>
         </li>
     }.into_any()
 }

@@ -88,9 +88,9 @@ fn form(
         let name = format!("{batch_id}-{}-{first}.{ending}", size.text());
         job.run(async move {
             let file = as_wallet(wallet, false, async |client| client.bytes(&path).await).await;
-            how_many
-                .unless_blamed("count", file)?
-                .map_or((), |file| browser::save_file(&name, "application/octet-stream", &file));
+            if let Some(file) = how_many.unless_blamed("count", file)? {
+                browser::save_file(&name, "application/octet-stream", &file);
+            }
             Ok(())
         });
     };

@@ -1,7 +1,7 @@
 //! What a producer and the ministry both see of a batch that has left.
 
 use leptos::prelude::*;
-use sealmark_client::control::{NoticeStatus, Shipping, Size};
+use sealmark_client::control::{DispatchView, NoticeStatus, Shipping, Size};
 use sealmark_verifier::supply::{Dispatch, statement::PackCount};
 
 use crate::{
@@ -101,7 +101,7 @@ pub(super) fn dispatches(
     correction: impl Fn(&Dispatch) -> Option<String>,
     action: AnyView,
 ) -> AnyView {
-    let line = |(dispatch, link): &(Dispatch, String)| {
+    let line = |DispatchView { dispatch, link }: &DispatchView| {
         let (part, correct) = (
             &dispatch.part,
             correction(dispatch)

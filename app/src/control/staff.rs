@@ -37,14 +37,21 @@ pub fn staff_shipping(id: &DocumentId) -> AnyView {
             );
         };
         let may_hold = is_officer && shipping.hold.as_ref().is_none_or(|hold| !hold.by_operator);
+        let mut parts = vec![
+            inspect::of_record("batch", shipping.document_id.as_str()),
+            parts::hold(&shipping, (may_hold, is_officer), act),
+        ];
+        if shipping.hold.is_some() {
+            parts.reverse();
+        }
         view! {
-            {parts::hold(&shipping, (may_hold, is_officer), act)}
+            {parts}
             {parts::notices(&shipping, notice_actions(&shipping, remote, reminded))}
             {shipping.is_finished.then(|| parts::dispatches(&shipping, |_| None, ().into_any()))}
         }
         .into_any()
     });
-    view! { {scanned.map(|text| view! { <Notice tone=Tone::Warn text=text /> })} {inspect::of_record("batch", id.as_str())} {contents} }.into_any()
+    view! { {scanned.map(|text| view! { <Notice tone=Tone::Warn text=text /> })} {contents} }.into_any()
 }
 
 fn notice_actions(shipping: &Shipping, remote: Remote<Shipping>, reminded: RwSignal<Option<u64>>) -> AnyView {

@@ -82,11 +82,19 @@ pub struct Shipping {
     pub can_be_numbered: bool,
     pub is_numbered: bool,
     pub sizes: Vec<Size>,
-    /// Each with its customer's link.
-    pub dispatches: Vec<(Dispatch, String)>,
+    pub dispatches: Vec<DispatchView>,
     pub notices: Vec<NoticeStatus>,
     /// The producer's own notice.
     pub producer: Option<NoticeStatus>,
+}
+
+/// A dispatch, for its producer or for staff.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub struct DispatchView {
+    pub dispatch: Dispatch,
+    /// The customer's certificate.
+    pub link: String,
 }
 
 /// The answer to `POST /dispatch`.

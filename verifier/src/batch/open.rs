@@ -41,7 +41,8 @@ pub(super) fn open(
     if let (false, Err(cause)) =
         (product.has_recipe(), crate::name::BatchId::parse(opening.batch_id.as_str()))
     {
-        return Err(JsonError::WrongShape { cause: format!("batchId: {cause}") }.into());
+        let cause = format!("batchId: {}", cause.to_string().trim_end_matches('.'));
+        return Err(JsonError::WrongShape { cause }.into());
     }
     let sizes = if product.has_recipe() { pack_gtins(statement.body)? } else { Vec::new() };
     let gtin = opening.gtin.clone().or(sizes.into_iter().next());

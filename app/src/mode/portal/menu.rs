@@ -22,8 +22,9 @@ pub(super) fn menu(admin: bool, officer: bool) -> Vec<MenuItem> {
         if admin { check } else { tab(check, t!("Check")) },
         item("/portal/revoke", Icon::Stop, t!("Revoke licence")).filter(|_| officer),
     ];
+    let in_progress = item("/portal/in-progress", Icon::Clock, t!("Batches in progress"));
     let batches = vec![
-        tab(item("/portal/in-progress", Icon::Clock, t!("Batches in progress")), t!("Batches")),
+        if admin { tab(in_progress, t!("Batches")) } else { in_progress },
         item("/portal/completed", Icon::Check, t!("Completed batches")),
         item("/portal/withdrawn", Icon::Inbox, t!("Recalled and cancelled")),
         item("/portal/trace", Icon::Alert, t!("Trace and recall")),

@@ -21,6 +21,12 @@ pub(super) fn tags(uri: &Uri, headers: &HeaderMap) -> String {
     params.get("lang").or(accepted).unwrap_or_default().to_owned()
 }
 
+impl PreferredLocale {
+    pub fn of(time_zone: &TimeZone, uri: &Uri, headers: &HeaderMap) -> Self {
+        Self(locale(time_zone, &tags(uri, headers)))
+    }
+}
+
 impl<S: Sync> FromRequestParts<S> for PreferredLocale
 where
     TimeZone: FromRef<S>,
@@ -28,6 +34,6 @@ where
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Infallible> {
-        Ok(Self(locale(&TimeZone::from_ref(state), &tags(&parts.uri, &parts.headers))))
+        Ok(Self::of(&TimeZone::from_ref(state), &parts.uri, &parts.headers))
     }
 }

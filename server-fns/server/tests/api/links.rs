@@ -37,13 +37,12 @@ async fn each_form_of_link_leads_to_its_own_batch_only() {
     for (link, lot) in [(&short, "LOT-0001"), (&gs1, "26/03%A?B"), (&gs1.replace("%2F", "/"), "26/03%A?B")] {
         assert!(chain.get(link).await.text.contains(&format!("<dd>{lot}</dd>")), "{link}");
     }
-    for link in [
-        gs1.replace("26%2F", "27%2F"),
-        gs1.replace("7899", "7890"),
-        format!("{short}0"),
-        format!("{URL}/01/%ff"),
-    ] {
-        assert_eq!(chain.get(&link).await.status, 404, "{link}");
+    let unknown = chain.get(&gs1.replace("26%2F", "27%2F")).await;
+    assert_eq!(chain.get(unknown.headers["location"].to_str().unwrap()).await.status, 404);
+    for (link, status) in
+        [(gs1.replace("7899", "7890"), 400), (format!("{short}0"), 404), (format!("{URL}/01/%ff"), 400)]
+    {
+        assert_eq!(chain.get(&link).await.status, status, "{link}");
     }
 
     let check = async |link: &str, id: &str| {

@@ -66,7 +66,7 @@ async fn a_null_character_is_no_fault_in_either_database() {
     let chain = Chain::new().await;
     let id = chain.finish("LOT-0001").await;
     assert_eq!(chain.post("/login", &json!({"userId": "a\0b", "password": "a guess"})).await.status, 401);
-    assert_eq!(chain.get("/01/00000096385074/10/%00").await.status, 404);
+    assert_eq!(chain.get("/01/00000096385074/10/%00").await.status, 400);
     chain.admin("POST", "/recall", &json!({"documentId": id, "reason": "a\0b"})).await.ok();
     assert!(chain.cautions(&id).await[0].ends_with("a\0b"));
 }

@@ -85,8 +85,8 @@ pub(crate) async fn id_to_open(batches: &Batches, submission: &Submission) -> Re
 pub async fn open(batches: &Batches, submission: Submission) -> Result<Opened> {
     // Only a batch that draws from stores may have a shorter number.
     if let Err(cause) = BatchId::parse(submission.read::<Opening>()?.batch_id.as_str()) {
-        return Err(Error::bad_json(JsonError::WrongShape { cause: cause.to_string() })
-            .in_field("batchId".to_owned()));
+        let cause = format!("batchId: {}", cause.to_string().trim_end_matches('.'));
+        return Err(Error::bad_json(JsonError::WrongShape { cause }).in_field("batchId".to_owned()));
     }
     let document_id = id_to_open(batches, &submission).await?;
     let Logged { receipt } = append(batches, document_id.clone(), Action::Opened, submission).await?;

@@ -1,6 +1,6 @@
 //! Running totals for each producer, by the day and by the month, so that no chart reads a round or a batch.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::collections::BTreeMap;
 
 use sealmark_store::{
     Result,
@@ -9,7 +9,6 @@ use sealmark_store::{
 };
 use sealmark_verifier::{product::Amount, time::Date};
 use serde::{Deserialize, Serialize};
-use tokio::sync::Mutex;
 
 use super::{Shelf, VERSION, decrypt, tag};
 
@@ -71,6 +70,11 @@ impl Figures {
         other.0.iter().for_each(|(measure, millionths)| self.add(measure, *millionths));
     }
 
+    pub fn less(mut self, other: &Self) -> Self {
+        other.0.iter().for_each(|(measure, millionths)| self.add(measure, millionths.saturating_neg()));
+        self
+    }
+
     pub fn of(&self, measure: &Measure) -> Amount {
         Amount::from_millionths(self.0.get(measure).copied().unwrap_or(0))
     }
@@ -118,7 +122,7 @@ impl Period {
 /// Figures by their period and by the register's number of their producer.
 pub(crate) type Rows = BTreeMap<(Period, u64), Figures>;
 
-fn read(log: &Log, id: &str, sealed: &str) -> Result<((Period, u64), Figures)> {
+pub(super) fn read(log: &Log, id: &str, sealed: &str) -> Result<((Period, u64), Figures)> {
     decrypt(log, PURPOSE, id, sealed)
 }
 
@@ -149,32 +153,6 @@ pub(crate) async fn of_days(log: &Log, db: &mut Connection, first: Date, last: D
     let query = "SELECT id, sealed FROM figures WHERE period >= $1 AND period <= $2";
     let rows: Vec<(String, String)> = sql!(query, Period::day(first).0, Period::day(last).0).all(db).await?;
     rows.iter().map(|(id, sealed)| read(log, id, sealed)).collect()
-}
-
-/// Every month's rows, at one moment.
-#[derive(Clone, Default)]
-pub(crate) struct Months {
-    pub revision: u64,
-    pub rows: BTreeMap<(Period, u64), Arc<Figures>>,
-}
-
-/// A copy of those in memory. Each use first reads the rows that were saved since the last, so it is never stale.
-#[derive(Default)]
-pub struct MonthlyFigures(Mutex<Arc<Months>>);
-
-impl MonthlyFigures {
-    pub(crate) async fn now(&self, log: &Log, db: &mut Connection) -> Result<Arc<Months>> {
-        let mut latest = self.0.lock().await;
-        let query = sql!("SELECT revision, id, sealed FROM figures WHERE revision > $1", latest.revision);
-        let rows: Vec<(i64, String, String)> = query.all(db).await?;
-        let fresh = rows.iter().map(|(_, id, sealed)| read(log, id, sealed)).collect::<Result<Vec<_>>>()?;
-        if let Some(revision) = rows.iter().map(|(revision, ..)| revision.cast_unsigned()).max() {
-            let months = Arc::make_mut(&mut latest);
-            months.rows.extend(fresh.into_iter().map(|(key, figures)| (key, Arc::new(figures))));
-            months.revision = revision;
-        }
-        Ok(Arc::clone(&latest))
-    }
 }
 
 pub(super) async fn rekey(db: &mut Connection, change: &Rekeying<'_>) -> Result<()> {

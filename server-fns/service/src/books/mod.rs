@@ -1,6 +1,7 @@
 //! Keeps confidential parts, and the books that follow from them, encrypted. `supply` has what is done with them.
 
 pub(crate) mod figures;
+pub(crate) mod months;
 mod parties;
 mod withdrawals;
 

@@ -23,7 +23,7 @@ use sealmark_store::{Error, ErrorKind, Result, db::Connection, log::Log};
 use sealmark_verifier::{batch::Batch, digest::base64url, errors};
 
 use crate::{
-    books::figures::MonthlyFigures,
+    books::months::MonthlyFigures,
     business::Business,
     supply::{Supply, read::Reader},
 };

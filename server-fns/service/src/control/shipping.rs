@@ -1,6 +1,6 @@
 //! What a batch's producer and the ministry read of where it has gone.
 
-use sealmark_client::control::{NoticeStatus, Shipping, Size, Stopped};
+use sealmark_client::control::{DispatchView, NoticeStatus, Shipping, Size, Stopped};
 use sealmark_store::{Result, db::sql};
 use sealmark_verifier::{
     batch::{Batch, DocumentId, marks::Marks},
@@ -55,7 +55,8 @@ pub async fn of(control: &Control, reader: &Reader, id: &DocumentId) -> Result<S
         (notices.statuses(log, &mut db, reader.is_officer).await?.into_iter(), &notices.batch);
     let mut books = books::open(log, &mut db);
     let (vat, dispatches) = (books.vat(id).await.map_err(fault)?, books.dispatches(id).await.map_err(fault)?);
-    let linked = |one: &Dispatch| (one.clone(), dispatch::link(log, batch, &one.part));
+    let linked =
+        |one: &Dispatch| DispatchView { dispatch: one.clone(), link: dispatch::link(log, batch, &one.part) };
     Ok(Shipping {
         document_id: id.clone(),
         batch_id: batch.batch_id.clone(),

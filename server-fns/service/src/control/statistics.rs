@@ -1,6 +1,6 @@
 //! What was received and made over some days, by month, by district or by producer.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::collections::BTreeMap;
 
 use sealmark_store::{Error, Result};
 use sealmark_verifier::{
@@ -17,7 +17,7 @@ use super::Control;
 use crate::{
     books::{
         ALWAYS,
-        figures::{self, COUNTRY, DOUBTFUL, Figures, Measure, Period},
+        figures::{self, COUNTRY, DOUBTFUL, Figures, Measure, Period, Rows},
     },
     business::Field,
     sheet::{self, Format},
@@ -64,10 +64,24 @@ impl By {
     }
 }
 
+/// Each has a template of its own, since Greek declines a month's name after a day.
 pub(super) fn month_name(month: Period) -> Text {
-    month.days().map_or(month.key().to_text(), |(day, _)| {
-        text!("{month} {year}", month = Text::label(day.month_name()), year = day.year().to_string())
-    })
+    let Some((day, _)) = month.days() else { return month.key().to_text() };
+    let year = day.year().to_string();
+    match day.month_name() {
+        "January" => text!("January {year}", year = year),
+        "February" => text!("February {year}", year = year),
+        "March" => text!("March {year}", year = year),
+        "April" => text!("April {year}", year = year),
+        "May" => text!("May {year}", year = year),
+        "June" => text!("June {year}", year = year),
+        "July" => text!("July {year}", year = year),
+        "August" => text!("August {year}", year = year),
+        "September" => text!("September {year}", year = year),
+        "October" => text!("October {year}", year = year),
+        "November" => text!("November {year}", year = year),
+        _ => text!("December {year}", year = year),
+    }
 }
 
 pub(super) fn district_name(district: &str) -> Text {
@@ -83,15 +97,15 @@ pub(super) struct Group {
     /// "2026-03", a district, or a `businessId`.
     pub key: String,
     pub label: Text,
-    /// The first month that is in it.
-    pub month: Period,
+    pub month: Option<Period>,
     pub figures: Figures,
 }
 
-/// The figures of some days that one reader may see.
+/// The figures of some days that one reader may see, added up in two ways.
 pub(super) struct Selection {
     pub scheme: Scheme,
-    rows: Vec<(Period, u64, Arc<Figures>)>,
+    by_month: BTreeMap<Period, Figures>,
+    by_producer: BTreeMap<u64, Figures>,
 }
 
 impl Selection {
@@ -101,54 +115,61 @@ impl Selection {
             return Err(Error::bad_field("to", &StatisticsError::BackwardRange));
         }
         let (mut db, scheme) = read::begin(control).await?;
-        let (months, mut rows) = (control.figures.now(&control.log, &mut db).await?, Vec::new());
+        let (months, mut days) = (control.figures.now(&control.log, &mut db).await?, Rows::new());
         let (first, last) = (Period::day(from).month(), Period::day(to).month());
         let mut edges = vec![first, last];
         edges.dedup();
         edges.retain(|month| month.days().is_some_and(|(start, end)| start < from || to < end));
-        for (start, end) in Vec::from_iter(edges.iter().filter_map(|month| month.days())) {
-            let days = figures::of_days(&control.log, &mut db, start.max(from), end.min(to)).await?;
-            rows.extend(
-                days.into_iter().map(|((day, producer), figures)| (day.month(), producer, Arc::new(figures))),
-            );
+        let cut = Vec::from_iter(edges.iter().filter_map(|month| month.days()));
+        for (start, end) in cut {
+            days.extend(figures::of_days(&control.log, &mut db, start.max(from), end.min(to)).await?);
         }
-        let whole =
-            months.rows.range((first, 0)..=(last, u64::MAX)).filter(|((month, _), _)| !edges.contains(month));
-        rows.extend(whole.map(|((month, producer), figures)| (*month, *producer, Arc::clone(figures))));
+        let inward =
+            |month: Period, step| if edges.contains(&month) { month.plus_months(step) } else { month };
+        let whole = Some((inward(first, 1), inward(last, -1))).filter(|(first, last)| first <= last);
         let own = reader.business.as_ref().map(|business| scheme.register.numbers_of(business));
-        rows.retain(|(_, producer, figures)| {
-            !figures.is_empty() && own.as_ref().is_none_or(|own| own.contains(producer))
-        });
-        Ok(Self { scheme, rows })
+        let mut selection = Self { scheme, by_month: BTreeMap::new(), by_producer: BTreeMap::new() };
+        let mut rows = Vec::from_iter(&days);
+        match (whole, &own) {
+            (Some((first, last)), None) => {
+                let totals = months.totals.range(first..=last);
+                selection.by_month.extend(totals.map(|(month, total)| (*month, total.clone())));
+                selection.by_producer.extend(months.of_producers(first..=last));
+            }
+            (Some((first, last)), Some(_)) => rows.extend(months.rows.range((first, 0)..=(last, u64::MAX))),
+            (None, _) => {}
+        }
+        for ((period, producer), figures) in rows {
+            if own.as_ref().is_none_or(|own| own.contains(producer)) {
+                selection.by_month.entry(period.month()).or_default().add_all(figures);
+                selection.by_producer.entry(*producer).or_default().add_all(figures);
+            }
+        }
+        selection.by_month.retain(|_, figures| !figures.is_empty());
+        selection.by_producer.retain(|producer, figures| *producer != COUNTRY && !figures.is_empty());
+        Ok(selection)
     }
 
     /// In the order of their keys.
     pub fn groups(&self, by: By) -> Result<Vec<Group>> {
-        let mut sums: BTreeMap<(Option<Period>, u64), (Period, Figures)> = BTreeMap::new();
-        for (month, producer, figures) in
-            self.rows.iter().filter(|(_, producer, _)| by == By::Month || *producer != COUNTRY)
-        {
-            let key = if by == By::Month { (Some(*month), 0) } else { (None, *producer) };
-            sums.entry(key).or_insert((*month, Figures::default())).1.add_all(figures);
-        }
-        let mut groups: BTreeMap<String, Group> = BTreeMap::new();
-        for ((_, producer), (month, figures)) in sums {
-            let (key, label) = match by {
-                By::Month => (month.key(), month_name(month)),
-                By::District => self
-                    .scheme
-                    .business(producer)
-                    .map(|it| it.detail(Field::District))
-                    .map(|it| (it.to_owned(), district_name(it)))?,
-                By::Producer => {
-                    self.scheme.business(producer).map(|it| (it.id.clone(), it.name.to_text()))?
-                }
+        if by == By::Month {
+            let group = |(month, figures): (&Period, &Figures)| Group {
+                key: month.key(),
+                label: month_name(*month),
+                month: Some(*month),
+                figures: figures.clone(),
             };
-            groups
-                .entry(key.clone())
-                .or_insert(Group { key, label, month, figures: Figures::default() })
-                .figures
-                .add_all(&figures);
+            return Ok(self.by_month.iter().map(group).collect());
+        }
+        let mut groups: BTreeMap<&str, Group> = BTreeMap::new();
+        for (producer, figures) in &self.by_producer {
+            let business = self.scheme.business(*producer)?;
+            let (key, label) = match (by, business.detail(Field::District)) {
+                (By::District, district) => (district, district_name(district)),
+                _ => (business.id.as_str(), business.name.to_text()),
+            };
+            let group = Group { key: key.to_owned(), label, month: None, figures: Figures::default() };
+            groups.entry(key).or_insert(group).figures.add_all(figures);
         }
         Ok(groups.into_values().collect())
     }

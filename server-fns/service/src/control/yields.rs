@@ -15,7 +15,8 @@ use super::{Control, statistics::month_name};
 use crate::{
     books::{
         self,
-        figures::{Figures, Measure, Months, Period},
+        figures::{Figures, Measure, Period},
+        months::Months,
     },
     supply::{
         alerts::{self, Topic},
@@ -87,11 +88,9 @@ pub(super) async fn compare(control: &Control) -> Result<()> {
         drop(db);
         let mut write = Writer::begin(log).await?;
         let mut books = books::open(log, write.db());
-        for business in books::page::<BTreeMap<u64, Vec<Text>>>(&mut books, &key)
-            .await?
-            .into_keys()
-            .chain(odd.keys().copied())
-        {
+        let before: BTreeMap<u64, Vec<Text>> = books::page(&mut books, &key).await?;
+        let businesses: Vec<u64> = before.into_keys().chain(odd.keys().copied()).collect();
+        for business in businesses {
             let topic = Topic {
                 kind: "yield",
                 about: format!("{business} {}", month.key()),

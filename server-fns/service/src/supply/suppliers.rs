@@ -56,11 +56,13 @@ pub(super) async fn follow(
         return Ok(());
     }
     let months =
-        |&(supplier, day, _): &Line| [day, day.plus_months(-1)].map(|month| key(round, supplier, month));
-    books.fetch(lines.iter().flat_map(months).collect()).await.map_err(fault)?;
-    for (sign, (supplier, day, (quantity, confirmed))) in
-        Vec::from_iter(before.iter().map(|line| (-1, *line)).chain(lines.iter().map(|line| (1, *line))))
-    {
+        Vec::from_iter(lines.iter().flat_map(|&(supplier, day, _)| {
+            [day, day.plus_months(-1)].map(|month| key(round, supplier, month))
+        }));
+    books.fetch(months).await.map_err(fault)?;
+    let signed: Vec<(i64, Line)> =
+        before.iter().map(|line| (-1, *line)).chain(lines.iter().map(|line| (1, *line))).collect();
+    for (sign, (supplier, day, (quantity, confirmed))) in signed {
         let mut month: Month = books::page(books, &key(round, supplier, day)).await?;
         let (counted, sums) = (counts(&month), month.entry(day).or_default());
         *sums = (sums.0.saturating_add(sign * quantity), sums.1 + sign * confirmed);
@@ -98,11 +100,12 @@ async fn alert_rises(
         .iter()
         .any(|kind| kind.ceiling.is_some_and(|ceiling| ceiling.per == CeilingPeriod::Day));
     let (day, mut rises) = (Period::day(round.date), Vec::<(u64, Text)>::new());
-    for supplier in Vec::from_iter(round.named.iter().copied().filter(|_| is_daily)) {
-        let mut own = round.pickups.iter().filter(|pickup| pickup.supplier == supplier).peekable();
-        if own.peek().is_none() || own.any(|pickup| pickup.doubt().is_some()) {
-            continue;
-        }
+    let is_sound = |supplier: &u64| {
+        let mut own = round.pickups.iter().filter(|pickup| pickup.supplier == *supplier).peekable();
+        is_daily && own.peek().is_some() && own.all(|pickup| pickup.doubt().is_none())
+    };
+    let compared: Vec<u64> = round.named.iter().copied().filter(is_sound).collect();
+    for supplier in compared {
         let mut days: Month = books::page(books, &key(round, supplier, day)).await?;
         days.extend(books::page::<Month>(books, &key(round, supplier, day.plus_months(-1))).await?);
         let amount = |(_, (quantity, _)): (&Period, &(i64, i64))| Amount::from_millionths(*quantity);

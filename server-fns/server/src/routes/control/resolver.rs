@@ -72,6 +72,11 @@ pub fn is_gs1(path: &str) -> bool {
     path.starts_with("/01/") || path.starts_with("/gtin/")
 }
 
+/// Over HTTP/2, and from some proxies, `uri` has a host too.
+fn link_in(uri: &Uri) -> &str {
+    uri.path_and_query().map_or("", |link| link.as_str())
+}
+
 fn refusal(resolved: &Resolved) -> Error {
     match resolved {
         Resolved::Invalid => Error::new(StatusCode::BAD_REQUEST, &ResolverError::NotADigitalLink),
@@ -92,7 +97,7 @@ fn redirect(target: &str, uri: &Uri) -> Response {
 
 /// For a link that leads to no batch: its GTIN's page, if that is on record.
 pub async fn walk_up(log: &Log, site: &Site, uri: &Uri, locale: &Locale) -> Result<Response> {
-    let resolved = Resolved::of(log, &uri.to_string()).await?;
+    let resolved = Resolved::of(log, link_in(uri)).await?;
     let status =
         if matches!(resolved, Resolved::Invalid) { StatusCode::BAD_REQUEST } else { StatusCode::NOT_FOUND };
     Ok(match resolved.target(log, None) {
@@ -106,7 +111,6 @@ pub async fn walk_up(log: &Log, site: &Site, uri: &Uri, locale: &Locale) -> Resu
 /// Answers a request for a linkset or for a type of link, and passes any other on to the page, which may be cached.
 pub async fn resolve(
     State(control): State<Arc<Control>>,
-    PreferredLocale(locale): PreferredLocale,
     params: Params,
     request: Request,
     next: Next,
@@ -135,10 +139,11 @@ pub async fn resolve(
         }
         return Ok(response);
     }
-    let resolved = Resolved::of(&control.log, &uri.to_string()).await?;
+    let resolved = Resolved::of(&control.log, link_in(&uri)).await?;
     if !wants_all {
         return Ok(redirect(&resolved.target(&control.log, wanted).ok_or_else(|| refusal(&resolved))?, &uri));
     }
+    let PreferredLocale(locale) = PreferredLocale::of(&control.time_zone, &uri, request.headers());
     let linkset = resolved.linkset(&control.log, &locale).ok_or_else(|| refusal(&resolved))?;
     let context = format!(
         "<{}>; rel=\"http://www.w3.org/ns/json-ld#context\"; type=\"application/ld+json\"",

@@ -36,3 +36,21 @@ async fn version_1_of_the_books_and_of_an_assessment() {
         .await
         .unwrap();
 }
+
+#[tokio::test]
+async fn version_1_of_serials_dispatches_notices_and_figures() {
+    let fixture = from_backup("v2", "supply/backup.gz").await;
+    let links: Value = serde_json::from_str(&sample("v2", "supply/links.json")).unwrap();
+    for (link, words) in [
+        ("pack", ["data-pack=\"\"", "A sample is being tested", "Two packs are swollen."]),
+        ("certificate", ["Harbour Supermarket", "Packs sent to you: 900", "on hold"]),
+        ("notice", ["Harbour Supermarket", "Packs left: 45.", "On hold"]),
+    ] {
+        let page = fixture.get(text(&links[link])).await.text;
+        assert!(words.iter().all(|words| page.contains(words)), "{page}");
+    }
+    let token = fixture.sign_in().await;
+    let read = async |route: &str| fixture.request("GET", route, &token, ()).await.ok();
+    assert_eq!(number(&read("/statistics").await[0]["made"]["HALLOUMI_PDO"]), 6077.58);
+    assert_eq!(read("/inspections").await.as_array().unwrap().len(), 1);
+}

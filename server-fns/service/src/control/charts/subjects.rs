@@ -13,7 +13,7 @@ use sealmark_verifier::{
 
 use super::table::{Row, Table, whole};
 use crate::{
-    books::figures::{DOUBTFUL, Figures, Measure},
+    books::figures::{DOUBTFUL, Figures, Measure, Period},
     control::{
         statistics::{By, Group, Selection, district_name, kind_name},
         yields,
@@ -138,7 +138,7 @@ impl<'a> Subject<'a> {
 
     /// A month opens onto its own charts, a district onto its businesses, and a producer onto its rounds and stores.
     fn row(&self, by: By, group: &Group, (value, parts): (Text, Vec<Amount>), cells: Vec<Amount>) -> Row {
-        let (from, to) = if by == By::Month { group.month.days().unwrap_or(self.days) } else { self.days };
+        let (from, to) = group.month.and_then(Period::days).unwrap_or(self.days);
         let (path, name, key) = match by {
             By::Month => ("figures", "product", self.product.name().as_str()),
             By::District => ("businesses", "district", group.key.as_str()),
