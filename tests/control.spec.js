@@ -78,7 +78,7 @@ test("a batch is packed, labelled, dispatched to two buyers and recalled", async
 
   await dairy.getByRole("link", { name: "Back" }).click();
   await follow(dairy, "Record a dispatch");
-  await fill(dairy, { Customer: "Harbour Supermarket", Email: "buying@harbour.example", [SMALL]: "300" });
+  await fill(dairy, { Customer: "Harbour Supermarket", Email: "buying@harbour.example", Phone: "+35799000222", [SMALL]: "300" });
   await inspect(dairy, "control-dispatch");
   await dairy.getByRole("button", { name: "Sign and send" }).dblclick();
   await sees(dairy, "Packs dispatched: 300 of 500.");
@@ -109,7 +109,7 @@ test("a batch is packed, labelled, dispatched to two buyers and recalled", async
   await press(portal, "Yes, recall");
   await sees(portal, "Customers that have answered: 0 of 2.");
   await expect.poll(async () => (await mail.received()).filter(({ subject }) => /Listeria/.test(subject)).map(({ to }) => to[0].address).sort()).toEqual(["buying@harbour.example", "office@carob.example"]);
-  await expect.poll(() => gateway.messages.filter(({ Body }) => /Listeria/.test(Body)).map(({ To }) => To)).toEqual(["+35799000111"]);
+  await expect.poll(() => gateway.messages.filter(({ Body }) => /Listeria/.test(Body)).map(({ To }) => To).sort()).toEqual(["+35799000111", "+35799000222"]);
 
   await buyer.goto(linkIn((await toHarbour(/Listeria/)).text));
   await fill(buyer, { "How many packs do you still have?": "a few" });

@@ -253,11 +253,10 @@ pub struct Customer {
 impl Customer {
     /// The one spelling of it. Two contacts at one business are two customers, so that both are told.
     pub fn key(&self) -> String {
-        let digits = |text: &Option<String>| {
-            text.iter().flat_map(|text| text.chars()).filter(char::is_ascii_digit).collect::<String>()
-        };
+        let phone: String =
+            self.phone.iter().flat_map(|text| text.chars()).filter(char::is_ascii_digit).collect();
         let (name, email) = (self.name.as_str().to_lowercase(), self.email.as_deref().unwrap_or_default());
-        format!("{name}\n{}\n{}\n{}", email.trim().to_lowercase(), digits(&self.phone), digits(&self.gln))
+        format!("{name}\n{}\n{phone}", email.trim().to_lowercase())
     }
 }
 

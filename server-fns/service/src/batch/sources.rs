@@ -41,7 +41,7 @@ pub(super) async fn add(db: &mut Connection, batch: &Batch) -> Result<()> {
             quantity
         ));
     }
-    Ok(())
+    super::stops::inherit(db, batch).await
 }
 
 /// A recall withdraws all that is made from the batch. A cancellation gives its inputs back.

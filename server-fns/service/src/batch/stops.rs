@@ -2,7 +2,7 @@
 
 use sealmark_store::{
     Result,
-    db::{Connection, sql},
+    db::{Connection, Sql, sql},
     log,
     record::{self, Table},
 };
@@ -99,6 +99,18 @@ pub(crate) async fn note(db: &mut Connection, batch: &Batch) -> Result<()> {
     let users =
         sql!("SELECT batch_index FROM sources WHERE source = $1", batch.document_id).indexes(db).await?;
     users.into_iter().chain([batch.opened.index]).for_each(|index| set(db, index, DUE));
+    Ok(())
+}
+
+/// Has notices go out for a new `batch`, if it is made from one that is on hold.
+pub(super) async fn inherit(db: &mut Connection, batch: &Batch) -> Result<()> {
+    let query = "SELECT stops.state FROM batches JOIN stops ON stops.batch_index = batches.log_index
+                 WHERE batches.document_id IN (…)";
+    let sources = Vec::from_iter(batch.upstream.iter().map(DocumentId::to_string));
+    let states: Vec<(i64,)> = Sql::for_each_of(query, &sources, db).await?;
+    if states.iter().any(|(state,)| *state != LIFTED) {
+        set(db, batch.opened.index, DUE);
+    }
     Ok(())
 }
 

@@ -82,7 +82,7 @@ pub async fn page(control: &Control, site: &Site, key: &str, locale: &Locale) ->
     );
     let body = html! {
         @for card in &cards { (card) }
-        @if cards.is_empty() { div.notice.warn { p { (locale.say(&text!("The producer has taken this delivery back from the record."))) } } }
+        @if cards.is_empty() { div.notice.warn { p { (locale.say(&text!("The producer has corrected this delivery, or taken it back. Ask it for the new certificate."))) } } }
         p.muted { (locale.say(&source)) }
         a.button.secondary.unprinted download href={ (site.base) "/d/" (key) "/epcis" } { (locale.say(&text!("Export as EPCIS"))) }
     };

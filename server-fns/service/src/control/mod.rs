@@ -31,7 +31,7 @@ use crate::{
 errors! {
     enum ControlError {
         NotYourBatch => "Only a batch's producer and the ministry can see this.",
-        NoSuchLink => "This link is cut short. Open it again from the message.",
+        NoSuchLink => "This link is cut short, or out of date. Open it again from the latest message.",
     }
 }
 

@@ -49,6 +49,8 @@ const AT_ONCE: u64 = 20;
 struct Told {
     /// Those of the messages that have been posted to it.
     topics: Vec<String>,
+    /// How many packs it had been sent then. If more come to light, its answer does not cover them.
+    packs: u64,
     reminded: Option<Timestamp>,
     answer: Option<(Timestamp, u32)>,
 }
@@ -179,13 +181,13 @@ impl Notices {
         Ok(statuses)
     }
 
-    /// Posts `words` to `holder` by up to so many `ways`, and gives the topics. One takes the place of the last of its `sort`.
+    /// Posts `words` to `holder` by every way, since one may fail, and gives the topics. One takes the place of the last of its `sort`.
     fn post(
         &self,
         control: &Control,
         write: &mut Writer<'_>,
         holder: &Holder,
-        (sort, ways): (&str, usize),
+        sort: &str,
         words: [Text; 2],
     ) -> Result<Vec<String>> {
         let (log, locale, now) = (
@@ -194,12 +196,10 @@ impl Notices {
             write.next().time,
         );
         let (url, mut topics) = (log.url(&format!("/n/{}", holder.key)), Vec::new());
-        for message in
-            messages(control, &holder.customer, words.map(|text| locale.say(&text)), &url).iter().take(ways)
-        {
+        for message in messages(control, &holder.customer, words.map(|text| locale.say(&text)), &url) {
             let way = if matches!(message, Message::Mail { .. }) { "mail" } else { "text" };
             let topic = format!("{sort} {}", link_key(log, &["topic", way, &holder.key]));
-            outbox::post(log, write, &topic, message, now..now.plus(TRIED_FOR))?;
+            outbox::post(log, write, &topic, &message, now..now.plus(TRIED_FOR))?;
             topics.push(topic);
         }
         Ok(topics)
@@ -220,7 +220,8 @@ impl Notices {
     /// Tells whoever has not heard how the batch stands now.
     async fn follow(&mut self, control: &Control, write: &mut Writer<'_>) -> Result<()> {
         let stop = Stop::of(write.db(), &self.batch).await?;
-        if stop != self.page.stop {
+        let gravity = |stop: &Option<Stop>| stop.as_ref().map(|stop| stop.is_recall);
+        if gravity(&stop) != gravity(&self.page.stop) {
             let before = std::mem::replace(&mut self.page, Page { stop: None, told: BTreeMap::new() });
             for topic in Vec::from_iter(before.told.values().flat_map(|told| &told.topics)) {
                 outbox::withdraw(write, topic).await?;
@@ -234,14 +235,16 @@ impl Notices {
             for holder in
                 self.holders.iter().filter(|holder| is_released && before.told.contains_key(&holder.key))
             {
-                self.post(control, write, holder, ("stop", 1), released.clone())?;
+                self.post(control, write, holder, "stop", released.clone())?;
             }
             self.save(control, write).await?;
         }
         for holder in &self.holders {
-            if let Some(stop) = stop.as_ref().filter(|_| !self.page.told.contains_key(&holder.key)) {
-                let topics = self.post(control, write, holder, ("stop", 1), self.warning(stop))?;
-                self.page.told.insert(holder.key.clone(), Told { topics, ..Told::default() });
+            let packs = holder.packs.iter().map(|line| u64::from(line.count)).sum();
+            let is_news = self.page.told.get(&holder.key).is_none_or(|told| told.packs < packs);
+            if let Some(stop) = stop.as_ref().filter(|_| is_news) {
+                let topics = self.post(control, write, holder, "stop", self.warning(stop))?;
+                self.page.told.insert(holder.key.clone(), Told { topics, packs, ..Told::default() });
             }
         }
         stops::set(
@@ -337,7 +340,7 @@ pub(super) async fn catch_up_with(control: &Control, batch: &Batch) -> Result<()
     send(control, &indexes).await
 }
 
-/// Writes again, by every way that there is, to those who have not answered. Gives how many that is.
+/// Writes again to those who have not answered. Gives how many that is.
 pub async fn remind(control: &Control, _: &Officer, id: &DocumentId) -> Result<usize> {
     let mut write = Writer::begin(&control.log).await?;
     let (Row { batch, .. }, now, mut count) =
@@ -357,7 +360,7 @@ pub async fn remind(control: &Control, _: &Officer, id: &DocumentId) -> Result<u
             control,
             &mut write,
             holder,
-            ("reminder", 2),
+            "reminder",
             [text!("Reminder: {subject}", subject = subject), advice],
         )?;
         count += usize::from(!topics.is_empty());

@@ -69,8 +69,11 @@ impl Pending {
     }
 }
 
-/// Counts a scan of `link`, which has led to a batch.
-pub fn count(control: &Control, link: &str) {
+/// Counts a scan of `link`, which has led to a batch and got `note`.
+pub fn count(control: &Control, link: &str, note: &str) {
+    // Each false pack may have a serial of its own, so those are counted together.
+    let shared = Link::parse(link).filter(|_| note == UNKNOWN).map(|lot| lot.url_with_serial("", "0"));
+    let link = shared.as_deref().unwrap_or(link);
     if link.len() <= LONGEST_LINK {
         let Ok(count) = control
             .scans

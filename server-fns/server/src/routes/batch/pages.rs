@@ -74,17 +74,17 @@ async fn linked(
         (Some(_), found) => {
             let (link, id) = found.ok_or_else(batch::unknown)?;
             let note = scans::note(&batches.log, &id, &link, &url).await?;
-            Ok((
-                AppendHeaders((!note.is_empty()).then_some((PACK_HEADER, note))),
-                bundle_of(&batches, &id).await?,
-            )
-                .into_response())
+            Ok((noted(note), bundle_of(&batches, &id).await?).into_response())
         }
         (None, None) if resolver::is_gs1(uri.path()) => {
             resolver::walk_up(&batches.log, &site, &uri, &locale).await
         }
         (None, found) => page(&batches, head, &site, &url, found, &locale).await,
     }
+}
+
+fn noted(note: &'static str) -> AppendHeaders<Option<(&'static str, &'static str)>> {
+    AppendHeaders((!note.is_empty()).then_some((PACK_HEADER, note)))
 }
 
 /// `head` is the one that the page cache has read.
@@ -99,11 +99,10 @@ async fn page(
     let site = page_site(site);
     let not_found = || consumer_page(StatusCode::NOT_FOUND, sealmark_page::not_found_at(&site, url, locale));
     let Some((link, id)) = found else { return Ok(not_found()) };
-    let (mut scanned, mut note) =
-        (scan(batches, head.map(|Extension(head)| head), &link, &id).await?, PackNote::Nothing);
+    let (mut scanned, mut note) = (scan(batches, head.map(|Extension(head)| head), &link, &id).await?, "");
     if let Scanned::Checked(checked) = &mut scanned {
-        note = PackNote::parse(scans::note(&batches.log, &id, &link, url).await?);
-        checked.cautions.extend(note.caution());
+        note = scans::note(&batches.log, &id, &link, url).await?;
+        checked.cautions.extend(PackNote::parse(note).caution());
     }
     let html = match &scanned {
         Scanned::Unknown => return Ok(not_found()),
@@ -111,9 +110,11 @@ async fn page(
         Scanned::DamagedAndRecalled(warnings) => {
             sealmark_page::recalled_at(&site, url, &id, warnings, locale)
         }
-        Scanned::Checked(checked) => sealmark_page::served_pack(&site, url, &id, Some(checked), note, locale),
+        Scanned::Checked(checked) => {
+            sealmark_page::served_pack(&site, url, &id, Some(checked), PackNote::parse(note), locale)
+        }
     };
     // What is said of a serial changes with its count, and no entry in the log marks that.
     let is_settled = scanned.is_settled() && link.serial_in(url).is_none();
-    Ok((is_settled.then_some(Cacheable), consumer_page(StatusCode::OK, html)).into_response())
+    Ok((is_settled.then_some(Cacheable), noted(note), consumer_page(StatusCode::OK, html)).into_response())
 }

@@ -11,7 +11,7 @@ use axum::{
     response::{IntoResponse, Redirect, Response},
     routing::get,
 };
-use sealmark_client::Site;
+use sealmark_client::{Site, control::PACK_HEADER};
 use sealmark_service::control::{
     Control,
     resolver::{self, Item, Resolved},
@@ -128,14 +128,9 @@ pub async fn resolve(
         let response = next.run(request).await;
         if is_scan && response.status() == StatusCode::OK {
             let in_query = ["10", "21"].into_iter().filter_map(|name| Some((name, params.get(name)?)));
-            scans::count(
-                &control,
-                &format!(
-                    "{}?{}",
-                    uri.path(),
-                    form_urlencoded::Serializer::new(String::new()).extend_pairs(in_query).finish()
-                ),
-            );
+            let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(in_query).finish();
+            let note = response.headers().get(PACK_HEADER).and_then(|note| note.to_str().ok());
+            scans::count(&control, &format!("{}?{query}", uri.path()), note.unwrap_or_default());
         }
         return Ok(response);
     }

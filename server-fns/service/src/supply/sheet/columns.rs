@@ -34,6 +34,7 @@ pub(super) const EMAIL: &str = "email";
 pub(super) const PHONE: &str = "phone";
 pub(super) const GLN: &str = "gln";
 pub(super) const REFERENCE: &str = "reference";
+pub(super) const LEFT_BEFORE: &str = "leftBefore";
 /// Begin the keys of the columns for one kind's quantity, and for one detail of a batch.
 pub(super) const OF_KIND: &str = "kinds.";
 pub(super) const DETAIL: &str = "details.";
@@ -41,7 +42,7 @@ pub(super) const DETAIL: &str = "details.";
 type Names = &'static [&'static str];
 
 #[rustfmt::skip]
-fn fixed() -> [(&'static str, Text, Names); 23] {
+fn fixed() -> [(&'static str, Text, Names); 24] {
     [
         (RECORD, text!("Record"), &["Record type", "Action", "Act", "Event", "Κίνηση", "İşlem"]),
         (DATE, text!("Date"), &["Day", "Collection date", "Pickup date", "Ημ/νία", "Ημερομηνία παραλαβής", "Gün"]),
@@ -66,6 +67,7 @@ fn fixed() -> [(&'static str, Text, Names); 23] {
         (PHONE, text!("Phone"), crate::contact::PHONES),
         (GLN, Text::Verbatim("GLN".to_owned()), &["Customer GLN", "Ship to GLN"]),
         (REFERENCE, text!("Delivery note"), &["Delivery note no", "Invoice", "Invoice no", "Τιμολόγιο", "İrsaliye no", "Fatura no"]),
+        (LEFT_BEFORE, text!("Left before"), &[]),
     ]
 }
 

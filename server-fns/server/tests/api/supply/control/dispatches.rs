@@ -87,7 +87,7 @@ async fn packs_that_are_corrected_below_what_has_left_are_a_caution_until_the_di
         json!({"packs": [], "replaces": second["dispatchId"], "reason": "Never left"}),
     );
     island.by(&island.dairy, MADE, "/dispatch", &undone).await.ok();
-    assert!(island.get(path_of(&first["link"])).await.text.contains("taken this delivery back"));
+    assert!(island.get(path_of(&first["link"])).await.text.contains("or taken it back"));
     island.audit().await.unwrap();
 }
 
@@ -137,10 +137,10 @@ async fn a_customer_reads_its_own_quantities_and_nobody_elses() {
 #[tokio::test]
 async fn a_files_rows_become_dispatches_and_a_mended_row_is_no_second_delivery() {
     let island = Island::new().await;
-    island.pack("7").await;
-    let send = async |count: u32| {
+    let id = island.pack("7").await;
+    let send = async |rest: &str| {
         let file = format!(
-            "Date;Batch;Customer;Email;GTIN;Packs\n{};7;{SHOP};Buying@Harbour.example;9521000000018;{count}\n",
+            "Date;Batch;Customer;Email;GTIN;Packs;Delivery note;Left before\n{};7;{SHOP};Buying@Harbour.example;9521000000018;{rest}\n",
             island.day(0)
         );
         let plan = island
@@ -153,7 +153,10 @@ async fn a_files_rows_become_dispatches_and_a_mended_row_is_no_second_delivery()
         );
         island.by(&island.dairy, MADE, text(&plan["steps"][0]["route"]), &plan["steps"][0]["request"]).await
     };
-    send(30).await.ok();
-    send(30).await.refused(409, "RecordedAlready", "");
-    send(31).await.refused(409, "RecordedOtherwise", "correct it");
+    send("30;;").await.ok();
+    send("30;;").await.refused(409, "RecordedAlready", "");
+    send("31;;").await.refused(409, "RecordedOtherwise", "correct it");
+    island.staff("POST", "/recall", json!({"documentId": id, "reason": "Listeria"})).await.ok();
+    send("5;N-2;no").await.refused(409, "BatchStopped", "“Left before”");
+    send("5;N-2;Ναι").await.ok();
 }

@@ -67,7 +67,8 @@ async fn a_hold_reaches_what_is_made_from_the_batch() {
     assert!(!page().await.contains("On hold"));
     works.admin("POST", "/hold", &about).await.ok();
     assert!(page().await.contains("On hold") && page().await.contains("A sample is out"));
-    assert_eq!(works.admin("GET", "/recalls", &Value::Null).await.ok().as_array().unwrap().len(), 2);
+    works.curd("3", &[(&source, 10)]).await;
+    assert_eq!(works.admin("GET", "/recalls", &Value::Null).await.ok().as_array().unwrap().len(), 3);
     works.admin("POST", "/release", &about).await.ok();
     assert!(!page().await.contains("On hold"));
     assert_eq!(works.admin("GET", "/recalls", &Value::Null).await.ok(), json!([]));
@@ -147,6 +148,20 @@ async fn each_holder_is_told_reminded_and_counted_and_a_recall_asks_anew() {
         assert_eq!(island.request("POST", path_of(&status["link"]), "", "left=0").await.status, 303);
     }
     assert!(island.alerts().await.is_empty());
+    send(SHOP, "+35799000001", json!({"leftBefore": true, "reference": "Second van"})).await.ok();
+    island.assert_alert("1 of its 3 customers have not answered").await;
+}
+
+#[tokio::test]
+async fn the_ministrys_hold_on_top_of_the_producers_keeps_the_answers() {
+    let island = Island::new().await;
+    let id = island.pack("7").await;
+    let (about, route) = (json!({"documentId": id, "reason": "A sample"}), format!("/recall_status?id={id}"));
+    island.dispatch(&id, SHOP, 10).await.ok();
+    island.by(&island.dairy, MADE, "/hold", &about).await.ok();
+    island.request("POST", path_of(&island.read_as_staff(&route).await[0]["link"]), "", "left=4").await;
+    island.staff("POST", "/hold", about).await.ok();
+    assert_eq!(island.read_as_staff(&route).await[0]["left"], 4);
 }
 
 #[tokio::test]

@@ -60,6 +60,10 @@ async fn there_are_no_more_serials_than_packs_even_if_more_were_printed_beforeha
     assert_eq!(island.get(&format!("{made_up}?bundle=true")).await.headers["sealmark-pack"], "unknown");
     assert!(island.get(&format!("/01/{GTIN}/10/7")).await.text.contains("has no serial number"));
     assert!(island.is_verified(&id).await && island.counted().await.is_empty());
+    for serial in 0..5 {
+        island.scan_often(&format!("{made_up}{serial}"), 1).await;
+    }
+    island.assert_alert("serial numbers that were not issued").await;
 
     let route = format!("/labels.zpl?id={id}");
     island.look(&island.dairy, &format!("{route}&count=101")).await.refused(

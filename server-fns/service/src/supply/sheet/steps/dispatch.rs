@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::{
     super::{
         cells::{Cells, Read},
-        columns::{BATCH, COUNT, CUSTOMER, DATE, EMAIL, GLN, PHONE, PRODUCT, REFERENCE},
+        columns::{BATCH, COUNT, CUSTOMER, DATE, EMAIL, GLN, LEFT_BEFORE, PHONE, PRODUCT, REFERENCE},
     },
     Draft, Step, Steps, fault, is_called,
 };
@@ -23,6 +23,14 @@ pub(super) struct DispatchRows {
     id: DocumentId,
     lot: BatchId,
     part: DispatchPart,
+}
+
+fn yes_or_no(cell: &str) -> Result<bool, Text> {
+    match cell.trim().to_lowercase().as_str() {
+        "yes" | "ναι" | "evet" | "true" | "1" => Ok(true),
+        "no" | "όχι" | "οχι" | "hayır" | "hayir" | "false" | "0" => Ok(false),
+        _ => Err(text!("Write yes or no.")),
+    }
 }
 
 impl Steps<'_> {
@@ -72,7 +80,7 @@ impl Steps<'_> {
             reference,
             replaces: None,
             reason: String::new(),
-            left_before: false,
+            left_before: cells.get(LEFT_BEFORE).is_some() && cells.parse(LEFT_BEFORE, yes_or_no)?,
         };
         if let Some(Step { rows, draft: Draft::Dispatch(dispatch), .. }) =
             self.step(key, licence, Draft::Dispatch(DispatchRows { id, lot, part }))
