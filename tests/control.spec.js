@@ -69,6 +69,8 @@ test("a batch is packed, labelled, dispatched to two buyers and recalled", async
   await inspect(dairy, "control-labels-numbered");
   await fill(dairy, { "How many labels": "3" });
   const packs = await scanned(`${await saved(dairy, "Save the labels")}`, 8);
+  await expect(field(dairy, "From pack number")).toHaveValue("4");
+  await fill(dairy, { "From pack number": "1" });
   await dairy.getByText("CSV for label software").click();
   expect(packs).toEqual(`${await saved(dairy, "Save the labels")}`.match(/http[^"]+/g));
   expect(new Set(packs.map((link) => link.match(new RegExp(`^${server.url}/01/0${GTIN}/10/7/21/(\\w{12})\\?17=\\d{6}$`))[1])).size).toBe(3);
@@ -76,10 +78,16 @@ test("a batch is packed, labelled, dispatched to two buyers and recalled", async
   await phone.goto(packs[0]);
   await verdict(phone, "verified");
 
-  await dairy.getByRole("link", { name: "Back" }).click();
+  await open(dairy, "/wallet/codes");
+  await follow(dairy, "Batch 7");
+  await expect(dairy.getByRole("link", { name: "Print labels" })).toHaveAttribute("href", /wallet\/labels/);
+  await expect(dairy.getByText("Save as SVG")).toHaveCount(0);
   await follow(dairy, "Record a dispatch");
   await fill(dairy, { Customer: "Harbour Supermarket", Email: "buying@harbour.example", Phone: "+35799000222", [SMALL]: "300" });
   await inspect(dairy, "control-dispatch");
+  await dairy.goBack();
+  await follow(dairy, "Record a dispatch");
+  await expect(field(dairy, SMALL)).toHaveValue("300");
   await dairy.getByRole("button", { name: "Sign and send" }).dblclick();
   await sees(dairy, "Packs dispatched: 300 of 500.");
   await follow(dairy, "Record a dispatch");
@@ -227,7 +235,7 @@ test("an inspector scans a pack, records a finding and holds the batch, from a p
   await expect(inspector.locator(".notice.bad")).toBeVisible();
   await inspector.context().setOffline(false);
   await inspector.getByRole("button", { name: "Record it" }).dblclick();
-  for (const words of ["The inspection is recorded.", "Only the ministry can release it.", "Not told: no message can reach it"]) await sees(inspector, words);
+  for (const words of ["The inspection is recorded.", "Only the ministry can release it.", "Not told: no message could be sent"]) await sees(inspector, words);
   await inspect(inspector, "control-held");
   expect(await saved(inspector, "shelf.png")).toEqual(photo);
   expect(await admin(server, "/inspections")).toHaveLength(1);

@@ -3,7 +3,7 @@
 import { readSheet } from "read-excel-file/node";
 import { admin } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
-import { demoWallet, follow, heading, open, sees, signIn } from "./support/people.js";
+import { demoWallet, fill, follow, heading, open, rows, sees, signIn } from "./support/people.js";
 import { DESK, expect, test } from "./support/test.js";
 
 /** From docs/supply.md: litres from one head in a day, and kilos from one litre. */
@@ -92,8 +92,8 @@ test("each figure of the demo's month is the sum of its statements, and only the
     await expect(chart(title).locator("table")).toBeVisible();
     const shown = await chart(title).locator("tr").evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
     const [download] = await Promise.all([page.waitForEvent("download"), chart(title).getByRole("button", { name: "Export a spreadsheet" }).click()]);
-    for (const [[, ...headings], ...rows] of [shown, await readSheet(await download.path())]) {
-      const found = rows.map(([label, ...cells]) => [by === "month" ? monthOf(label) : label, cells.map((cell) => Number(`${cell}`.replaceAll(",", "")))]);
+    for (const [[, ...headings], ...body] of [shown, await readSheet(await download.path())]) {
+      const found = body.map(([label, ...cells]) => [by === "month" ? monthOf(label) : label, cells.map((cell) => Number(`${cell}`.replaceAll(",", "")))]);
       const own = Object.entries(grouped(lines, by, wanted)).map(([key, amounts]) => [key, columns(amounts, headings).map((value) => expect.closeTo(value, 1))]);
       expect(Object.fromEntries(found), title).toEqual(Object.fromEntries(own));
     }
@@ -115,7 +115,11 @@ test("each figure of the demo's month is the sum of its statements, and only the
   await inspect(page, "figures-tables");
   await expect(page.locator(".bars li").filter({ hasText: "Stands out" }).locator(".name")).toHaveText(["Mesaoria Cheese Works"]);
   await chart("Yield").locator(".bars").getByRole("link", { name: /Mesaoria/ }).click();
-  await heading(page, "Received");
+  await expect(rows(page)).toHaveText(Array(6).fill(/Mesaoria/));
+  await page.goBack();
+  await fill(page, { Product: "Olive oil" });
+  await page.reload();
+  await heading(page, "Olive oil made, by month");
 
   const greek = await profile({ locale: "el-CY" });
   await signIn(greek, server);

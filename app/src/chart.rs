@@ -44,6 +44,11 @@ pub fn overview(
             ],
         )
     };
+    Effect::new(move |is_changed: Option<()>| {
+        let (product, days) = (product.value.get(), days.value.get());
+        let (from, to) = days.split_once(' ').unwrap_or_default();
+        is_changed.map_or((), |()| navigation.remember(&[("product", &product), ("from", from), ("to", to)]))
+    });
     let remote = Remote::new(move || {
         let fetching = fetch(path("/app/charts", ""));
         async move { crate::api::decode::<Overview>(&String::from_utf8_lossy(&fetching.await?)) }
@@ -56,7 +61,9 @@ pub fn overview(
         let years = (year + 1 - YEARS..=year).rev().map(|year| (format!("{year}-01-01 {year}-12-31"), year.to_string()));
         let mut periods = Vec::from_iter([(" ".to_owned(), t!("The last twelve months"))].into_iter().chain(years));
         periods.extend(periods.iter().all(|(known, _)| *known != days.text()).then(|| (days.text(), period.clone())));
-        product.value.update_untracked(|name| *name = shown);
+        if !shown.is_empty() {
+            product.value.update_untracked(|name| *name = shown);
+        }
         let products = (products.len() > 1).then(|| view! { <Select label=t!("Product") input=product options=products /> });
         let summary = match charts.is_empty() {
             true => view! { <Notice tone=Tone::Plain text=t!("Nothing was received or made in that time.") /> }.into_any(),

@@ -147,7 +147,17 @@ fn form(licence: VerifiedLicence, shipping: &Shipping, corrected: Option<Dispatc
         fields.push(view! { <TextField label="GTIN".to_owned() input=gtin keyboard="numeric" /> <TextField label=t!("Packs") input=input keyboard="numeric" /> }.into_any());
     }
     let (id, replaces) = (shipping.document_id.clone(), corrected.map(|dispatch| dispatch.id));
-    let back = format!("/wallet/batch/{id}");
+    let (back, draft) =
+        (format!("/wallet/batch/{id}"), format!("dispatch {}", replaces.as_ref().unwrap_or(&id)));
+    let inputs = customer
+        .0
+        .into_iter()
+        .chain([reference, reason])
+        .chain(lines.iter().flat_map(|(gtin, count)| [*gtin, *count]));
+    wallet.keep_draft(
+        draft.clone(),
+        inputs.enumerate().map(|(place, input)| (place.to_string(), input)).collect(),
+    );
     let submit = move || {
         let filled = lines.iter().filter(|(_, input)| !matches!(input.text().trim(), "" | "0"));
         let packs = all(filled
@@ -174,8 +184,9 @@ fn form(licence: VerifiedLicence, shipping: &Shipping, corrected: Option<Dispatc
         };
         let statement =
             json::object([("documentId", json::write(&id)), (confidential::MEMBER, json::write(&part))]);
-        let (licence, done, [_, email, phone, gln]) =
-            (licence.clone(), format!("/wallet/batch/{id}?dispatched=1"), customer.0);
+        let done =
+            format!("/wallet/batch/{id}?dispatched={}", if is_correction { "correction" } else { "1" });
+        let (licence, draft, [_, email, phone, gln]) = (licence.clone(), draft.clone(), customer.0);
         job.run(async move {
             let mut answer = wallet.submit("/dispatch", statement, &licence).await.map(Some);
             for (input, name) in [(email, "email"), (phone, "phone"), (gln, "gln")] {
@@ -184,6 +195,7 @@ fn form(licence: VerifiedLicence, shipping: &Shipping, corrected: Option<Dispatc
                     .map(Option::flatten);
             }
             if answer?.is_some() {
+                wallet.forget_draft(&draft);
                 navigation.replace(&done);
             }
             Ok(())

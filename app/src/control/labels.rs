@@ -63,6 +63,7 @@ fn form(
     Effect::new(move || {
         let packed =
             sizes.iter().find(|one| one.gtin.to_string() == size.value.get()).and_then(|one| one.packed);
+        from.set("1");
         packed.iter().for_each(|packed| how_many.set((*packed).min(MAX_LABELS).to_string()));
     });
     let path = move |path: &str, more: &[(&str, &str)]| {
@@ -90,11 +91,13 @@ fn form(
             let file = as_wallet(wallet, false, async |client| client.bytes(&path).await).await;
             if let Some(file) = how_many.unless_blamed("count", file)? {
                 browser::save_file(&name, "application/octet-stream", &file);
+                // The next run must not repeat these serials.
+                from.set(if is_numbered { first.saturating_add(labels) } else { 1 }.to_string());
             }
             Ok(())
         });
     };
-    let printers = ["203", "300"]
+    let printers = ["203", "300", "600"]
         .map(|dpi| (dpi.to_owned(), t!("ZPL printer, {count} dpi", count = dpi)))
         .into_iter()
         .chain([(CSV.to_owned(), t!("CSV for label software"))]);

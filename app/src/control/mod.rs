@@ -14,5 +14,5 @@ pub use figures::{country_charts, country_figures, own_figures};
 pub use inspect::{inspect, inspections};
 pub use inspection::record_inspection;
 pub use labels::labels;
-pub use producer::own_shipping;
+pub use producer::{own_marks, own_shipping};
 pub use staff::{recalls, staff_shipping};

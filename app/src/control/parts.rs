@@ -70,15 +70,18 @@ fn notice_line(
         Some(left) => (Tone::Good, t!("Answered. Packs left: {count}", count = left)),
         None if *notified => (Tone::Warn, t!("Told, not answered")),
         None if *reachable => (Tone::Plain, t!("Message waiting to go")),
-        None => (Tone::Bad, t!("Not told: no message can reach it")),
+        None => (Tone::Bad, t!("Not told: no message could be sent. Telephone it")),
     };
-    let what = if is_producer { t!("Producer") } else { t!("Packs: {count}", count = total(packs)) };
+    let what = match (is_producer, total(packs)) {
+        (true, _) => t!("Producer"),
+        (false, 0) => t!("Its dispatch has since been taken back or corrected"),
+        (false, count) => t!("Packs: {count}", count = count),
+    };
     let details =
         Vec::from_iter([Some(what), customer.phone.clone(), customer.email.clone()].into_iter().flatten())
             .join(" · ");
     let enter = link
         .clone()
-        .filter(|_| left.is_none())
         .map(|link| view! { <a class="quiet" href=link target="_blank">{t!("Enter its answer")}</a> });
     view! { <li><div class="spread"><strong>{customer.name.to_string()}</strong> <Badge tone=tone text=state /></div> <div class="spread"><p class="muted">{details}</p> {enter}</div></li> }.into_any()
 }

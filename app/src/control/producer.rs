@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::parts::{self, shipping_route};
 use crate::{
     api::route,
+    language::say,
     product::Catalogue,
     session::Wallet,
     supply::{once, small_unit},
@@ -34,7 +35,14 @@ pub fn own_shipping(licence: VerifiedLicence, id: &str) -> AnyView {
     let (wallet, remote) = (Wallet::get(), once::<Shipping>(shipping_route(id), false));
     let done = Navigation::get()
         .param("dispatched")
-        .map(|_| view! { <Notice tone=Tone::Good text=t!("The dispatch is recorded.") /> });
+        .map(|what| {
+            if what == "correction" {
+                t!("The correction is recorded.")
+            } else {
+                t!("The dispatch is recorded.")
+            }
+        })
+        .map(|text| view! { <Notice tone=Tone::Good text=text /> });
     let contents = remote.view(move |shipping| {
         let (id, licence, own) = (&shipping.document_id, licence.clone(), shipping.clone());
         let act = move |path: &'static str, reason, job: Job| {
@@ -54,4 +62,11 @@ pub fn own_shipping(licence: VerifiedLicence, id: &str) -> AnyView {
         }.into_any()
     });
     view! { {done} {contents} }.into_any()
+}
+
+/// Whether the batch `id` is known to have numbered packs, and the warning of any hold on it.
+pub fn own_marks(id: &str) -> Signal<(bool, Option<String>)> {
+    let remote = once::<Shipping>(shipping_route(id), true);
+    let marks = |it: Shipping| (it.is_numbered, it.hold.map(|hold| say(&hold.warning(&it.batch_id))));
+    Signal::derive(move || remote.get().map(marks).unwrap_or_default())
 }

@@ -57,6 +57,7 @@ errors! {
         NotYourBatch => "Only a batch's own producer can dispatch it.",
         NotPackedYet => "A batch can be dispatched once its last step is signed.",
         FutureDispatch { date: Date, today: Date } => "The dispatch is dated {date}, but it was signed on {today}.",
+        EarlyDispatch { date: Date, made: Date } => "The dispatch is dated {date}, but the batch was made on {made}.",
         OverDispatched { gtin: String, count: u32, packed: u32 } => "That makes {count} packs of {gtin} dispatched, but {packed} were packed.",
         DispatchedAlready => "The same packs went to this customer on that day. If this is another delivery, give it a delivery note's number.",
         TooManyDispatches { limit: usize } => "A batch can have at most {limit} dispatches.",
@@ -84,7 +85,7 @@ impl SupplyRefusal {
             Self::FutureDate { .. } => "date",
             Self::UnknownRound | Self::ReceivedAlready => "round",
             Self::OverYield { .. } | Self::OverYieldInDoubt { .. } => "confidential.eventDetails",
-            Self::FutureDispatch { .. } => "confidential.date",
+            Self::FutureDispatch { .. } | Self::EarlyDispatch { .. } => "confidential.date",
             Self::OverWeight { .. } | Self::UnknownPack { .. } | Self::OverDispatched { .. } => {
                 "confidential.packs"
             }

@@ -21,7 +21,7 @@ pub fn extra_screens(path: &str) -> Option<AnyView> {
     Some(match screen {
         "/new-batch" => batch::new_batch(licence?),
         "/codes" => batch::codes(licence?),
-        "/code" => batch::code(&id),
+        "/code" => batch::code(&id, control::own_marks(&id)),
         "/batch" => {
             view! { {batch::own_progress(&licence?, &id, control::own_shipping)} {supply::own_secrets(&id)} }
                 .into_any()

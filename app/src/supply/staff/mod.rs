@@ -128,6 +128,7 @@ pub fn of_business() -> AnyView {
         <Screen title=t!("Its rounds and stores") back=back>
             <p class="lead">{move || supplied.get().map(|it| it.supplier.name.to_string())}</p>
             {move || (is_empty() == Some(true)).then(|| view! { <Empty icon=Icon::Inbox title=t!("No rounds yet") text=t!("No round of those days concerns this business.") /> })}
+            {move || supplied.get().filter(|_| plant.get().is_some_and(|plant| !plant.stores.is_empty())).map(|it| view! { <crate::ui::Link to=route("/portal/completed", &[("q", it.supplier.name.as_str())]) text=t!("Completed batches") /> })}
             {plant.view(stores)}
             {supplied.view(move |it| list(t!("Supplied"), it.rounds))}
             {received.view(move |rounds| list(t!("Received"), rounds))}

@@ -17,7 +17,7 @@ use super::{
     unknown_link,
 };
 use crate::{
-    batch::{code, epcis},
+    batch::{code, epcis, state::Row, stops::Stop},
     books::{self, fault},
     plain_page::{self, fact},
 };
@@ -72,7 +72,16 @@ fn lot(
 
 /// The page at the link `key`.
 pub async fn page(control: &Control, site: &Site, key: &str, locale: &Locale) -> Result<String> {
-    let (Delivery { customer, date, .. }, lots) = read(control, key).await?;
+    let (Delivery { customer, date, batches }, lots) = read(control, key).await?;
+    // Whoever was once sent a batch may hold it, whatever the record says now.
+    let mut warnings = Vec::new();
+    for id in batches {
+        if lots.iter().all(|(checked, _)| checked.record.document_id != id) {
+            let mut db = control.log.db.read().await?;
+            let batch = Row::require(&mut db, id.as_str()).await?.batch;
+            warnings.extend(Stop::of(&mut db, &batch).await?.map(|stop| stop.sentence(&batch)));
+        }
+    }
     let cards =
         lots.iter().map(|(checked, own)| lot(site, checked, own, locale)).collect::<Result<Vec<_>>>()?;
     let source = text!(
@@ -81,6 +90,7 @@ pub async fn page(control: &Control, site: &Site, key: &str, locale: &Locale) ->
         time = control.log.now()
     );
     let body = html! {
+        @for warning in &warnings { div.notice.bad { p { (locale.say(warning)) } } }
         @for card in &cards { (card) }
         @if cards.is_empty() { div.notice.warn { p { (locale.say(&text!("The producer has corrected this delivery, or taken it back. Ask it for the new certificate."))) } } }
         p.muted { (locale.say(&source)) }

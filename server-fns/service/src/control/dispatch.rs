@@ -39,7 +39,7 @@ const RECENT_CUSTOMERS: usize = 200;
 
 errors! {
     enum DispatchError {
-        BatchStopped => "The batch is recalled or on hold, so no more of it may leave. If these packs left before that, say so: in a file, with yes under “Left before”.",
+        BatchStopped => "The batch is recalled or on hold, so no more of it may leave. If these packs left before that, tick the box that says so. In a file, write yes under “Left before”.",
         BadContact { cause: Text } => "{cause}",
     }
 }

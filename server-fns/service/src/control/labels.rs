@@ -1,8 +1,9 @@
 //! Labels for a dairy's own printer: as ZPL, or as CSV for label software.
 
 use sealmark_client::control::MAX_LABELS;
-use sealmark_store::{Error, ErrorKind, Result, compute};
+use sealmark_store::{Error, ErrorKind, Result, compute, log::Log};
 use sealmark_verifier::{
+    batch::Batch,
     errors,
     supply::statement::PackCount,
     text,
@@ -71,6 +72,14 @@ async fn lines(
         serials.at(place).map(|serial| (link.url_with_serial(&url, &serial), Some((place, serial)), 1))
     };
     compute(move || places.map(line).collect()).await
+}
+
+/// Refuses a sheet of labels without serials, if the packs of `batch` are numbered.
+pub async fn require_unnumbered(log: &Log, batch: &Batch) -> Result<()> {
+    match stops::marks(&mut log.db.read().await?, &batch.document_id).await?.is_numbered {
+        true => Err(Error::new(ErrorKind::Forbidden, &LabelError::NumberedLabels)),
+        false => Ok(()),
+    }
 }
 
 /// One row for each numbered pack, or else one row with a number of copies. Its headings are for a program, and stay in English.

@@ -60,6 +60,8 @@ struct Page {
     stop: Option<Stop>,
     /// By the key of each one's link.
     told: BTreeMap<String, Told>,
+    /// The customers among them, who stay on the list even if their dispatches are then taken back.
+    customers: BTreeMap<String, Customer>,
 }
 
 /// The producer, or a customer with all that it was sent.
@@ -132,7 +134,13 @@ impl Notices {
                 }),
             }
         }
-        Ok(Self { page: books::page(&mut books, &page_key(id)).await?, batch, holders, producer })
+        let page: Page = books::page(&mut books, &page_key(id)).await?;
+        for (key, customer) in page.customers.clone() {
+            if holders.iter().all(|holder| holder.key != key) {
+                holders.push(Holder { customer, packs: Vec::new(), is_producer: false, key });
+            }
+        }
+        Ok(Self { page, batch, holders, producer })
     }
 
     /// Those that the link `key` is to, and the place of its holder among them.
@@ -222,7 +230,7 @@ impl Notices {
         let stop = Stop::of(write.db(), &self.batch).await?;
         let gravity = |stop: &Option<Stop>| stop.as_ref().map(|stop| stop.is_recall);
         if gravity(&stop) != gravity(&self.page.stop) {
-            let before = std::mem::replace(&mut self.page, Page { stop: None, told: BTreeMap::new() });
+            let before = std::mem::take(&mut self.page);
             for topic in Vec::from_iter(before.told.values().flat_map(|told| &told.topics)) {
                 outbox::withdraw(write, topic).await?;
             }
@@ -245,6 +253,8 @@ impl Notices {
             if let Some(stop) = stop.as_ref().filter(|_| is_news) {
                 let topics = self.post(control, write, holder, "stop", self.warning(stop))?;
                 self.page.told.insert(holder.key.clone(), Told { topics, packs, ..Told::default() });
+                let customer = (holder.key.clone(), holder.customer.clone());
+                self.page.customers.extend((!holder.is_producer).then_some(customer));
             }
         }
         stops::set(

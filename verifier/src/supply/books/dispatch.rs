@@ -88,9 +88,13 @@ impl<S: Shelf> Books<S> {
         if all.len() == MAX_DISPATCHES {
             return Err(SupplyRefusal::TooManyDispatches { limit: MAX_DISPATCHES }.into());
         }
+        let date = part.date;
         all.push(Dispatch { id: id.clone(), index: entered.at.index, time: entered.at.time, part });
         if batch.product.has_recipe() {
             let vat = self.vat(&batch.document_id).await?.ok_or(SupplyRefusal::DrawsLost)?;
+            if let Some(made) = vat.finish.as_ref().map(|finish| finish.made_on).filter(|made| date < *made) {
+                return Err(SupplyRefusal::EarlyDispatch { date, made }.into());
+            }
             // A correction that takes nothing more must go through, even if the packs were corrected downwards.
             let mut raised = Dispatch::totals(&all);
             raised.retain(|total| total.count > PackCount::count_of(&before, &total.gtin));

@@ -88,6 +88,7 @@ async fn labels(
     params: Params,
 ) -> Result<Response> {
     let Printable { batch, gtin, expiry } = printable(&log, &params).await?;
+    sealmark_service::control::labels::require_unnumbered(&log, &batch).await?;
     Ok(consumer_page(
         StatusCode::OK,
         sealmark_page::labels_of(&page_site(&site), &batch, (gtin.as_ref(), expiry), &locale),

@@ -278,6 +278,7 @@ impl<'a> Subject<'a> {
                 vec![drawn, made, percent(made, drawn), own],
             );
             Row {
+                link: batches_of(by, group).or(row.link.clone()),
                 mark: Some(Amount::HUNDRED),
                 is_flagged: own > Amount::HUNDRED || usual.is_some_and(|usual| yields::is_odd(own, usual)),
                 ..row
@@ -306,7 +307,8 @@ impl<'a> Subject<'a> {
                 .map(|measure| percent(self.of_batches(measure, &group.figures), drawn).shown());
             let row =
                 self.row(by, group, (text!("{share}%", share = share), vec![share]), vec![share, limit]);
-            Some(Row { mark: Some(limit), is_flagged: share > limit, ..row })
+            let link = batches_of(by, group).or(row.link.clone());
+            Some(Row { link, mark: Some(limit), is_flagged: share > limit, ..row })
         };
         let (rows, kind) =
             (groups.iter().filter_map(row).collect(), kind.clone().unwrap_or(Text::List(Vec::new())));
@@ -342,6 +344,11 @@ impl<'a> Subject<'a> {
         );
         Table { series: vec![text!("Confirmed"), text!("Not confirmed")], ..table }
     }
+}
+
+/// A producer's yield and shares are those of its batches.
+fn batches_of(by: By, group: &Group) -> Option<String> {
+    (by == By::Producer).then(|| link("completed", ("q", &group.label.to_string()), None))
 }
 
 fn link(path: &str, (name, value): (&str, &str), days: Option<(Date, Date)>) -> String {

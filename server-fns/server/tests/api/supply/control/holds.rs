@@ -165,6 +165,27 @@ async fn the_ministrys_hold_on_top_of_the_producers_keeps_the_answers() {
 }
 
 #[tokio::test]
+async fn a_customer_stays_warned_and_listed_when_its_dispatch_is_taken_back_after_a_recall() {
+    let island = Island::new().await;
+    let id = island.pack("7").await;
+    let send = async |more| {
+        island
+            .by(&island.dairy, MADE, "/dispatch", &island.sending(&id, json!({"name": SHOP}), 10, more))
+            .await
+    };
+    send(json!({"date": island.day(-1)})).await.refused(400, "EarlyDispatch", "was made on");
+    let first = send(json!({})).await.ok();
+    island.staff("POST", "/recall", json!({"documentId": id, "reason": "Listeria"})).await.ok();
+    send(json!({"replaces": first["dispatchId"], "reason": "A slip", "packs": []})).await.ok();
+    let status = island.read_as_staff(&format!("/recall_status?id={id}")).await;
+    assert_eq!((&status[0]["customer"]["name"], &status[0]["packs"]), (&json!(SHOP), &json!([])));
+    for link in [&status[0]["link"], &first["link"]] {
+        assert!(island.get(path_of(link)).await.text.contains("was recalled: Listeria"));
+    }
+    assert_eq!(island.alert_kinds().await, ["recall"]);
+}
+
+#[tokio::test]
 async fn notices_that_were_due_at_a_kill_go_out_afterwards() {
     let island = Island::new().await;
     let id = island.pack("7").await;

@@ -65,6 +65,7 @@ async fn there_are_no_more_serials_than_packs_even_if_more_were_printed_beforeha
     }
     island.assert_alert("serial numbers that were not issued").await;
 
+    assert_eq!(island.get(&format!("/labels?id={id}")).await.status, 403);
     let route = format!("/labels.zpl?id={id}");
     island.look(&island.dairy, &format!("{route}&count=101")).await.refused(
         400,
