@@ -52,7 +52,7 @@ test("a label printed at 20 mm and 300 dpi is read, and so are the SVG and the P
   const screen = await profile();
   await screen.goto(printer.url());
   await inspect(screen, "labels");
-  await expect(call(`${server.url}/labels?id=${await chain.open("LOT-0002")}`)).rejects.toThrow("when its last step is signed");
+  expect(await call(`${server.url}/labels?id=${await chain.open("LOT-0002")}`)).toContain("Labels for batch LOT-0002");
 });
 
 test("long names give way to a label's batch and expiry, and a recalled batch's labels are refused in words", async ({ server, profile }) => {
