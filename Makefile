@@ -62,6 +62,7 @@ lint-native:
 lint-wasm:
 	$(RUST) cargo clippy --locked --profile web --target wasm32-unknown-unknown --all-targets --no-default-features \
 		--features sealmark-app/split $(addprefix -p ,sealmark sealmark-app sealmark-client sealmark-page sealmark-verifier) -- -D warnings
+	$(RUST) cargo clippy --locked --profile web --target wasm32-unknown-unknown --all-targets -p sealmark-range --features browser -- -D warnings
 
 lint-js:
 	$(ALL_TOOLS) eslint --config tests/eslint.config.js --max-warnings 0 public tests

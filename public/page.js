@@ -40,18 +40,28 @@ function keepWarning() {
   if (warning) document.querySelector("main")?.prepend(warning.content.cloneNode(true));
 }
 
+/**
+ * The checker of range proofs, if the batch has one. The page's word for that only saves time: without the checker a proof fails.
+ * @param {Promise<Uint8Array | undefined>} bundle
+ */
+async function rangeChecker(bundle) {
+  if (!("proof" in site) && !new TextDecoder().decode(await bundle).includes('"rangeProof"')) return undefined;
+  const { default: start, RangeChecker } = await import("./range-check.js");
+  await start();
+  return RangeChecker.prepare();
+}
+
 async function check() {
   try {
     const [bundle, words] = [fetchBytes(site.bundle, "no-store"), fetchWords("page")];
-    const checker = await import("./page-check.js");
-    const started = checker.default();
+    const started = import("./page-check.js").then(async (checker) => (await checker.default(), checker));
     // The first use of a time zone is slow, so it is done while the checker is still on its way.
     new Date().getTimezoneOffset();
-    await started;
+    const [checker, ranges] = await Promise.all([started, rangeChecker(bundle)]);
     if (!(await words)) document.documentElement.lang = "en";
     const show = async (translations = "[]") => {
       const reader = new checker.Shopper(document.documentElement.lang, translations);
-      const [title = "", body = ""] = reader.check(await bundle, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site, site.pack ?? "");
+      const [title = "", body = ""] = reader.check(await bundle, ranges, site.bundle ?? "", location.href, site.operator ?? "", "demo" in site, site.pack ?? "");
       document.title = title;
       document.body.innerHTML = body;
       if (hasFailed()) keepWarning();

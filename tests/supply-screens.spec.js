@@ -215,6 +215,7 @@ test("the demo has a month of a dairy's work, and olive oil", async ({ serve, pr
     await page.goto(server.printed(label));
     await verdict(page, "verified");
     await expect(page.locator(".share").filter({ hasText: share }).first()).toBeVisible();
+    await sees(page, "Shares and yield checked on this phone");
   }
   await inspect(page, "page-oil");
   expect((await admin(server, "/alerts")).map(({ kind }) => kind).filter((kind) => kind !== "yield")).toEqual(["doubt"]);

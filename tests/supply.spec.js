@@ -2,6 +2,7 @@
 
 import { writeFile } from "node:fs/promises";
 import { join as path } from "node:path";
+import { committed } from "./support/commitments.js";
 import { DAIRY, DAY, FARMS, HAULIER, PACKS, SILOS, clients, csv, day, enrol, play, rows } from "./support/dairy.js";
 import { admin, call } from "./support/jose-client.js";
 import { inspect, readQrCode, total, transferred } from "./support/looks.js";
@@ -133,11 +134,11 @@ test("a day of 80 farms, 4 rounds and 6 vats ends in a verified pack", async ({ 
     const bytes = total(await transferred(phone, () => phone.goto(link).then(() => verdict(phone, "verified"))));
     const screens = (await phone.evaluate(() => document.documentElement.scrollHeight)) / PHONE.height;
     console.log(`page of a drawn batch in ${locale}: ${bytes} bytes, ${screens.toFixed(2)} screens`);
-    expect.soft(bytes).toBeLessThanOrEqual(200_000);
+    expect.soft(bytes).toBeLessThanOrEqual(240_000);
     expect.soft(screens).toBeLessThanOrEqual(2);
     await inspect(phone, "page-drawn");
     if (locale !== "en-GB") continue;
-    for (const fact of ["Licensed farms: 40", "Nicosia", "Coast Tankers", "This is the word of"]) await sees(phone, fact);
+    for (const fact of ["Licensed farms: 40", "Nicosia", "Coast Tankers", "Shares and yield checked on this phone", "What has no tick is the word of"]) await sees(phone, fact);
     await phone.getByText("Who signed, and which rules held").click();
     await expect(phone.locator("section", { hasText: "Checked by" }).locator(".checks")).toHaveCount(0);
     await inspect(phone, "page-drawn-more");
@@ -149,9 +150,9 @@ test("nothing public holds the day's farms, stores or amounts", async ({ serve, 
   const server = await serve({ flags: ["--time-zone", ZONE] });
   await enrol(server);
   const signers = await clients(server);
-  const ids = await play(today, (signer, route, statement) => signers[signer].send(route, statement));
+  const ids = await play(today, (signer, route, statement) => signers[signer].send(route, committed(statement)));
   const amounts = [...today.rounds.flatMap(({ pickups, metered }) => [metered, ...pickups.map(({ quantity }) => quantity)]), ...today.vats.flatMap(({ litres, kg }) => [litres, kg])];
-  const secrets = [...amounts.flatMap((amount) => [`${amount}`, amount.toLocaleString("en")]), ...FARMS.flatMap(({ businessId, legalName }) => [businessId, legalName]), ...SILOS];
+  const secrets = [...amounts.flatMap((amount) => [`${amount}`, `${Math.round(1000 * amount)}`, amount.toLocaleString("en")]), ...FARMS.flatMap(({ businessId, legalName }) => [businessId, legalName]), ...SILOS];
 
   const size = (await call(`${server.url}/checkpoint`)).split("\n")[1];
   const mine = `productName=HALLOUMI_PDO&actordid=${signers.dairy.did}&allowedEvent=halloumi_made`;
@@ -215,7 +216,7 @@ test("sealmark submit takes the day from a file, once, however it was saved", as
   expect(await size()).toBe(after);
 
   await page.goto(`${server.url}/01/0${PACKS[2][0]}/10/${today.vats[5].lot}`);
-  await verdict(page, "verified");
+  await sees(page, "Shares and yield checked on this phone");
   const { accessToken } = await call(`${server.url}/login`, { body: { userId: "admin", password: ADMIN_PASSWORD } });
   const audit = await run("env", `SEALMARK_TOKEN=${accessToken}`, BINARY, "audit", server.url, "--trust", server.did, "--state", path(server.data, "audit"));
   expect([audit.code, audit.stdout + audit.stderr]).toEqual([0, expect.stringContaining("Confidential parts replayed: 22")]);

@@ -51,10 +51,13 @@ export class Bench {
     this.database = database;
   }
 
+  async startEmpty() {
+    return this.#servers[this.#servers.push(await this.database.serve()) - 1];
+  }
+
   /** A new deployment, and businesses whose keys have this form. */
   async start(form) {
-    const server = await this.database.serve();
-    this.#servers.push(server);
+    const server = await this.startEmpty();
     return { server, ...(await industry(server, form)) };
   }
 

@@ -6,11 +6,12 @@ import { events } from "./events.js";
 import { floods } from "./floods.js";
 import { growth } from "./growth.js";
 import { phone } from "./phone.js";
+import { proofs } from "./proofs.js";
 import { register } from "./register.js";
 import { scans } from "./scans.js";
 import { year } from "./year.js";
 
-const PARTS = { events, scans, growth, floods, phone, register, year, country };
+const PARTS = { events, scans, growth, floods, phone, proofs, register, year, country };
 
 const reporter = (database) => (measure, [own, baseline], { least, most }) => {
   const [ratio, number] = [own / baseline, (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 })];

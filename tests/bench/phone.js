@@ -19,7 +19,7 @@ export async function onSlowPhone(server, work) {
   return work(page).finally(() => browser.close());
 }
 
-async function scan(page, link) {
+export async function scan(page, link) {
   await page.addInitScript(() => {
     window.verdictAt = new Promise((resolve) => {
       const look = () => document.querySelector("[data-verdict=verified]") && resolve(performance.now());

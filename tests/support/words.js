@@ -12,7 +12,7 @@ export const translations = (part, language) => (known[`${part}.${language}`] ??
 const SERVER = ["client", "system", "store", "service", "server", "tools"].map((crate) => `server-fns/${crate}/src`);
 const ALL = ["verifier/src", "verifier/page/src", "app/src", ...SERVER].flatMap(files).filter((path) => path.endsWith(".rs") && !/\/tests[/.]/.test(path));
 /** Rounds and stores, whose words the wallet and the portal both download later. */
-const SUPPLY = /^(app\/src\/(supply\/(?!queue)|control\/(?!figures))|verifier\/src\/supply|server-fns\/(client|service)\/src\/(supply|control|plain_page)|server-fns\/service\/src\/product\/sourcing)/;
+const SUPPLY = /^(app\/src\/(supply\/(?!queue)|control\/(?!figures))|verifier\/src\/(supply|materials)|server-fns\/(client|service)\/src\/(supply|control|plain_page)|server-fns\/service\/src\/product\/sourcing)/;
 const SOURCES = ALL.filter((path) => !SUPPLY.test(path));
 const PAGE = /^verifier\/(page\/src\/(?!labels|served)|src\/(batch\/(assessment|marks|rules|link)|bundle\/replay|licence\/mod|product\/detail))/;
 const PORTAL = new RegExp([

@@ -37,6 +37,8 @@ pub mod json;
 pub mod licence;
 pub mod locker;
 pub mod log;
+#[doc(hidden)]
+pub mod materials;
 pub mod order;
 pub mod person;
 pub mod private;

@@ -20,7 +20,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use page::{Page, Program, file_name};
+use page::{Apart, Page, Program, file_name};
 use wasm_bindgen_cli_support::Bindgen;
 
 const TARGET: &str = "wasm32-unknown-unknown";
@@ -36,6 +36,10 @@ impl Kind {
     fn splits(self) -> bool {
         cfg!(feature = "split") && self != Self::Quick
     }
+
+    fn profile(self, apart: Option<&Apart>) -> &str {
+        if self == Self::Quick { "dev" } else { apart.map_or("web", |apart| &apart.profile) }
+    }
 }
 
 fn main() -> Result<()> {
@@ -48,13 +52,17 @@ fn main() -> Result<()> {
     };
     ensure!(dist.ends_with("dist"), "The folder is emptied first, so it must be named “dist”");
     let page = Page::parse(&fs::read_to_string("public/index.html").context("public/index.html")?)?;
-    let compiled = compile(kind)?;
+    compile(kind, None)?;
+    page.programs
+        .iter()
+        .filter_map(|program| program.apart.as_ref())
+        .try_for_each(|apart| compile(kind, Some(apart)))?;
 
     if dist.exists() {
         fs::remove_dir_all(dist)?;
     }
     fs::create_dir_all(dist)?;
-    on_every_core(&page.programs, |program| bind(program, &compiled, dist, kind))?;
+    on_every_core(&page.programs, |program| bind(program, dist, kind))?;
     for path in &page.copies {
         fs::copy(Path::new("public").join(path), dist.join(file_name(path))).context(path.clone())?;
     }
@@ -63,24 +71,33 @@ fn main() -> Result<()> {
     Ok(fs::write(dist.join(format!(".{name}")), "")?)
 }
 
-/// Compiles the app's binaries, and gives the folder that they are in.
-fn compile(kind: Kind) -> Result<PathBuf> {
-    let (profile, folder) = if kind == Kind::Quick { ("dev", "debug") } else { ("web", "web") };
-    let target_dir = PathBuf::from(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()));
-    run(Command::new("cargo")
-        .args(["build", "--locked", "--package", "sealmark-app", "--bins", "--target", TARGET])
-        .args(kind.splits().then_some("--features=split"))
-        .args(["--profile", profile, "--target-dir"])
-        .arg(&target_dir))?;
-    Ok(target_dir.join(TARGET).join(folder))
+fn target_dir() -> PathBuf {
+    PathBuf::from(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
+}
+
+/// Compiles the app's binaries, or those that are built `apart`.
+fn compile(kind: Kind, apart: Option<&Apart>) -> Result<()> {
+    let mut cargo = Command::new("cargo");
+    cargo.args(["build", "--locked", "--bins", "--target", TARGET, "--profile", kind.profile(apart)]);
+    match apart {
+        Some(Apart { manifest, features, .. }) => {
+            cargo.args(["--features", features, "--manifest-path"]).arg(Path::new("public").join(manifest))
+        }
+        None => cargo.args(["--package", "sealmark-app"]).args(kind.splits().then_some("--features=split")),
+    };
+    run(cargo.arg("--target-dir").arg(target_dir()))
 }
 
 /// Writes a program's `.js` and `_bg.wasm`, and any parts that it downloads later.
-fn bind(program: &Program, compiled: &Path, out: &Path, kind: Kind) -> Result<()> {
-    let Program { name, wasm_opt, is_split } = program;
+fn bind(program: &Program, out: &Path, kind: Kind) -> Result<()> {
+    let Program { name, wasm_opt, is_split, apart } = program;
     let (wasm_opt, is_split) =
         (wasm_opt.as_ref().filter(|_| kind == Kind::Small), *is_split && kind.splits());
-    let whole = compiled.join(format!("{name}.wasm"));
+    let profile = kind.profile(apart.as_ref());
+    let whole = target_dir()
+        .join(TARGET)
+        .join(if profile == "dev" { "debug" } else { profile })
+        .join(format!("{name}.wasm"));
     let main = if is_split { whole.with_extension("main.wasm") } else { whole.clone() };
     let parts: Vec<PathBuf> = match is_split {
         #[cfg(feature = "split")]

@@ -14,7 +14,7 @@ pub struct Page {
     pub programs: Vec<Program>,
 }
 
-/// One of the app's binaries.
+/// One binary.
 #[derive(Debug, PartialEq)]
 pub struct Program {
     pub name: String,
@@ -22,6 +22,17 @@ pub struct Program {
     pub wasm_opt: Option<Vec<String>>,
     /// Whether it has screens that are downloaded later. Trunk ignores this, and leaves them in.
     pub is_split: bool,
+    /// How it is built, if that is apart from the app.
+    pub apart: Option<Apart>,
+}
+
+/// A build of its own, whose features and profile do not reach the app's dependencies.
+#[derive(Debug, PartialEq)]
+pub struct Apart {
+    /// A path from the page's folder.
+    pub manifest: String,
+    pub features: String,
+    pub profile: String,
 }
 
 impl Page {
@@ -47,7 +58,18 @@ impl Page {
                 let arguments = format!("-O{level} {others}").split_whitespace().map(String::from).collect();
                 let wasm_opt = (level != "0").then_some(arguments);
                 let is_split = attribute(link, "data-split").is_some();
-                self.programs.push(Program { name: needed("data-bin")?.to_owned(), wasm_opt, is_split });
+                let apart = |profile: &str| {
+                    let (manifest, features) =
+                        (needed("href")?.to_owned(), needed("data-cargo-features")?.to_owned());
+                    anyhow::Ok(Apart { manifest, features, profile: profile.to_owned() })
+                };
+                let apart = attribute(link, "data-cargo-profile").map(apart).transpose()?;
+                self.programs.push(Program {
+                    name: needed("data-bin")?.to_owned(),
+                    wasm_opt,
+                    is_split,
+                    apart,
+                });
                 return Ok(());
             }
             "copy-file" => None,
@@ -83,7 +105,7 @@ mod tests {
             <link data-trunk rel="css" href="../style/a.css" />
             <link data-trunk rel="copy-file" href="b.js" />
             <link data-trunk rel="rust" data-bin="c" data-split="yes" data-wasm-opt="z" data-wasm-opt-params="-x -y" />
-            <link data-trunk rel="rust" data-bin="d" data-wasm-opt="0" /></head>"#,
+            <link data-trunk rel="rust" data-bin="d" data-wasm-opt="0" href="e" data-cargo-features="f" data-cargo-profile="g" /></head>"#,
         )
         .unwrap();
         assert_eq!(page.html, "<head>\n    <link rel=\"stylesheet\" href=\"/__ASSETS__/a.css\" /></head>");
@@ -92,8 +114,13 @@ mod tests {
             name: "c".into(),
             wasm_opt: Some(["-Oz", "-x", "-y"].map(String::from).into()),
             is_split: true,
+            apart: None,
         };
-        assert_eq!(page.programs, [optimised, Program { name: "d".into(), wasm_opt: None, is_split: false }]);
+        let apart = Some(Apart { manifest: "e".into(), features: "f".into(), profile: "g".into() });
+        assert_eq!(
+            page.programs,
+            [optimised, Program { name: "d".into(), wasm_opt: None, is_split: false, apart }]
+        );
     }
 
     #[test]

@@ -14,6 +14,15 @@ use zone::DeviceZone;
 
 fn main() {}
 
+#[wasm_bindgen]
+extern "C" {
+    /// `verifier/range` has it. It is loaded only for a batch that has a range proof.
+    pub type RangeChecker;
+
+    #[wasm_bindgen(method)]
+    fn verify(this: &RangeChecker, relation: &[u8], proof: &[u8]) -> bool;
+}
+
 /// The person who is looking.
 #[wasm_bindgen]
 pub struct Shopper(Locale);
@@ -29,17 +38,22 @@ impl Shopper {
     }
 
     /// Checks `bundle`, and gives the page's new title and body.
+    #[expect(clippy::too_many_arguments, reason = "an object from JavaScript would need code to read it")]
     pub fn check(
         &self,
         bundle: Option<Vec<u8>>,
+        ranges: Option<RangeChecker>,
         bundle_url: &str,
         page_url: &str,
         operator: &str,
         demo: bool,
         pack: &str,
     ) -> Vec<String> {
+        let verify = |relation: &[u8], proof: &[u8]| {
+            ranges.as_ref().is_some_and(|ranges| ranges.verify(relation, proof))
+        };
         Visit { bundle_url, page_url, operator, demo }
-            .check_pack(bundle.as_deref(), sealmark_page::PackNote::parse(pack), &self.0)
+            .check_pack(bundle.as_deref(), sealmark_page::PackNote::parse(pack), &verify, &self.0)
             .into()
     }
 }

@@ -11,12 +11,13 @@ use sealmark_verifier::{errors, json, text::Text};
 use serde_json::Value;
 use web_sys::File;
 
-use super::{Queue, books::as_wallet, queue::Waiting};
+use super::{Queue, books::as_wallet, queue::Waiting, signing::sign_committed};
 use crate::{
     api::route,
     browser,
     failure::{Result, failures},
     language::say,
+    product::Catalogue,
     session::{Wallet, wallet::Kind},
     ui::{Badge, FileField, Form, Input, Job, Link, Notice, Remote, Screen, Select, Tone},
 };
@@ -157,17 +158,22 @@ fn lines(texts: &[Text]) -> AnyView {
     view! { <ul class="bullets">{texts.iter().take(100).map(|text| view! { <li>{say(text)}</li> }).collect_view()}</ul> }.into_any()
 }
 
-async fn send(wallet: Wallet, queue: Queue, step: &Planned) -> Result<Option<bool>> {
+async fn send(
+    (wallet, catalogue): (Wallet, Catalogue),
+    queue: Queue,
+    step: &Planned,
+) -> Result<Option<bool>> {
     let Planned { title, route, licence, request, .. } = step.clone();
     let (_, held) = wallet
         .licence_for(&licence.product_name, &licence.allowed_event)
         .ok_or(ImportError::NoLicenceForRow)?;
+    let licensed = untrack(|| catalogue.product(&licence.product_name));
     let item = Waiting {
         number: 0,
         title,
         route,
         licence,
-        body: wallet.sign(&request, &held)?,
+        body: sign_committed(wallet, request, &held, licensed.as_ref())?,
         form: String::new(),
         about: Value::Null,
         refusal: None,
@@ -189,7 +195,8 @@ fn steps(Plan { steps, faults, notes, .. }: Plan) -> AnyView {
         let faults = lines(&faults);
         return view! { <Notice tone=Tone::Bad text=t!("Nothing can be sent yet. Mend this above or in the file, and choose it again.")>{faults}</Notice> {notes} }.into_any();
     }
-    let (wallet, queue, job, count) = (Wallet::get(), Queue::get(), Job::new(), steps.len());
+    let (signer, queue, job, count) =
+        ((Wallet::get(), Catalogue::get()), Queue::get(), Job::new(), steps.len());
     let (outcomes, steps) = (RwSignal::new(Vec::<Option<bool>>::new()), Arc::new(steps));
     let row = |(place, step): (usize, &Planned)| {
         let badge = move || {
@@ -207,7 +214,7 @@ fn steps(Plan { steps, faults, notes, .. }: Plan) -> AnyView {
         let (steps, done) = (Arc::clone(&steps), outcomes.get_untracked().len());
         job.run(async move {
             for step in steps.iter().skip(done) {
-                let outcome = send(wallet, queue, step).await?;
+                let outcome = send(signer, queue, step).await?;
                 outcomes.try_update(|outcomes| outcomes.push(outcome));
             }
             Ok(())

@@ -1,14 +1,16 @@
 //! What the forms share: where they start from, how they are sent, and how what waits is shown.
 
 use leptos::prelude::*;
-use sealmark_client::register::Scope;
-use sealmark_verifier::{confidential, json, licence::VerifiedLicence, text::Text};
+use sealmark_client::{register::Scope, statement};
+use sealmark_verifier::{confidential, json, licence::VerifiedLicence, product::Product, text::Text};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{Queue, queue::Waiting};
 use crate::{
+    failure::Result,
     language::say,
+    product::Catalogue,
     session::Wallet,
     ui::{Button, Confirm, Input, Job, Link, Navigation, Notice, TextField, Tone},
 };
@@ -18,6 +20,7 @@ use crate::{
 pub(super) struct Signing {
     pub job: Job,
     wallet: Wallet,
+    catalogue: Catalogue,
     queue: Queue,
     navigation: Navigation,
     licence: StoredValue<VerifiedLicence>,
@@ -53,6 +56,7 @@ impl Signing {
         Self {
             job: Job::new(),
             wallet: Wallet::get(),
+            catalogue: Catalogue::get(),
             queue,
             navigation,
             reason: Input::new(reason.unwrap_or_default()),
@@ -103,8 +107,10 @@ impl Signing {
             || format!("{}?{}", navigation.path.get_untracked(), navigation.query()),
             |refused| refused.form.clone(),
         );
+        let product = untrack(|| self.catalogue.product(&licence.subject().product_name));
         self.job.run(async move {
-            let (subject, body) = (licence.subject(), self.wallet.sign(&public, &licence)?);
+            let (subject, body) =
+                (licence.subject(), sign_committed(self.wallet, public, &licence, product.as_ref())?);
             let licence = Scope {
                 product_name: subject.product_name.clone(),
                 allowed_event: subject.allowed_event.clone(),
@@ -130,6 +136,17 @@ impl Signing {
             Ok(())
         });
     }
+}
+
+/// The body of a request that makes `request`, with commitments to its amounts. `licensed` is what `licence` is for.
+pub(super) fn sign_committed(
+    wallet: Wallet,
+    mut request: Value,
+    licence: &VerifiedLicence,
+    licensed: Option<&Product>,
+) -> Result<Value> {
+    licensed.map(|licensed| statement::commit(&mut request, licensed)).transpose()?;
+    wallet.sign(&request, licence)
 }
 
 /// What has just been recorded, and what waits.

@@ -8,7 +8,9 @@ use sealmark_verifier::{
     identity::SigningKey,
     json::{self, JsonError},
     licence,
+    product::Product,
     record::Presentation,
+    supply::amounts,
     time::Timestamp,
 };
 use serde::Serialize;
@@ -32,6 +34,13 @@ errors! {
         Unsignable { cause: JsonError } => "{cause}",
         Random { cause: RandomError } => "{cause}",
     }
+}
+
+/// Gives `request` commitments to its confidential amounts, so that a shopper's phone can check the rules over them.
+/// `licensed` is the product or the material of the licence that will sign it.
+#[doc(hidden)]
+pub fn commit(request: &mut Value, licensed: &Product) -> Result<(), SignError> {
+    amounts::commit(request, licensed, random::bytes).map_err(|cause| SignError::Random { cause })
 }
 
 /// Signs `statement` under `licence`, for the server whose public URL is `audience`.

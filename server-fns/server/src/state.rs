@@ -200,6 +200,7 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
         register: Arc::clone(&register),
         sequencer: Sequencer::new(log(), signed_only),
         recent_scans: RecentScans::default(),
+        prover: Default::default(),
         files: files.clone(),
         time_zone: time_zone(),
     });

@@ -4,7 +4,7 @@
 //! and bundles from here. This crate is internal to Sealmark, and may change in any release.
 
 pub mod backup;
-mod compute;
+pub mod compute;
 pub mod db;
 mod error;
 pub mod files;

@@ -36,11 +36,16 @@ impl Sealer {
         Self { quick: quick(), key }
     }
 
-    /// The file of `frame` with `entries` in it.
-    pub fn seal(&self, frame: &Bundle, entries: &[WrittenEntry<'_>]) -> Result<String> {
+    /// The file of `frame` with `entries` and any `range_proof` in it.
+    pub fn seal(
+        &self,
+        frame: &Bundle,
+        entries: &[WrittenEntry<'_>],
+        range_proof: Option<&str>,
+    ) -> Result<String> {
         let quick = |message: &[u8]| {
             Some(self.quick.as_ref()?.sign(&SystemRandom::new(), message).ok()?.as_ref().to_vec())
         };
-        Ok(own::seal(frame, entries, &self.key, quick)?)
+        Ok(own::seal(frame, entries, range_proof, &self.key, quick)?)
     }
 }

@@ -94,7 +94,13 @@ impl Sender {
             .filter(is_for)
             .max_by_key(|licence| licence.terms().valid_from)
             .context("the wallet has no licence for it")?;
-        let body = statement::sign(&step.request, self.wallet.key(), licence, &self.url, now())?;
+        let mut request = step.request.clone();
+        if let Some(licensed) =
+            self.catalogue.iter().find(|product| *product.name() == step.licence.product_name)
+        {
+            statement::commit(&mut request, licensed)?;
+        }
+        let body = statement::sign(&request, self.wallet.key(), licence, &self.url, now())?;
         match self.post::<Value>(&step.route, &body).await {
             Ok(_) => Ok(true),
             Err(problem) if problem.code == RECORDED_ALREADY => Ok(false),

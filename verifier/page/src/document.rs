@@ -75,6 +75,7 @@ pub(crate) fn body(
                     (journey::own(checked, locale))
                     (journey::inputs(checked, locale))
                     (batch::rules(checked, locale))
+                    (supply::proved(checked, locale))
                     (supply::operators_word(checked, locale))
                 };
                 @if checked.record.product.has_recipe() {

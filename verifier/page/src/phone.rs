@@ -26,13 +26,34 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     /// Checks the bundle, if one could be had, and gives the page's title and body.
     pub fn check(&self, bundle: Option<&[u8]>, locale: &Locale) -> [String; 2] {
-        self.check_pack(bundle, PackNote::Nothing, locale)
+        self.write(self.checked(bundle), PackNote::Nothing, locale)
     }
 
     /// Checks the bundle, and adds what the server has said of the pack's serial number.
+    ///
+    /// `verify` says whether a range proof shows a relation, given the bytes of each.
     #[doc(hidden)]
-    pub fn check_pack(&self, bundle: Option<&[u8]>, note: PackNote, locale: &Locale) -> [String; 2] {
-        let mut checked = self.checked(bundle);
+    pub fn check_pack(
+        &self,
+        bundle: Option<&[u8]>,
+        note: PackNote,
+        verify: &dyn Fn(&[u8], &[u8]) -> bool,
+        locale: &Locale,
+    ) -> [String; 2] {
+        let proved = |checked: Checked<Batch>| {
+            checked
+                .check_proof(&|relation, proof| verify(&relation.to_bytes(), proof))
+                .map_err(|cause| cause.to_text())
+        };
+        self.write(self.checked(bundle).and_then(proved), note, locale)
+    }
+
+    fn write(
+        &self,
+        mut checked: Result<Checked<Batch>, Text>,
+        note: PackNote,
+        locale: &Locale,
+    ) -> [String; 2] {
         checked.iter_mut().for_each(|checked| checked.cautions.extend(note.caution()));
         let outcome = checked.as_ref().map_or_else(|cause| Outcome::Failed(cause.clone()), Outcome::Checked);
         [

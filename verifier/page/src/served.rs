@@ -77,13 +77,19 @@ fn page(
     let language = locale.language();
     let words =
         (language != Language::English).then(|| format!("{}/page.{}.json", site.assets, language.tag()));
+    let has_proof = batch.is_some_and(|batch| !batch.exhibits.is_empty());
     let head = html! {
+        // It is small, and comes first so that it can prepare while the rest is on its way.
+        @if has_proof {
+            link rel="preload" as="fetch" crossorigin fetchpriority="high" href={ (site.assets) "/range-check_bg.wasm" };
+            link rel="modulepreload" href={ (site.assets) "/range-check.js" };
+        }
         // Asked for now, so that none of them waits for the script that needs it.
         link rel="preload" as="fetch" crossorigin href={ (site.assets) "/page-check_bg.wasm" };
         link rel="modulepreload" href={ (site.assets) "/page-check.js" };
         @if let Some(words) = &words { link rel="preload" as="fetch" crossorigin href=(words); }
         script type="module" src={ (site.assets) "/page.js" } {}
-        meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-words=[&words] data-demo[site.demo] data-pack=(note.name())
+        meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-words=[&words] data-demo[site.demo] data-pack=(note.name()) data-proof[has_proof]
             data-no-checker=(locale.say(&text!("The checker did not load. Reload the page, or open it in a newer browser.")));
         @if let Some(warning) = &warning { template { (warning) } }
     };

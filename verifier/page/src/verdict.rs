@@ -79,6 +79,9 @@ pub(crate) fn panel(outcome: &Outcome<'_>, locale: &Locale) -> Markup {
             "m7.5 12.5 3 3 6-7",
             text!("Verified"),
             match batch.record.product.has_recipe() {
+                true if batch.is_proved() => text!(
+                    "Your device has just checked that a licensed producer signed this batch, and that its amounts add up."
+                ),
                 true => text!(
                     "Your device has just checked that a licensed producer signed this batch, and that the ministry vouches for what went into it."
                 ),

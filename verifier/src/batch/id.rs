@@ -7,7 +7,8 @@ use crate::{
     digest::Digest,
     errors,
     identity::Did,
-    name::{BatchId, ProductName},
+    name::{BatchId, Label, ProductName},
+    time::Date,
 };
 
 errors! {
@@ -33,6 +34,11 @@ impl DocumentId {
     /// The id of something other than a batch. None of `parts` may contain a line break.
     pub(crate) fn of(what: &str, parts: &[&str]) -> Self {
         Self(format!("0x{}", Digest::of(format!("sealmark {what} v1\n{}", parts.join("\n"))).to_hex()))
+    }
+
+    /// The id of a round. Its carrier uses a name once on a day.
+    pub(crate) fn of_round(material: &ProductName, carrier: &Did, date: Date, name: &Label) -> Self {
+        Self::of("round", &[&material.key(), carrier.as_str(), &date.to_string(), name.as_str()])
     }
 
     /// Reads an id in either letter case.

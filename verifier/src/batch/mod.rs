@@ -10,6 +10,8 @@ mod link;
 #[doc(hidden)]
 pub mod marks;
 mod open;
+#[doc(hidden)]
+pub mod proof;
 mod refusal;
 mod rules;
 mod statement;

@@ -1,11 +1,12 @@
 //! Which statement may come next in a batch.
 
+use sealmark_range::Relation;
 use serde_json::{Map, Value};
 
 use super::{
     Action, Actor, Batch, BatchRefusal, Cancellation, Closure, Correction, DocumentId, Event, EventStatement,
     Reassignment, Recall, Signing, Task,
-    assessment::ASSESSED,
+    assessment::{ASSESSED, Assessment},
     attachment, input,
     marks::{self, Marks},
     open::{self, licensed, require_product},
@@ -17,7 +18,7 @@ use crate::{
     log::Order,
     name::Label,
     product::{Judgement, Product},
-    record::{Annex, Position, Record, Statement},
+    record::{Annex, Exhibit, Position, Record, Statement},
     text,
     text::Text,
     time::Timestamp,
@@ -164,6 +165,16 @@ impl Record for Batch {
             .into_iter()
             .chain(self.caution_in(annexes)?)
             .collect())
+    }
+
+    fn exhibits(order: &Order) -> Option<Vec<u64>> {
+        (order.action == ASSESSED).then(|| {
+            json::read::<Assessment>(&order.body).map_or(Vec::new(), |assessment| assessment.exhibits())
+        })
+    }
+
+    fn relation(&self, annexes: &[Annex], exhibits: &[Exhibit<Subject>]) -> Result<Option<Relation>, Text> {
+        Ok(self.claim(annexes, exhibits)?.map(|claim| claim.relation))
     }
 }
 

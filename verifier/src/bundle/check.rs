@@ -1,12 +1,15 @@
 //! Checks a bundle: its seal, its proofs, and then its entries in order.
 
-use super::{Bundle, Failure, Operator, Verdict, replay::Replay};
+use sealmark_range::Relation;
+
+use super::{Additions, Bundle, Failure, Operator, Verdict, replay::Replay};
 use crate::{
     identity::Did,
     json,
     licence::StatusList,
     log::{Checkpoint, Content, Entry, Tree, WitnessKey, leaf_hash},
-    record::{Annex, LoggedLicence, Position, Presentation, Record},
+    record::{Annex, Exhibit, LoggedLicence, Position, Presentation, Record, exhibited},
+    text,
     text::Text,
     time::Timestamp,
 };
@@ -38,6 +41,11 @@ pub struct Checked<R: Record> {
     /// In log order.
     #[doc(hidden)]
     pub annexes: Vec<Annex>,
+    /// What its range proof rests on, in log order.
+    #[doc(hidden)]
+    pub exhibits: Vec<Exhibit<R::Signer>>,
+    pub(super) range_proof: Option<Vec<u8>>,
+    pub(super) is_proved: bool,
 }
 
 impl<R: Record> Checked<R> {
@@ -50,14 +58,34 @@ impl<R: Record> Checked<R> {
     pub fn licence(&self, index: u64) -> Option<&LoggedLicence<R::Signer>> {
         self.licences.iter().find(|licence| licence.index == index)
     }
+
+    /// Whether a proof over hidden amounts has been checked, and has held.
+    #[doc(hidden)]
+    pub fn is_proved(&self) -> bool {
+        self.is_proved
+    }
+
+    /// Checks the range proof, if the record needs one, with what says whether a proof shows a relation.
+    #[doc(hidden)]
+    pub fn check_proof(self, verify: &dyn Fn(&Relation, &[u8]) -> bool) -> Result<Self, Failure> {
+        let refused =
+            |cause| Failure::Refused { index: self.annexes.last().map_or(0, |annex| annex.at.index), cause };
+        match (self.record.relation(&self.annexes, &self.exhibits).map_err(refused)?, &self.range_proof) {
+            (None, None) => Ok(self),
+            (Some(relation), Some(proof)) if verify(&relation, proof) => Ok(Self { is_proved: true, ..self }),
+            (Some(_), None) => Err(refused(text!("The proof that its amounts add up is missing."))),
+            (_, Some(_)) => Err(refused(text!("The proof that its amounts add up is not valid."))),
+        }
+    }
 }
 
 /// Checks every signature, licence, rule and proof in `file`, trusting only the key of `trusted` and
 /// those that it has handed over to.
 ///
-/// `wanted` is the id of the record that was asked for, if one was.
+/// `wanted` is the id of the record that was asked for, if one was. In WebAssembly a range proof is left unchecked, and
+/// what it would show stays the operator's word.
 pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Result<Checked<R>, Failure> {
-    let (bundle, is_excerpt) = Bundle::unseal(file)?;
+    let (bundle, Additions { is_excerpt, range_proof }) = Bundle::unseal(file)?;
     // So far this is the bundle's own word. The replay must bear it out.
     if !bundle.operator.has_been(trusted) {
         return Err(Failure::OtherOperator { operator: bundle.operator.did });
@@ -69,7 +97,8 @@ pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Res
     let entries = proven_entries(&bundle, checkpoint.tree())?;
     let witnesses = witnesses(&bundle, checkpoint.tree())?;
 
-    let mut replay = Replay::<R>::new(bundle.operator.clone(), is_excerpt, Presentation::verify);
+    let exhibited = exhibited::<R>(&bundle.record, entries.iter().map(|(at, content)| (*at, content)));
+    let mut replay = Replay::<R>::new(bundle.operator.clone(), is_excerpt, exhibited, Presentation::verify);
     for (at, content) in &entries {
         replay.take_in(*at, content)?;
     }
@@ -79,7 +108,12 @@ pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Res
         &bundle.operator.did,
         bundle.issued_at,
     )?)?;
-    Ok(Checked { witnesses, ..replay.finish(&bundle.record, bundle.issued_at)? })
+    let checked = Checked { witnesses, range_proof, ..replay.finish(&bundle.record, bundle.issued_at)? };
+    #[cfg(not(target_arch = "wasm32"))]
+    let checked = checked.check_proof(&|relation, proof| {
+        sealmark_range::Generators::new(relation.ranges()).verify(relation, proof)
+    })?;
+    Ok(checked)
 }
 
 /// The entries, each shown to be in `tree` and to come after the one before.

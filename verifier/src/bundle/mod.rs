@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 pub use verdict::{Failure, Verdict};
 
 use crate::{
+    digest::from_base64url,
     identity::{Did, Jwt, SigningKey},
     json::{self, JsonError, Limits},
     log::{Cosigned, LogKey, Proof, RecordRef},
@@ -27,6 +28,14 @@ const SEAL_TYPE: &str = "sealmark-bundle+jwt";
 
 /// The member that is `true` in an excerpt.
 const EXCERPT: &str = "excerpt";
+/// The member that holds a proof over hidden amounts, in base64url.
+const RANGE_PROOF: &str = "rangeProof";
+
+/// The members that only some bundles have.
+struct Additions {
+    is_excerpt: bool,
+    range_proof: Option<Vec<u8>>,
+}
 
 /// Who runs a deployment.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -111,9 +120,8 @@ impl Bundle {
         Ok(file)
     }
 
-    /// Reads a file that the operator named in it sealed, and nobody has changed since. Also gives whether it is
-    /// an excerpt.
-    fn unseal(file: &[u8]) -> Result<(Self, bool), Failure> {
+    /// Reads a file that the operator named in it sealed, and nobody has changed since.
+    fn unseal(file: &[u8]) -> Result<(Self, Additions), Failure> {
         let mut file = json::parse(file, Limits::FILE).map_err(|cause| Failure::Unreadable { cause })?;
         if file.get("format").and_then(Value::as_str) != Some(FORMAT) {
             return Err(Failure::NotABundle);
@@ -135,7 +143,11 @@ impl Bundle {
         if bundle.operator.did != *seal.signer() {
             return Err(Failure::OtherOperator { operator: seal.signer().clone() });
         }
-        Ok((bundle, file.get(EXCERPT).and_then(Value::as_bool) == Some(true)))
+        let is_excerpt = file.get(EXCERPT).and_then(Value::as_bool) == Some(true);
+        // One that cannot be read is an empty proof, which shows nothing.
+        let range_proof =
+            file.get(RANGE_PROOF).map(|proof| proof.as_str().and_then(from_base64url).unwrap_or_default());
+        Ok((bundle, Additions { is_excerpt, range_proof }))
     }
 }
 

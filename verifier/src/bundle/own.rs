@@ -3,7 +3,9 @@
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::json;
 
-use super::{Bundle, Checked, FORMAT, Failure, Operator, SEAL, SEAL_TYPE, VERSION, insert, replay::Replay};
+use super::{
+    Bundle, Checked, FORMAT, Failure, Operator, RANGE_PROOF, SEAL, SEAL_TYPE, VERSION, insert, replay::Replay,
+};
 use crate::{
     credential::Credential,
     digest::Digest,
@@ -11,7 +13,7 @@ use crate::{
     json::{self, JsonError},
     licence::StatusList,
     log::{Content, Hash, RecordRef},
-    record::{Position, Presentation, Record},
+    record::{Position, Presentation, Record, exhibited},
     time::Timestamp,
 };
 
@@ -30,18 +32,20 @@ pub struct WrittenEntry<'a> {
     pub proof: &'a [Hash],
 }
 
-/// The text of what [`Bundle::seal`] would give if `frame`, which has no entries, had `entries`.
+/// The text of what [`Bundle::seal`] would give if `frame`, which has no entries, had `entries` and any `range_proof`.
 ///
 /// `quick` may sign in place of `operator`, with the same key.
 pub fn seal(
     frame: &Bundle,
     entries: &[WrittenEntry<'_>],
+    range_proof: Option<&str>,
     operator: &SigningKey,
     quick: impl Fn(&[u8]) -> Option<Vec<u8>>,
 ) -> Result<String, JsonError> {
     let mut file = json::write(frame);
     insert(&mut file, "format", FORMAT.into());
     insert(&mut file, "version", VERSION.into());
+    range_proof.inspect(|proof| insert(&mut file, RANGE_PROOF, (*proof).into()));
     let ends: Vec<String> = entries.iter().map(after_entry).collect();
     let canonical = fill(&json::canonical(&file)?, entries.iter().map(|entry| entry.canonical), &ends);
     let claims = json!({"iss": operator.did(), "digest": Digest::of(canonical).to_string()});
@@ -80,7 +84,7 @@ pub enum OwnEntry<'a, S> {
 }
 
 /// What a reader will make of the bundle of `record`. No presentation's signature is checked, since the operator did
-/// that before it logged it.
+/// that before it logged it. Nor is any range proof.
 pub fn replay<R: Record>(
     operator: &Operator,
     record: &RecordRef,
@@ -88,7 +92,11 @@ pub fn replay<R: Record>(
     status_list: &StatusList,
     as_of: Timestamp,
 ) -> Result<Checked<R>, Failure> {
-    let mut replay = Replay::new(operator.clone(), false, Presentation::verified_before);
+    let contents = entries.iter().filter_map(|(at, entry)| {
+        if let OwnEntry::Other(content) = entry { Some((*at, *content)) } else { None }
+    });
+    let mut replay =
+        Replay::new(operator.clone(), false, exhibited::<R>(record, contents), Presentation::verified_before);
     for (at, entry) in entries {
         match entry {
             OwnEntry::Licence(licence) => replay.take_in_licence(at, licence)?,

@@ -8,7 +8,10 @@ use crate::{
     digest::Digest,
     licence::StatusList,
     log::{Content, Doubt, Order, RecordRef, StatementEntry},
-    record::{Annex, Basis, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit},
+    record::{
+        Annex, Basis, Exhibit, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit,
+        authenticate,
+    },
     text,
     text::{Text, ToText},
     time::Timestamp,
@@ -27,6 +30,9 @@ pub(super) struct Replay<R: Record> {
     records: Vec<R>,
     signings: Vec<Signing>,
     annexes: Vec<Annex>,
+    /// The positions of the statements that are only exhibits.
+    exhibited: Vec<u64>,
+    exhibits: Vec<Exhibit<R::Signer>>,
     /// Each with the time that it was logged.
     doubts: Vec<(Timestamp, Doubt)>,
     entries: usize,
@@ -45,7 +51,12 @@ struct Signing {
 }
 
 impl<R: Record> Replay<R> {
-    pub fn new(operator: Operator, is_excerpt: bool, read_presentation: ReadPresentation) -> Self {
+    pub fn new(
+        operator: Operator,
+        is_excerpt: bool,
+        exhibited: Option<(Position, Vec<u64>)>,
+        read_presentation: ReadPresentation,
+    ) -> Self {
         Self {
             basis: Basis::new(vec![operator.former_dids.first().unwrap_or(&operator.did).clone()]),
             operator,
@@ -53,6 +64,8 @@ impl<R: Record> Replay<R> {
             records: Vec::new(),
             signings: Vec::new(),
             annexes: Vec::new(),
+            exhibited: exhibited.map_or(Vec::new(), |(_, indexes)| indexes),
+            exhibits: Vec::new(),
             doubts: Vec::new(),
             entries: 0,
             is_excerpt,
@@ -126,6 +139,9 @@ impl<R: Record> Replay<R> {
         Ok(Checked {
             cautions,
             annexes: self.annexes,
+            exhibits: self.exhibits,
+            range_proof: None,
+            is_proved: false,
             record,
             sources: self.records,
             operator: self.operator,
@@ -169,12 +185,23 @@ impl<R: Record> Replay<R> {
         if self.signings.iter().any(|earlier| earlier.presentation == fingerprint) {
             return Err(refuse(SignatureRefusal::PresentationReused));
         }
-        let mut state = self.take(&entry.record);
-        if self.is_excerpt {
-            state = state.map(|record| record.after_gap(&entry.statement));
+        if self.exhibited.contains(&at.index) {
+            let licence =
+                authenticate(entry, &presentation, at, &basis, false).map_err(refuse)?.licence.clone();
+            self.exhibits.push(Exhibit {
+                index: at.index,
+                body: entry.statement.clone(),
+                licence,
+                basis: basis.clone(),
+            });
+        } else {
+            let mut state = self.take(&entry.record);
+            if self.is_excerpt {
+                state = state.map(|record| record.after_gap(&entry.statement));
+            }
+            let next = admit(state, entry, &presentation, at, &basis, &self.records);
+            self.keep(next.map_err(|cause| refused(at, &cause))?, at, &entry.action, &entry.statement);
         }
-        let next = admit(state, entry, &presentation, at, &basis, &self.records);
-        self.keep(next.map_err(|cause| refused(at, &cause))?, at, &entry.action, &entry.statement);
         self.signings.push(Signing {
             presentation: fingerprint,
             licence: basis.licence_in(&presentation).map_err(refuse)?.index,

@@ -168,7 +168,7 @@ impl Detail {
         })
     }
 
-    pub(super) fn read_from(&self, sent: &Map<String, Value>) -> Result<Reading, DetailError> {
+    pub(crate) fn read_from(&self, sent: &Map<String, Value>) -> Result<Reading, DetailError> {
         let key = self.key.clone();
         let mut given = sent.iter().filter(|(name, _)| Key::parse(name).is_ok_and(|name| name == self.key));
         let value = match (given.next(), given.next()) {

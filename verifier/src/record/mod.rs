@@ -8,6 +8,7 @@ mod presentation;
 
 pub use basis::{Basis, LoggedLicence};
 pub use presentation::Presentation;
+use sealmark_range::Relation;
 use serde_json::Value;
 
 use crate::{
@@ -16,7 +17,7 @@ use crate::{
     identity::JwtError,
     json::JsonError,
     licence::LicenceError,
-    log::{Order, StatementEntry},
+    log::{Content, Order, RecordRef, StatementEntry},
     text::{Coded, Text, ToText},
     time::{Date, Timestamp},
 };
@@ -74,6 +75,42 @@ pub trait Record: Sized {
     fn review(&self, _annexes: &[Annex]) -> Result<Vec<Text>, Text> {
         Ok(Vec::new())
     }
+
+    /// The positions of the other records' statements that a proof of `order` rests on. Only the latest order that has an
+    /// answer counts.
+    #[doc(hidden)]
+    fn exhibits(_order: &Order) -> Option<Vec<u64>> {
+        None
+    }
+
+    /// What its bundle's range proof must show, if it needs one.
+    #[doc(hidden)]
+    fn relation(&self, _: &[Annex], _: &[Exhibit<Self::Signer>]) -> Result<Option<Relation>, Text> {
+        Ok(None)
+    }
+}
+
+/// The order among `entries` that `record` needs a range proof for, if it does, and what that [exhibits](Record::exhibits).
+#[doc(hidden)]
+pub fn exhibited<'a, R: Record>(
+    record: &RecordRef,
+    entries: impl IntoIterator<Item = (Position, &'a Content)>,
+) -> Option<(Position, Vec<u64>)> {
+    let cited = |(at, content): (Position, &Content)| match content {
+        Content::Order(order) if order.record == *record => Some((at, R::exhibits(order)?)),
+        _ => None,
+    };
+    entries.into_iter().filter_map(cited).last().filter(|(_, exhibits)| !exhibits.is_empty())
+}
+
+/// Another record's statement, whose signature and licence have held. That record's own rules are not replayed.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Exhibit<S> {
+    pub index: u64,
+    pub body: Value,
+    pub licence: LoggedLicence<S>,
+    pub basis: Basis<S>,
 }
 
 /// What [`Record::annex`] has kept of one entry.
@@ -171,19 +208,29 @@ pub fn admit<R: Record>(
     basis: &Basis<R::Signer>,
     others: &[R],
 ) -> Result<R, Refusal<R::Refusal>> {
-    let signed = presentation.signs(&entry.statement)?;
-    if !signed && !R::allows_unsigned(&entry.action) {
-        return Err(SignatureRefusal::UnsignedDetails.into());
-    }
-    presentation.check_audience(basis.public_urls())?;
-    presentation.check_fresh(at.time)?;
-    let licence = basis.licence_in(presentation)?;
-    licence.check_active(at)?;
-
-    let statement = Statement { action: &entry.action, body: &entry.statement, signed, licence, at, basis };
+    let statement = authenticate(entry, presentation, at, basis, R::allows_unsigned(&entry.action))?;
     let record = R::next(state, &statement, others).map_err(Refusal::Rule)?;
     if entry.record.kind != R::KIND || entry.record.id != record.id() {
         return Err(SignatureRefusal::WrongRecord.into());
     }
     Ok(record)
+}
+
+/// Checks that `entry` was signed under a licence that was active, whatever it says.
+pub(crate) fn authenticate<'a, S: CredentialSubject>(
+    entry: &'a StatementEntry,
+    presentation: &Presentation,
+    at: Position,
+    basis: &'a Basis<S>,
+    allows_unsigned: bool,
+) -> Result<Statement<'a, S>, SignatureRefusal> {
+    let signed = presentation.signs(&entry.statement)?;
+    if !signed && !allows_unsigned {
+        return Err(SignatureRefusal::UnsignedDetails);
+    }
+    presentation.check_audience(basis.public_urls())?;
+    presentation.check_fresh(at.time)?;
+    let licence = basis.licence_in(presentation)?;
+    licence.check_active(at)?;
+    Ok(Statement { action: &entry.action, body: &entry.statement, signed, licence, at, basis })
 }

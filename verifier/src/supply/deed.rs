@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{
-    Recipe, SupplyRefusal,
+    COLLECT, Recipe, SUPPLY, SupplyRefusal,
     statement::{ReceiveStatement, RoundStatement, StoreStatement},
 };
 use crate::{
@@ -19,9 +19,6 @@ use crate::{
     text::Text,
 };
 
-/// The events that a material is licensed for.
-pub const SUPPLY: &str = "supply";
-pub const COLLECT: &str = "collect";
 pub(super) const MAX_CORRECTIONS: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -84,7 +81,7 @@ struct Correction {
 impl Deed {
     pub fn id_of_round(round: &RoundStatement, carrier: &Did) -> DocumentId {
         let RoundStatement { material, round_id, date } = round;
-        DocumentId::of("round", &[&material.key(), carrier.as_str(), &date.to_string(), round_id.as_str()])
+        DocumentId::of_round(material, carrier, *date, round_id)
     }
 
     pub fn id_of_reception(round: &DocumentId) -> DocumentId {

@@ -3,11 +3,9 @@
 //! [`Deed`] is the public side of a statement, which anybody can judge. [`Books`] judges the confidential parts, and keeps
 //! the balances that follow from them: the server runs it, and so does an audit that has a staff token.
 
+pub mod amounts;
 mod books;
 mod deed;
-mod goods;
-mod material;
-mod recipe;
 mod refusal;
 pub mod statement;
 
@@ -15,8 +13,7 @@ pub use books::{
     Books, Cause, Chooser, Dispatch, Entered, Fault, Findings, Finish, Party, Pickup, Reception,
     RegisterFacts, Reply, Round, Shelf, Store, Touched, Vat,
 };
-pub use deed::{Act, COLLECT, Deed, SUPPLY};
-pub use goods::{Goods, Mix, Origin};
-pub use material::{Ceiling, Kind, Material, Period};
-pub use recipe::{Ingredient, Recipe};
-pub use refusal::{DefinitionError, SupplyRefusal};
+pub use deed::{Act, Deed};
+pub use refusal::SupplyRefusal;
+
+pub use crate::materials::*;

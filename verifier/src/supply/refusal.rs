@@ -54,6 +54,9 @@ errors! {
         UnknownPack { gtin: String } => "{gtin} is not among the GTINs that the batch was opened with.",
         MadeTooEarly { made: Date, collected: Date } => "It is dated {made}, but holds goods that were collected on {collected}.",
         MadeTooLate { made: Date, drawn: Date } => "It is dated {made}, but its goods were drawn on {drawn} and do not keep so long.",
+        UnreadableCommitments => "“commitments” must be an object, whose values are each 32 bytes in base64url.",
+        MissingCommitment { name: String } => "“commitments” lacks “{name}”. Commit to all of a statement's amounts, or to none.",
+        WrongCommitment { name: String } => "The commitment “{name}” does not open to an amount in this statement. It needs that amount in thousandths, and a random blinding, under “confidential.openings”.",
         NotYourBatch => "Only a batch's own producer can dispatch it.",
         NotPackedYet => "A batch can be dispatched once its last step is signed.",
         FutureDispatch { date: Date, today: Date } => "The dispatch is dated {date}, but it was signed on {today}.",
@@ -80,6 +83,9 @@ impl SupplyRefusal {
             Self::BadDetail { cause } => return Some(format!("confidential.eventDetails.{}", cause.key())),
             Self::NotPublic { key } => return Some(format!("eventDetails.{key}")),
             Self::MissingPart | Self::DrawsNothing => "confidential",
+            Self::UnreadableCommitments | Self::MissingCommitment { .. } | Self::WrongCommitment { .. } => {
+                "commitments"
+            }
             Self::UnknownMaterial { .. } => "material",
             Self::UnknownBusiness { .. } | Self::AlreadyDelivered => "confidential.to",
             Self::FutureDate { .. } => "date",
@@ -98,20 +104,5 @@ impl SupplyRefusal {
 impl From<JsonError> for SupplyRefusal {
     fn from(cause: JsonError) -> Self {
         Self::MalformedStatement { cause }
-    }
-}
-
-errors! {
-    pub enum DefinitionError {
-        EmptyMaterial { limit: usize } => "A material must keep for at least an hour, and have from 1 to {limit} kinds.",
-        BadKindName { kind: Key } => "The kind “{kind}” must be named once, in small letters and with no spaces.",
-        BadCeiling { kind: Key } => "The ceiling of “{kind}” must be more than nothing.",
-        BadMixture { kind: Key } => "The mixture “{kind}” has no ceiling of its own. Its kinds must have ceilings for the same period, and be in no other mixture.",
-        NoSuchMaterial { material: ProductName } => "“{material}” is no material, or is named twice.",
-        NoSuchKind { kind: String, material: ProductName } => "{material} has no kind “{kind}”.",
-        BadShareLimits { material: ProductName } => "A limited kind of {material} needs limits from 0 to 100: the first with no date, and any others with rising dates.",
-        SeveralSteps => "A product that draws from stores has one step: its producer's.",
-        NoWeightOrDate => "A product that draws from stores needs a quantity for its weight, and a date for the day that it was made.",
-        NoYield => "Give the yield of at least one kind. Each must be more than nothing.",
     }
 }

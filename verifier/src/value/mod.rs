@@ -4,6 +4,7 @@
 //! read says why in a sentence.
 
 mod amount;
+pub(crate) mod case;
 pub mod name;
 pub(crate) mod number;
 mod sent;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::case::{capital, upper};
 use crate::{
     as_string::serde_as_string,
     errors,
@@ -30,7 +31,7 @@ fn checked(text: &str, least: usize, most: usize) -> Result<String, NameError> {
 }
 
 fn in_upper_case(text: &str) -> impl Iterator<Item = char> {
-    text.chars().flat_map(char::to_uppercase)
+    text.chars().flat_map(capital)
 }
 
 fn with_underscores(text: &str) -> impl Iterator<Item = char> {
@@ -136,7 +137,7 @@ impl Label {
 
     /// Whether it is the same option as `other`, which letter case does not decide.
     pub(crate) fn means(&self, other: &Self) -> bool {
-        self.0.to_uppercase() == other.0.to_uppercase()
+        upper(&self.0) == upper(&other.0)
     }
 
     /// Whether it is a unit in which a quantity can be below nothing.
@@ -159,7 +160,7 @@ impl Label {
 
 fn capitalise(text: &str) -> String {
     let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    letters.next().into_iter().flat_map(capital).chain(letters).collect()
 }
 
 #[cfg(test)]

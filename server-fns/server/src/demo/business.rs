@@ -9,6 +9,7 @@ use sealmark_verifier::{
     json,
     licence::VerifiedLicence,
     name::{Key, Label},
+    product::Product,
 };
 use serde_json::{Value, json};
 
@@ -72,6 +73,22 @@ impl Business {
             .iter()
             .find(|licence| licence.subject().allowed_event == event)
             .context("no such licence")
+    }
+
+    /// The body of a request that makes `statement` with commitments to its amounts, as a wallet would.
+    pub fn sign_committed(
+        &self,
+        log: &Log,
+        catalogue: &[Product],
+        event: &str,
+        statement: &Value,
+    ) -> anyhow::Result<Value> {
+        let (mut request, licensed) = (statement.clone(), &self.licence(event)?.subject().product_name);
+        statement::commit(
+            &mut request,
+            catalogue.iter().find(|product| product.name() == licensed).context("no such product")?,
+        )?;
+        self.sign(log, event, &request)
     }
 
     /// The body of a request that makes `statement` under the licence for `event`.

@@ -12,6 +12,7 @@ use sealmark_service::{
 use sealmark_store::{db::from_json, log::Writer, record::Submission};
 use sealmark_verifier::{
     batch::DocumentId,
+    product::Product,
     supply::{Act, COLLECT, SUPPLY},
     time::{DAY, Date, MINUTE},
 };
@@ -36,6 +37,7 @@ const EXCESS: i64 = -4;
 pub(super) struct Month<'a> {
     supply: &'a Supply,
     control: &'a Control,
+    catalogue: Vec<Product>,
     farms: Vec<Farm>,
     shepherd: Business,
     driver: Business,
@@ -87,10 +89,12 @@ impl<'a> Month<'a> {
                 business.get_licence(&registrar.licences, product, event).await?;
             }
         }
+        let catalogue = product::all(&supply.log).await?;
         let others = others::enrol(registrar).await?;
         let month = Self {
             supply,
             control,
+            catalogue,
             farms,
             shepherd,
             driver,
@@ -222,7 +226,12 @@ impl<'a> Month<'a> {
 
     fn signed(&self, business: &Business, event: &str, statement: &Value) -> anyhow::Result<Submission> {
         self.supply.log.clock.advance(9 * MINUTE);
-        Ok(Submission::parse(business.sign(&self.supply.log, event, statement)?)?)
+        Ok(Submission::parse(business.sign_committed(
+            &self.supply.log,
+            &self.catalogue,
+            event,
+            statement,
+        )?)?)
     }
 
     async fn deed(

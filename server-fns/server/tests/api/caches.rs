@@ -98,7 +98,12 @@ async fn a_licence_that_was_altered_for_a_while_is_not_remembered_so() {
 #[tokio::test]
 async fn a_private_record_is_no_batch_whatever_its_id() {
     let clinic = Clinic::new().await;
-    assert_eq!(record::bundle::<BatchTable>(&clinic.server.log, &clinic.id, None).await.unwrap(), None);
+    assert!(
+        record::Unsealed::read::<BatchTable>(&clinic.server.log, &clinic.id, &[], None)
+            .await
+            .unwrap()
+            .is_none()
+    );
 }
 
 #[tokio::test]

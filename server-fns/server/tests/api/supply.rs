@@ -4,9 +4,11 @@ mod control;
 mod corrections;
 mod definitions;
 mod doubts;
+mod forged_proofs;
 mod formats;
 mod frauds;
 mod limits;
+mod proofs;
 mod races;
 mod receipts;
 mod secrecy;
@@ -21,6 +23,7 @@ use sealmark_verifier::{
     batch::Batch,
     bundle::{self, Checked},
     json as canonical,
+    product::Product,
     time::{DAY, MINUTE},
 };
 use serde_json::{Value, json};
@@ -48,6 +51,8 @@ struct Island {
     third: Business,
     /// The only farm that has a wallet.
     shepherd: Business,
+    /// The definitions, if its businesses commit to their amounts as wallets do.
+    commits: Option<Vec<Product>>,
 }
 
 impl Deref for Island {
@@ -87,6 +92,11 @@ impl Island {
         Self::on(Fixture::new().await).await
     }
 
+    async fn committing() -> Self {
+        let island = Self::new().await;
+        Self { commits: Some(sealmark_service::product::all(&island.server.log).await.unwrap()), ..island }
+    }
+
     async fn on(fixture: Fixture) -> Self {
         let log = &fixture.server.log;
         log.clock.advance(log.now().date().start().plus(DAY + 6 * HOUR).unix() - log.now().unix());
@@ -122,6 +132,7 @@ impl Island {
             rival: enrol(&fixture, "D2", &producer).await,
             third: enrol(&fixture, "D3", &producer).await,
             shepherd: enrol(&fixture, "SHEEP-1", &[("MILK", "supply")]).await,
+            commits: None,
             token,
             fixture,
         }
@@ -138,7 +149,12 @@ impl Island {
     }
 
     fn sign(&self, business: &Business, event: &str, statement: &Value) -> Value {
-        business.sign(&self.server.log, event, statement).unwrap()
+        match &self.commits {
+            Some(catalogue) => {
+                business.sign_committed(&self.server.log, catalogue, event, statement).unwrap()
+            }
+            None => business.sign(&self.server.log, event, statement).unwrap(),
+        }
     }
 
     async fn by(&self, business: &Business, event: &str, route: &str, statement: &Value) -> Answer {

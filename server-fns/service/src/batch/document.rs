@@ -4,12 +4,15 @@ use sealmark_client::batch::BatchView;
 use sealmark_store::{
     Error, Result,
     log::Log,
-    record::{self, Table},
+    record::{Table, Unsealed},
 };
 use sealmark_verifier::batch::{BatchRefusal, DocumentId};
 
-use super::{BatchTable, Batches, state::Row, view};
+use super::{BatchTable, Batches, proof::Proof, state::Row, view};
 use crate::licence;
+
+/// A batch may be assessed anew while its proof is being made.
+const TRIES: usize = 3;
 
 /// The refusal for an id that names no batch.
 pub fn unknown() -> Error {
@@ -18,9 +21,17 @@ pub fn unknown() -> Error {
 
 /// Everything needed to check a batch offline.
 pub async fn bundle(batches: &Batches, id: &DocumentId) -> Result<String> {
-    record::bundle::<BatchTable>(&batches.log, id.as_str(), batches.recent_scans.take(id))
-        .await?
-        .ok_or_else(unknown)
+    let (log, mut earlier) = (&batches.log, batches.recent_scans.take(id));
+    for _ in 0..TRIES {
+        let unsealed =
+            Unsealed::read::<BatchTable>(log, id.as_str(), &[], earlier.take()).await?.ok_or_else(unknown)?;
+        match batches.prover.proof(log, &unsealed.contents).await? {
+            Proof::Needless => return unsealed.seal(log, None).await,
+            Proof::Made(proof) => return unsealed.seal(log, Some(proof)).await,
+            Proof::Outdated => {}
+        }
+    }
+    Err(Error::damaged("a batch's range proof cannot be made"))
 }
 
 /// A batch as its table has it, with its events and their licences.

@@ -11,6 +11,7 @@ pub mod links;
 pub mod lists;
 pub mod news;
 pub mod overview;
+pub mod proof;
 pub mod scan;
 pub mod sources;
 mod spreadsheet;
@@ -41,6 +42,8 @@ pub struct Batches {
     pub sequencer: Sequencer<BatchTable>,
     /// What was read for the latest pages.
     pub recent_scans: scan::RecentScans,
+    /// Makes their range proofs.
+    pub prover: proof::Prover,
     /// Holds events' attachments.
     pub files: FileStore,
     /// Where the deployment's days begin and end.

@@ -37,7 +37,10 @@ pub(super) async fn due(
     let mut due = Vec::new();
     for id in ids {
         let Some(findings) = books.findings(id, &scheme.products.0).await.map_err(fault)? else { continue };
-        let Some(mut assessment) = findings.assessment(&scheme.products.0) else { continue };
+        let Some(mut assessment) = books.assess(id, &findings, &scheme.products.0).await.map_err(fault)?
+        else {
+            continue;
+        };
         let names_farms = !books
             .consenting(Chooser::Producer, &[findings.vat.owner].into())
             .await

@@ -6,10 +6,10 @@ use sealmark_store::{
     record::{Logged, Sequencer, Submission, Table},
 };
 use sealmark_verifier::{
-    batch::DocumentId,
+    batch::{DocumentId, proof::commitments},
     confidential, json,
     record::Position,
-    supply::{Entered, RegisterFacts, SupplyRefusal},
+    supply::{Entered, RegisterFacts, SupplyRefusal, amounts::OPENINGS},
 };
 use serde_json::Value;
 
@@ -77,14 +77,20 @@ impl Entry {
         Entered { at: *at, statement, part, register, catalogue: &scheme.products.0 }
     }
 
-    /// Names the page which notes that its business has said just this, under whatever salt.
+    /// Names the page which notes that its business has said just this, under whatever salt and blindings.
     fn said(&self) -> Result<String> {
-        let without = |value: &Value, member: &str| {
+        let without = |value: &Value, random: [&str; 2]| {
             let mut value = value.clone();
-            value.as_object_mut().map(|members| members.remove(member));
+            value
+                .as_object_mut()
+                .into_iter()
+                .for_each(|members| members.retain(|name, _| !random.contains(&name.as_str())));
             value
         };
-        let all = [without(&self.statement, confidential::MEMBER), without(&self.part, confidential::SALT)];
+        let all = [
+            without(&self.statement, [confidential::MEMBER, commitments::MEMBER]),
+            without(&self.part, [confidential::SALT, OPENINGS]),
+        ];
         Ok(format!("Said {} {}", self.register.signer, json::digest(&all.into())?))
     }
 

@@ -17,13 +17,51 @@ use crate::{
     log::{self, Log, cosignatures},
 };
 
-/// The record's signed bundle, or `None` if there is no such record. `earlier` is used if nothing has been logged since.
-pub async fn bundle<T: Table>(
-    log: &Log,
-    id: &str,
-    earlier: Option<Arc<BundleContents>>,
-) -> Result<Option<String>> {
-    seal::<T>(log, id, &[], earlier).await
+/// A bundle that lacks only its seal, and any range proof.
+pub struct Unsealed {
+    /// Its entries.
+    pub contents: Arc<BundleContents>,
+    frame: Bundle,
+}
+
+impl Unsealed {
+    /// That of the record `id`, or `None` if there is no such record. `earlier` is used if nothing has been logged since.
+    pub async fn read<T: Table>(
+        log: &Log,
+        id: &str,
+        accesses: &[u64],
+        earlier: Option<Arc<BundleContents>>,
+    ) -> Result<Option<Self>> {
+        // Read before the head, so that none is ahead of it.
+        let cosigned = cosignatures::stored(log).await?;
+        let head = log::latest(log).await?;
+        let contents = match earlier.filter(|earlier| earlier.is_as_of(&head)) {
+            Some(earlier) => Some(earlier),
+            None => BundleContents::read::<T>(log, &head, id, accesses).await?.map(Arc::new),
+        };
+        let Some(contents) = contents else { return Ok(None) };
+        let last = contents.entries.last().map_or(0, |entry| entry.at.index);
+        let frame = frame(log, &contents, cosignatures::covering(log, cosigned, last, &head.tree()).await?)?;
+        Ok(Some(Self { contents, frame }))
+    }
+
+    /// The signed file.
+    pub async fn seal(self, log: &Log, range_proof: Option<String>) -> Result<String> {
+        let (Self { contents, frame }, sealer) = (self, Arc::clone(&log.keys.sealer));
+        compute_if_large(contents.bytes(), move || {
+            let entries =
+                Vec::from_iter(contents.entries.iter().zip(&contents.proofs.each).map(|(entry, proof)| {
+                    WrittenEntry {
+                        index: entry.at.index,
+                        text: &entry.text,
+                        canonical: &entry.canonical,
+                        proof,
+                    }
+                }));
+            sealer.seal(&frame, &entries, range_proof.as_deref())
+        })
+        .await
+    }
 }
 
 /// The bundle with the entries `accesses` added, and the state that follows from it. Keys go by this, and not by a row that
@@ -33,10 +71,8 @@ pub async fn replayed<T: Table>(
     id: &str,
     accesses: &[u64],
 ) -> Result<Option<(String, Checked<T::Record>)>> {
-    let (Some(file), id) = (seal::<T>(log, id, accesses, None).await?, id.to_owned()) else {
-        return Ok(None);
-    };
-    let operator = log.operator.did.clone();
+    let Some(unsealed) = Unsealed::read::<T>(log, id, accesses, None).await? else { return Ok(None) };
+    let (file, id, operator) = (unsealed.seal(log, None).await?, id.to_owned(), log.operator.did.clone());
     let replay = move || match bundle::check(file.as_bytes(), &operator, Some(&id)) {
         Ok(checked) => Ok(Some((file, checked))),
         Err(failure) => Err(Error::new(ErrorKind::Conflict, &failure)),
@@ -60,33 +96,6 @@ pub async fn preview<T: Table>(log: &Log, contents: Arc<BundleContents>) -> Resu
             ));
         }
         own::replay(&operator, &contents.record, entries, &contents.revoked.list, as_of).map_err(Error::fault)
-    })
-    .await
-}
-
-async fn seal<T: Table>(
-    log: &Log,
-    id: &str,
-    accesses: &[u64],
-    earlier: Option<Arc<BundleContents>>,
-) -> Result<Option<String>> {
-    // Read before the head, so that none is ahead of it.
-    let cosigned = cosignatures::stored(log).await?;
-    let head = log::latest(log).await?;
-    let contents = match earlier.filter(|earlier| earlier.is_as_of(&head)) {
-        Some(earlier) => Some(earlier),
-        None => BundleContents::read::<T>(log, &head, id, accesses).await?.map(Arc::new),
-    };
-    let Some(contents) = contents else { return Ok(None) };
-    let last = contents.entries.last().map_or(0, |entry| entry.at.index);
-    let frame = frame(log, &contents, cosignatures::covering(log, cosigned, last, &head.tree()).await?)?;
-    let sealer = Arc::clone(&log.keys.sealer);
-    compute_if_large(contents.bytes(), move || {
-        let entries =
-            Vec::from_iter(contents.entries.iter().zip(&contents.proofs.each).map(|(entry, proof)| {
-                WrittenEntry { index: entry.at.index, text: &entry.text, canonical: &entry.canonical, proof }
-            }));
-        Ok(Some(sealer.seal(&frame, &entries)?))
     })
     .await
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sealmark_verifier::{
     log::{Content, Order, RecordRef, StatementEntry},
-    record::Record,
+    record::{Record, exhibited},
     time::Timestamp,
 };
 
@@ -22,6 +22,7 @@ pub struct BundleContents {
     /// In log order, and never empty.
     pub(super) entries: Vec<Arc<LoadedEntry>>,
     pub(super) proofs: Proofs,
+    claimed_at: Option<u64>,
     pub(super) revoked: Arc<Revoked>,
 }
 
@@ -56,6 +57,11 @@ impl BundleContents {
         if !entries.iter().any(|entry| is_of(&record, &entry.content)) {
             return Ok(None);
         }
+        let claim = exhibited::<T::Record>(&record, entries.iter().map(|entry| (entry.at, &entry.content)));
+        let claimed_at = claim.as_ref().map(|(at, _)| at.index);
+        if let Some((_, exhibits)) = claim {
+            entries.extend(reader.statements(db, &distinct(exhibits)).await?);
+        }
         let revoked = Revoked::as_of(log, db, head).await?;
         let with_revocations = |indexes: Vec<u64>| {
             let revocations = indexes.iter().filter_map(|index| revoked.positions.get(index)).flatten();
@@ -71,12 +77,17 @@ impl BundleContents {
         entries.sort_by_key(|entry| entry.at.index);
         add_clock_corrections(reader, db, &mut entries).await?;
         let proofs = reader.prove(db, &entries).await?;
-        Ok(Some(Self { record, head: Arc::clone(head), entries, proofs, revoked }))
+        Ok(Some(Self { record, head: Arc::clone(head), entries, proofs, claimed_at, revoked }))
     }
 
     /// Whether it is just what would be read as of `head`.
     pub fn is_as_of(&self, head: &Head) -> bool {
         *self.head == *head
+    }
+
+    /// The position of the order that its bundle needs a range proof for, if it does.
+    pub fn claimed_at(&self) -> Option<u64> {
+        self.claimed_at
     }
 
     /// How long its entries are together.

@@ -13,7 +13,7 @@ mod submission;
 
 use std::sync::Arc;
 
-pub use bundle::{bundle, preview, replayed};
+pub use bundle::{Unsealed, preview, replayed};
 pub use entry_index::{erase, listed_entries, rekey};
 pub use gather::BundleContents;
 pub use group::Logged;

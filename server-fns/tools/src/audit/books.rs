@@ -87,9 +87,14 @@ pub(super) async fn enter(
     }
     let mut due = Vec::new();
     for id in std::mem::take(&mut books.touched.batches) {
-        let findings = books.findings(&DocumentId::parse(&id)?, catalogue).await.map_err(failure)?;
+        let batch = DocumentId::parse(&id)?;
+        let Some(findings) = books.findings(&batch, catalogue).await.map_err(failure)? else { continue };
         due.extend(
-            findings.and_then(|findings| findings.assessment(catalogue)).map(|assessment| (id, assessment)),
+            books
+                .assess(&batch, &findings, catalogue)
+                .await
+                .map_err(failure)?
+                .map(|assessment| (id, assessment)),
         );
     }
     for (key, page) in books.take_written() {
@@ -107,10 +112,10 @@ pub(super) async fn enter(
 
 /// Checks an assessment that the operator has logged. The names in it are the register's.
 pub(super) async fn check_assessment(state: &mut State, order: &Order) -> anyhow::Result<()> {
-    let Assessment { materials, broken } = json::read(&order.body)?;
+    let Assessment { materials, broken, unproved } = json::read(&order.body)?;
     let unnamed =
         |sourced| Sourced { named: Vec::new(), districts: Vec::new(), carriers: Vec::new(), ..sourced };
-    let logged = Assessment { materials: materials.into_iter().map(unnamed).collect(), broken };
+    let logged = Assessment { materials: materials.into_iter().map(unnamed).collect(), broken, unproved };
     ensure!(
         state.get(ASSESSED, &order.record.id).await? == Some(logged),
         "the operator's assessment is not what the confidential parts give"

@@ -59,7 +59,8 @@ fn as_json(checked: &Checked<Batch>) -> Value {
         "expired": expired(checked).is_some(),
         "uncheckedRules": batch.unproven_rules(),
         "inputs": batch.inputs,
-        "operatorsWord": batch.assessment(&checked.annexes).ok().flatten(),
+        "operatorsWord": checked.assessment(),
+        "proved": checked.is_proved(),
         "events": events.collect::<Value>(),
     })
 }
@@ -86,17 +87,22 @@ fn as_lines(checked: &Checked<Batch>) -> Vec<String> {
             input.producer
         )
     }));
-    for material in
-        batch.assessment(&checked.annexes).into_iter().flatten().flat_map(|assessment| assessment.materials)
-    {
+    for material in checked.assessment().into_iter().flat_map(|assessment| assessment.materials) {
         let shares = material.shares.iter().map(|(kind, share)| format!(", {kind} {share}%"));
         let doubtful =
             (material.doubtful > Amount::ZERO).then(|| format!(", in doubt {}%", material.doubtful));
         let shares: String = shares.chain(doubtful).collect();
-        lines.push(format!(
-            "  On the operator's word: {}{shares}; licensed farms: {}",
-            material.label, material.farms
-        ));
+        let (label, farms) = (material.label, material.farms);
+        if material.account.is_some() && checked.is_proved() {
+            let limit =
+                material.limit.map(|(kind, most)| format!("; {kind} at most {most}%")).unwrap_or_default();
+            lines.push(format!(
+                "  Proved over hidden amounts: {label}{shares}{limit}; weight and packs within the yield"
+            ));
+            lines.push(format!("  On the operator's word: {label}; licensed farms: {farms}"));
+        } else {
+            lines.push(format!("  On the operator's word: {label}{shares}; licensed farms: {farms}"));
+        }
     }
     for (task, event) in batch.events() {
         lines.push(format!(

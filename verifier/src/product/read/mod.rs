@@ -9,6 +9,7 @@ pub(super) use date::date;
 use serde_json::Value;
 
 use super::{Amount, ValueError};
+use crate::value::case::upper;
 pub(super) use crate::value::sent_text as text;
 use crate::{json::excerpt, name::Label, order::sorted_by_key};
 
@@ -19,8 +20,8 @@ const UNITS: [&[&str]; 2] = [
 ];
 
 pub(super) fn option<'a>(typed: &str, options: &'a [Label]) -> Result<&'a Label, ValueError> {
-    let wanted = typed.trim().to_uppercase();
-    let found = options.iter().find(|option| option.as_str().to_uppercase() == wanted);
+    let wanted = upper(typed.trim());
+    let found = options.iter().find(|option| upper(option.as_str()) == wanted);
     found.ok_or_else(|| ValueError::NotAnOption { typed: excerpt(typed.trim()), options: options.to_vec() })
 }
 
@@ -45,7 +46,7 @@ fn amount(
     }
     let (digits, suffix) = typed.split_at(typed.find(|c| !number::may_contain(c)).unwrap_or(typed.len()));
     let amount = number::read(digits.trim(), decimal_mark)?;
-    let (typed_unit, unit) = (suffix.trim_end_matches('.').to_uppercase(), unit.to_uppercase());
+    let (typed_unit, unit) = (upper(suffix.trim_end_matches('.')), upper(unit));
     let same =
         UNITS.iter().any(|names| names.contains(&typed_unit.as_str()) && names.contains(&unit.as_str()));
     if typed_unit.is_empty() || typed_unit == unit || same {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::{Books, Fault, Pickup, Result, Round, Shelf};
-use crate::{batch::DocumentId, product::Amount, supply::material::Allowance};
+use crate::{batch::DocumentId, product::Amount, supply::Allowance};
 
 /// A pickup's call on its supplier's ceiling.
 #[derive(Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::{
     Books, Entered, Reception, Result, Round, Shelf, key, require_positive,
-    store::{Destination, Flow, Moment, Place},
+    store::{Destination, Flow, Moment, Place, Source},
 };
 use crate::{
     batch::DocumentId,
@@ -15,6 +15,7 @@ use crate::{
     product::Amount,
     supply::{
         Goods, SupplyRefusal,
+        amounts::QUANTITY,
         statement::{StoreAct, StorePart, StoreStatement},
     },
 };
@@ -86,7 +87,12 @@ impl<S: Shelf> Books<S> {
                 (StoreAct::Moved | StoreAct::Sold, ..) => return Err(SupplyRefusal::NoDestination.into()),
                 _ => Destination::Gone,
             };
-            event.places.push(self.take(&store, event.moment, (quantity, &material), to).await?.0);
+            let (place, _) = self.take(&store, event.moment, (quantity, &material), to).await?;
+            if let Some(arrival) = event.places.last() {
+                self.cite(arrival, entered, QUANTITY.to_owned(), Some(Source::Store(place.clone()))).await?;
+            }
+            self.cite(&place, entered, QUANTITY.to_owned(), None).await?;
+            event.places.push(place);
         }
         self.put(key("event", id), &event)
     }

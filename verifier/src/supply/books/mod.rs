@@ -9,6 +9,8 @@ mod ceiling;
 mod details;
 mod dispatch;
 mod event;
+mod lineage;
+mod openings;
 mod reception;
 mod round;
 mod store;
@@ -25,7 +27,7 @@ use serde_json::Value;
 pub use store::Store;
 pub use vat::{Findings, Finish, Vat};
 
-use super::{Act, Deed, Material, SupplyRefusal};
+use super::{Act, Deed, Material, SupplyRefusal, amounts::Subject};
 use crate::{
     batch::{Batch, DocumentId},
     json::{self, JsonError},
@@ -185,17 +187,30 @@ impl<S: Shelf> Books<S> {
             }
             Act::Answer => self.enter_answer(Chooser::Producer, entered).await?,
         }
-        self.settle().await
+        self.settle().await?;
+        let subject = match deed.act {
+            Act::Round => Subject::Round,
+            Act::Receive => Subject::Reception,
+            Act::Store => Subject::Event,
+            Act::Dispatch | Act::Answer => return Ok(()),
+        };
+        let licensed = entered.catalogue.iter().find(|product| product.name() == licensed);
+        self.keep_openings(subject, licensed.ok_or(Fault::Damaged)?, entered)
     }
 
     /// Takes in the statement that has left `batch` as it is.
     pub async fn enter_batch(&mut self, batch: &Batch, entered: &Entered<'_>) -> Result<(), S> {
         let corrects = entered.statement.get("corrects").and_then(json::double).map(|index| index as u64);
         if batch.opened.index == corrects.unwrap_or(entered.at.index) {
-            return self.enter_draws(batch, entered).await;
+            self.enter_draws(batch, entered).await?;
+            return self.keep_openings(Subject::Draws, &batch.product, entered);
         }
         let readings = self.enter_details(batch, entered).await?;
-        if batch.product.has_recipe() { self.enter_finish(batch, &readings, entered).await } else { Ok(()) }
+        if !batch.product.has_recipe() {
+            return Ok(());
+        }
+        self.enter_finish(batch, &readings, entered).await?;
+        self.keep_openings(Subject::Finish, &batch.product, entered)
     }
 
     /// Reads those of the pages `keys` that it lacks, all at once.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Books, Cause, Entered, Result, Round, Shelf, require_count, require_plausible, require_positive,
-    store::{Flow, Moment, Place},
+    store::{Flow, Moment, Place, Source},
 };
 use crate::{
     json,
@@ -173,9 +173,11 @@ impl<S: Shelf> Books<S> {
         let moment = before.as_ref().map_or(Moment::new(entered.at, &material), |before| before.moment);
         self.void(before.iter().flat_map(|before| before.places.clone()).collect()).await?;
         let mut places = Vec::new();
-        for line in &into {
+        for (number, line) in into.iter().enumerate() {
             let store = self.open_store(round.to, &round.material, &line.store).await?;
-            places.push(self.insert(&store, moment, Flow::In).await?);
+            let place = self.insert(&store, moment, Flow::In).await?;
+            self.cite(&place, entered, number.to_string(), Some(Source::Round(round.id.clone()))).await?;
+            places.push(place);
         }
         let limited = uses.into_iter().filter_map(|(_, kind)| Some(kind?.key())).collect();
         round.reception = Some(Reception {

@@ -8,12 +8,11 @@ use super::{
 use crate::{
     batch::DocumentId,
     json,
+    materials::{Allowance, DAYS_OF_GRACE},
     name::{Label, ProductName},
     product::Amount,
     supply::{
         Goods, Material, Origin, SupplyRefusal,
-        material::Allowance,
-        recipe::DAYS_OF_GRACE,
         statement::{MAX_PICKUPS, PickupLine, RoundPart, RoundStatement},
     },
     text,

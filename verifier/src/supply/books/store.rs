@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Books, Fault, Result, Shelf, require_plausible};
+use super::{Books, Entered, Fault, Result, Shelf, require_plausible};
 use crate::{
     batch::DocumentId,
     name::{Label, ProductName},
@@ -74,10 +74,30 @@ pub enum Destination {
     Gone,
 }
 
+/// Where goods came from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Source {
+    /// A round or a sale.
+    Round(DocumentId),
+    Store(Place),
+}
+
+/// What a proof needs to know of a movement.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Citation {
+    /// The log position of the statement that gives its quantity, and the name that a commitment to that has.
+    pub statement: u64,
+    pub commitment: String,
+    pub source: Option<Source>,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Movement {
     pub moment: Moment,
-    flow: Flow,
+    pub flow: Flow,
+    /// Cleaning has none.
+    pub citation: Option<Citation>,
     /// What came in or went out.
     pub goods: Goods,
     after: Goods,
@@ -198,7 +218,7 @@ impl<S: Shelf> Books<S> {
         }
         self.put(store.to_owned(), &Store { count: page.count + 1, ..page })?;
         let (goods, after) = Default::default();
-        self.put(place.key(), &Movement { moment, flow, goods, after, previous, next })?;
+        self.put(place.key(), &Movement { moment, flow, citation: None, goods, after, previous, next })?;
         self.unsettled.insert((moment.index, place.clone()));
         Ok(place)
     }
@@ -222,6 +242,26 @@ impl<S: Shelf> Books<S> {
             return Err(SupplyRefusal::NotInStore { store, held, wanted }.into());
         }
         Ok((place, held.origin.is_stale(moment.time, moment.keeps)))
+    }
+
+    /// Notes that the statement which was `entered` gives the quantity at `place`.
+    pub(super) async fn cite(
+        &mut self,
+        place: &Place,
+        entered: &Entered<'_>,
+        commitment: String,
+        source: Option<Source>,
+    ) -> Result<(), S> {
+        let (citation, movement) =
+            (Some(Citation { statement: entered.at.index, commitment, source }), self.movement(place).await?);
+        self.put(place.key(), &Movement { citation, ..movement })
+    }
+
+    /// The movement before the one at `place`, unless that left the store empty.
+    pub(super) async fn before(&mut self, place: &Place) -> Result<Option<Place>, S> {
+        let previous = self.movement(place).await?.previous.map(|number| place.beside(number));
+        let held = self.held_after(previous.clone()).await?;
+        Ok(previous.filter(|_| held.mix.total() > Amount::ZERO))
     }
 
     /// Sets what comes in at `place`.

@@ -11,6 +11,7 @@ use crate::{
         Batch, DocumentId, Gtin,
         assessment::{Assessment, Check, Sourced},
         pack_gtins,
+        proof::commitments,
     },
     json,
     name::{BatchId, Key, Label, ProductName},
@@ -36,7 +37,7 @@ pub struct Vat {
     pub draws: Vec<Draw>,
     pub finish: Option<Finish>,
     /// One for each draw.
-    places: Vec<Place>,
+    pub(super) places: Vec<Place>,
     corrections: usize,
 }
 
@@ -49,6 +50,12 @@ pub struct Finish {
     pub weight: Amount,
     pub unit: Label,
     pub packs: Vec<Packs>,
+    /// The log position of its latest statement.
+    #[serde(default)]
+    pub(super) statement: u64,
+    /// Whether `made_on` is confidential.
+    #[serde(default)]
+    pub(super) hides_date: bool,
 }
 
 /// A batch as the books now have it.
@@ -153,8 +160,8 @@ impl Finish {
 }
 
 impl Findings {
-    /// What is published of a finished batch, but for the names that only the register has.
-    pub fn assessment(&self, catalogue: &[Product]) -> Option<Assessment> {
+    /// What is published of a finished batch, but for its accounts and for the names that only the register has.
+    pub(super) fn assessment(&self, catalogue: &[Product]) -> Option<Assessment> {
         let finish = self.vat.finish.as_ref()?;
         let sourced = |(name, Goods { mix, origin }): &(ProductName, Goods)| {
             let (material, (points, doubtful)) = (defined(catalogue, name), mix.points());
@@ -176,11 +183,12 @@ impl Findings {
                 districts: Vec::new(),
                 carriers: Vec::new(),
                 days: origin.days,
+                account: None,
             }
         };
         let is_broken = |check: &Check| self.breaches.iter().any(|(broken, _)| broken == check);
         let broken = [Check::Share, Check::Weight, Check::Dates].into_iter().filter(is_broken).collect();
-        Some(Assessment { materials: self.goods.iter().map(sourced).collect(), broken })
+        Some(Assessment { materials: self.goods.iter().map(sourced).collect(), broken, unproved: None })
     }
 }
 
@@ -282,6 +290,7 @@ impl<S: Shelf> Books<S> {
             if is_stale && vat.finish.is_none() {
                 return Err(needs_cleaning(draw, moment.keeps).into());
             }
+            self.cite(&place, entered, commitments::of_draw(line, &draw.material), None).await?;
             vat.places.push(place);
         }
         self.put_vat(id, &Vat { draws, ..vat })
@@ -321,7 +330,17 @@ impl<S: Shelf> Books<S> {
             .as_ref()
             .filter(|before| before.made_on == made_on)
             .map_or(entered.register.today, |before| before.signed_on);
-        vat.finish = Some(Finish { made_on, signed_on, weight, unit: unit.clone(), packs, recipe });
+        let hides_date = batch.product.sourcing().confidential.iter().any(|detail| detail.key == recipe.date);
+        vat.finish = Some(Finish {
+            made_on,
+            signed_on,
+            weight,
+            unit: unit.clone(),
+            packs,
+            recipe,
+            statement: entered.at.index,
+            hides_date,
+        });
         self.put_vat(id, &vat)?;
         // Doubtful dates are put before the ministry, and so is any correction. All else is refused.
         let mut breaches =

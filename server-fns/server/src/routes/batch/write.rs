@@ -8,14 +8,17 @@ use sealmark_client::{
     statement::TOKEN,
 };
 use sealmark_service::{
-    batch::{Batches, attachments, write},
+    batch::{Batches, attachments, proof, write},
     control::{Control, notices},
     identity::{Officer, account::Accounts},
     supply::{Supply, batches},
 };
 use sealmark_store::record::Submission;
 use sealmark_verifier::{
-    batch::{Cancellation, Correction, EventStatement, Opening, Reassignment, Recall},
+    batch::{
+        Cancellation, Correction, DocumentId, EventStatement, Opening, Reassignment, Recall,
+        proof::commitments,
+    },
     digest::Digest,
     json,
 };
@@ -65,7 +68,10 @@ async fn update_batch(
     State(supply): State<Arc<Supply>>,
     Signed(submission): Signed,
 ) -> Result<Json<Updated>> {
-    Ok(Json(batches::add_event(&supply, submission).await?))
+    let committed = committed_in(&submission);
+    let updated = batches::add_event(&supply, submission).await?;
+    committed.into_iter().for_each(|id| proof::begin(&supply.batches, id));
+    Ok(Json(updated))
 }
 
 /// States the signer's event anew, while the batch is unfinished. A batch that draws from stores can always be corrected.
@@ -74,7 +80,10 @@ async fn correct_event(
     State(supply): State<Arc<Supply>>,
     Signed(submission): Signed,
 ) -> Result<Json<Logged>> {
-    Ok(Json(batches::correct(&supply, submission).await?))
+    let committed = committed_in(&submission);
+    let logged = batches::correct(&supply, submission).await?;
+    committed.into_iter().for_each(|id| proof::begin(&supply.batches, id));
+    Ok(Json(logged))
 }
 
 /// Gives an open task to another actor, or drops it.
@@ -144,4 +153,10 @@ async fn receive(
 async fn serve(State(batches): State<Arc<Batches>>, params: Params) -> Result<Response> {
     let (media_type, bytes) = attachments::fetch(&batches, params.required("hash", Digest::parse)?).await?;
     Ok(sandboxed(media_type, bytes))
+}
+
+/// The batch that `submission` is for, if that may now be owed a range proof.
+fn committed_in(Submission { statement, .. }: &Submission) -> Option<DocumentId> {
+    statement.get(commitments::MEMBER)?;
+    DocumentId::parse(statement.get("documentId")?.as_str()?).ok()
 }

@@ -54,3 +54,18 @@ async fn version_1_of_serials_dispatches_notices_and_figures() {
     assert_eq!(number(&read("/statistics").await[0]["made"]["HALLOUMI_PDO"]), 6077.58);
     assert_eq!(read("/inspections").await.as_array().unwrap().len(), 1);
 }
+
+#[test]
+fn version_1_of_a_range_proof() {
+    let steps: Value = serde_json::from_str(&sample("v2", "proof/steps.json")).unwrap();
+    let operator = canonical::read(&steps["operator"]).unwrap();
+    let checked =
+        bundle::check::<Batch>(sample("v2", "proof/bundle.json").as_bytes(), &operator, None).unwrap();
+    assert!(checked.is_proved() && checked.cautions.is_empty());
+    let relation = checked.record.claim(&checked.annexes, &checked.exhibits).unwrap().unwrap().relation;
+    let ranges = steps["ranges"].as_array().unwrap().len();
+    assert_eq!(
+        (sealmark_verifier::digest::base64url(relation.context).as_str(), relation.ranges()),
+        (text(&steps["context"]), ranges)
+    );
+}

@@ -13,9 +13,9 @@ use crate::{
 };
 
 /// A step that is signed more than this many days after its date is late.
-pub(super) const DAYS_OF_GRACE: i64 = 2;
+pub const DAYS_OF_GRACE: i64 = 2;
 /// Mixing is exact to a millionth. That rounding must not refuse a batch which is just at a limit.
-const ROUNDING: Amount = Amount::thousandths(1);
+pub const ROUNDING: Amount = Amount::thousandths(1);
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Recipe {
@@ -41,6 +41,11 @@ pub struct Ingredient {
 }
 
 impl Ingredient {
+    /// Whether any rule turns on how much of it there is.
+    pub fn counts(&self) -> bool {
+        self.limited.is_some() || !self.yields.is_empty()
+    }
+
     /// The limit for a batch that is dated `made` and signed on `signed`. Dating it back gains nothing.
     pub fn limit(&self, made: Date, signed: Date) -> Option<Amount> {
         let on = |day| Some(self.limits.iter().rfind(|limit| limit.from <= Some(day))?.most);

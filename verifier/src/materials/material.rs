@@ -13,6 +13,10 @@ use crate::{
     time::{Date, MINUTE},
 };
 
+/// The events that a material is licensed for.
+pub const SUPPLY: &str = "supply";
+pub const COLLECT: &str = "collect";
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Material {
