@@ -53,7 +53,7 @@ pub enum Unproved {
     Long,
     /// Its figures are too large, or staff have allowed more than carriers signed.
     Beyond,
-    /// A restore has lost the openings.
+    /// It could not be made after all, as when a restore has lost the openings.
     Lost,
 }
 

@@ -185,7 +185,10 @@ impl<R: Record> Replay<R> {
         if self.signings.iter().any(|earlier| earlier.presentation == fingerprint) {
             return Err(refuse(SignatureRefusal::PresentationReused));
         }
-        if self.exhibited.contains(&at.index) {
+        // Otherwise citing a correction would switch it off.
+        let is_own =
+            entry.record.kind == R::KIND && self.records.iter().any(|record| record.id() == entry.record.id);
+        if self.exhibited.contains(&at.index) && !is_own {
             let licence =
                 authenticate(entry, &presentation, at, &basis, false).map_err(refuse)?.licence.clone();
             self.exhibits.push(Exhibit {

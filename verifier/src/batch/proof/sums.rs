@@ -162,6 +162,7 @@ impl Figures<'_> {
     fn balance(&self, claim: &mut Claim, account: &Account, parts: &Parts<'_>, lines: usize) -> Option<()> {
         let (mut outflows, mut kinds) = (Vec::new(), Vec::new());
         for Outflow { statement, commitment, shares } in &account.outflows {
+            (shares.iter().map(|(_, points)| u64::from(*points)).sum::<u64>() == 100).then_some(())?;
             outflows.push((self.quantity(claim, *statement, commitment)?, shares));
         }
         for (kind, _) in account.shares.iter().chain(outflows.iter().flat_map(|(_, shares)| *shares)) {

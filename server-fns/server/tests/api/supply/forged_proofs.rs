@@ -172,6 +172,8 @@ async fn no_account_passes_off_a_batch_that_is_over_its_limit() {
     // A draw of less than nothing would put sheep's milk into the silo.
     let outflows = json!([{"statement": negative, "commitment": "0 MILK", "shares": [["sheep", 100]]}]);
     plot.expect(&made, 50, |milk| milk["account"]["outflows"] = outflows, INVALID).await;
+    let shareless = json!([{"statement": negative, "commitment": "0 MILK", "shares": []}]);
+    plot.expect(&made, 50, |milk| milk["account"]["outflows"] = shareless, UNFOUNDED).await;
     for inflow in
         [&plot.inflow, &rivals, &later, &with(rivals.clone(), json!({"reception": plot.inflow["reception"]}))]
     {
@@ -246,7 +248,21 @@ async fn a_true_proof_holds_only_where_it_was_made_and_as_it_was_made() {
         plot.island.finishing(&made.0, 1.0, 0),
         json!({"corrects": finished, "reason": "Weighed again"}),
     );
-    plot.log(&made.0, "correction", correction, &[("weight", 300), ("packs", 300)]).await;
+    let corrected = plot.log(&made.0, "correction", correction, &[("weight", 300), ("packs", 300)]).await;
     plot.assess(&made, 50, |_| ()).await;
     assert!(verdict(&made, &proof).await.ends_with(INVALID));
+
+    // Citing that correction does not take it out of the batch.
+    let outflows = json!([{"statement": corrected, "commitment": "packs", "shares": [[null, 100]]}]);
+    plot.assess(&made, 50, |milk| milk["account"]["outflows"] = outflows).await;
+    let mut file: Value = plot.unsealed(&made.0).await.seal(log, None).await.unwrap().parse().unwrap();
+    file["entries"].as_array_mut().unwrap().dedup();
+    let file =
+        canonical::read::<bundle::Bundle>(&file).unwrap().seal(&log.keys.operator).unwrap().to_string();
+    assert!(
+        bundle::check::<Batch>(file.as_bytes(), &log.operator.did, None)
+            .unwrap_err()
+            .to_string()
+            .contains(UNFOUNDED)
+    );
 }
