@@ -3,33 +3,15 @@
 import { getResolver as ebsiResolver } from "@cef-ebsi/key-did-resolver";
 import { metadata, schema } from "@cef-ebsi/vcdm1.1-attestation-schema";
 import { decodeList } from "@digitalbazaar/vc-bitstring-status-list";
-import { Openid4vciClient } from "@openid4vc/openid4vci";
 import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { Resolver } from "did-resolver";
 import { verifyCredential } from "did-jwt-vc";
 import { decodeJwt } from "jose";
 import { admin, call, halloumiChain, issue, newKey } from "./support/jose-client.js";
-import { callbacksFor, resolver, signerOf } from "./support/openid4vc.js";
+import { redeem, resolver } from "./support/openid4vc.js";
 import { sealmark } from "./support/server.js";
 import { expect, test } from "./support/test.js";
-
-async function redeem(link, key, txCode) {
-  const client = new Openid4vciClient({ callbacks: callbacksFor(key) });
-  const credentialOffer = await client.resolveCredentialOffer(link);
-  const issuerMetadata = await client.resolveIssuerMetadata(credentialOffer.credential_issuer);
-  const { accessTokenResponse } = await client.retrievePreAuthorizedCodeAccessTokenFromOffer({ credentialOffer, issuerMetadata, txCode });
-  const [credentialConfigurationId] = credentialOffer.credential_configuration_ids;
-  const { jwt } = await client.createCredentialRequestJwtProof({
-    issuerMetadata,
-    credentialConfigurationId,
-    signer: signerOf(key),
-    nonce: (await client.requestNonce({ issuerMetadata })).c_nonce,
-  });
-  const request = { issuerMetadata, credentialConfigurationId, accessToken: accessTokenResponse.access_token, proofs: { jwt: [jwt] } };
-  const { credentialResponse } = await client.retrieveCredentials(request);
-  return { version: issuerMetadata.originalDraftVersion, licence: credentialResponse.credentials[0].credential };
-}
 
 test("@openid4vc/openid4vci takes up an invitation, once, and did-jwt-vc accepts a second wallet's licence", async ({ server }) => {
   const licences = [{ productName: "HALLOUMI", allowedEvent: "halloumi_produced" }];

@@ -1,12 +1,11 @@
 // The wallet with issuers and verifiers that others wrote, and the portal with their wallet.
 
 import { writeFile } from "node:fs/promises";
-import { Openid4vpClient } from "@openid4vc/openid4vp";
 import { verifyPresentation } from "did-jwt-vc";
 import QRCode from "qrcode";
 import { business } from "./support/jose-client.js";
 import { readQrCode } from "./support/looks.js";
-import { callbacksFor, resolver, startIssuer, startVerifier } from "./support/openid4vc.js";
+import { answerRequest, resolver, startIssuer, startVerifier } from "./support/openid4vc.js";
 import { choosePicture, createWallet, fill, heading, licensedWallet, open, paste, press, sees, signIn } from "./support/people.js";
 import { PHONE, expect, test } from "./support/test.js";
 
@@ -40,14 +39,14 @@ test("the wallet presents to an @openid4vc verifier, only with consent", async (
     await sees(page, host);
     expect(answers).toEqual([]);
     await press(page, "Show my licence");
-    await sees(page, `Continue at ${host}`);
+    await heading(page, "Your licence was shown");
     const { verifiablePresentation } = await verifyPresentation(answers[0].dcql.presentations.permit[0], resolver, { domain: clientId, challenge: nonce });
     expect(verifiablePresentation).toMatchObject({ holder: did, verifiableCredential: [{ credentialSubject: { legalName: "Hill Farm" } }] });
   }
 
   const other = await startVerifier(listen, { types: ["DrivingLicence"] });
   await paste(page, other.link);
-  await sees(page, "None of your licences is what they ask for.");
+  await sees(page, "Nothing in your wallet is what they ask for.");
   await press(page, "Do not show it");
   await heading(page, "Nothing was shown");
   expect(other.answers).toEqual([{ error: "access_denied", state: "a state" }]);
@@ -65,17 +64,8 @@ test("an @openid4vc wallet answers the portal's check, encrypted", async ({ serv
   const [page, farm] = [await profile(), await business(server, "Hill Farm", MILK, { form: "p256" })];
   await signIn(page, server);
   await open(page, "/portal/check");
-  const client = new Openid4vpClient({ callbacks: callbacksFor(farm) });
-  const { params } = client.parseOpenid4vpAuthorizationRequest({ authorizationRequest: readQrCode(await page.locator(".qr").screenshot()) });
-  const { authorizationRequestPayload: request, dcql } = await client.resolveOpenId4vpAuthorizationRequest({ authorizationRequestPayload: params, responseMode: { type: "direct_post" } });
-  const presentation = await farm.sign("JWT", { iss: farm.did, aud: request.client_id, nonce: request.nonce, vp: { verifiableCredential: [farm.licence] } });
-  const serverMetadata = { authorization_signing_alg_values_supported: [], authorization_encryption_alg_values_supported: ["ECDH-ES"], authorization_encryption_enc_values_supported: ["A128GCM"] };
-  const response = await client.createOpenid4vpAuthorizationResponse({
-    authorizationRequestPayload: request,
-    authorizationResponsePayload: { vp_token: { [dcql.query.credentials[0].id]: [presentation] } },
-    jarm: { encryption: { nonce: "a nonce" }, serverMetadata },
-  });
-  await client.submitOpenid4vpAuthorizationResponse({ authorizationRequestPayload: request, ...response });
+  const present = async ({ client_id: aud, nonce }) => [0, await farm.sign("JWT", { iss: farm.did, aud, nonce, vp: { verifiableCredential: [farm.licence] } })];
+  await answerRequest(readQrCode(await page.locator(".qr").screenshot()), farm, present);
   await sees(page, "This licence is active");
   await heading(page, "Hill Farm");
 });

@@ -17,6 +17,7 @@ mod batch;
 mod browser;
 mod chart;
 mod control;
+mod credential;
 mod failure;
 mod grant;
 mod health;

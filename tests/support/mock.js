@@ -15,7 +15,7 @@ export function startMock(handle) {
     const body = method === "POST" ? await buffer(incoming) : undefined;
     const answer = async () => (method === "OPTIONS" ? new Response() : handle(new Request(`http://${headers.host}${url}`, { method, headers, body })));
     const response = (await answer().catch((cause) => Response.json({ error: "invalid_request", error_description: cause.message }, { status: 400 }))) ?? new Response(null, { status: 404 });
-    outgoing.writeHead(response.status, { ...Object.fromEntries(response.headers), "access-control-allow-origin": "*", "access-control-allow-headers": "authorization, content-type" });
+    outgoing.writeHead(response.status, { ...Object.fromEntries(response.headers), "access-control-allow-origin": "*", "access-control-allow-headers": "authorization, content-type, dpop", "access-control-expose-headers": "dpop-nonce" });
     outgoing.end(Buffer.from(await response.arrayBuffer()));
   });
   return listening(server);

@@ -34,15 +34,15 @@ const RECORDS = /^(app\/src\/(grant|locker|health\/(?!audit))|server-fns\/(clien
 const TRAIL = /^(app\/src\/(health\/history|ui\/older)|server-fns\/service\/src\/health\/(damage|trail)|verifier\/src\/health\/statement)/;
 
 /** What the desk never shows. */
-const TRADE = /^(app\/src\/(batch|chart|control|ledger|licence|product|supply|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(offer|openid4vp)|service\/src\/(batch|business|licence_check|register)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge))/;
+const TRADE = /^(app\/src\/(batch|chart|control|credential|ledger|licence|product|supply|(mode\/|session\/)?wallet)|server-fns\/(client\/src\/(held|offer|openid4vp)|service\/src\/(batch|business|licence_check|register)|server\/src\/routes\/issuance)|verifier\/src\/(batch|product\/judge|sd_jwt))/;
 
 /** What the portal never shows. */
 const NOT_PORTAL = new RegExp([
-  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|supply|outside|notice|sealed|browser/passkey|ledger/watch)",
+  "^app/src/((mode/|session/)?wallet|(mode|session)/desk|credential|supply|outside|notice|sealed|browser/passkey|ledger/watch)",
   "^app/src/batch/(actors|attachments|code|correct|details|inputs|lists|manage|new_batch|news|outbox|task|unsent)",
   "^app/src/licence/(join|mine|present|redeem|request|scan)",
   "^app/src/(approval/(apply|holds|open|review|thread|upload)|person/(code|demo|join|profile|recovery|security|sign_in))",
-  "^server-fns/(client/src/(offer|openid4vp|sealed|vault)|server/src/(cast|demo|routes/issuance))",
+  "^server-fns/(client/src/(held|offer|openid4vp|sealed|vault)|server/src/(cast|demo|routes/issuance))",
   "^server-fns/service/src/(batch/news|register/(join|own)|identity/person/(challenge|profile|pins|session|sign_in))",
 ].join("|"));
 
@@ -54,6 +54,8 @@ const SCHEME = new RegExp([
 
 /** What only the wallet's later download shows. */
 const EXTRA = /^app\/src\/(batch\/(code|correct|manage|new_batch)|wallet\/others)/;
+/** Other issuers' credentials, which are in that download too. */
+const HELD = /^(app\/src\/credential|server-fns\/client\/src\/held|verifier\/src\/sd_jwt)/;
 
 export const PARTS = ["page", "app", "trade", "wallet", "extra", "people", "desk", "records", "scheme", "supply", "rest"];
 
@@ -96,7 +98,7 @@ export function templates() {
   const ofPortal = new Set(templatesIn(SOURCES.filter((path) => !NOT_PORTAL.test(path) && (!RECORDS.test(path) || TRAIL.test(path)))));
   const split = (all) => [true, false].map((isShown) => all.filter((template) => ofPortal.has(template) === isShown));
   const [[trade, walletOnly], [people, deskOnly]] = [split(wallet), split([...desk])];
-  const atFirst = new Set(templatesIn(SOURCES.filter((path) => !RECORDS.test(path) && !SCHEME.test(path) && !EXTRA.test(path))));
+  const atFirst = new Set(templatesIn(SOURCES.filter((path) => !RECORDS.test(path) && !SCHEME.test(path) && !EXTRA.test(path) && !HELD.test(path))));
   const laterAndFirst = (all) => [false, true].map((isFirst) => all.filter((template) => atFirst.has(template) === isFirst));
   const [[scheme, first], [extra, offline]] = [laterAndFirst(rest), laterAndFirst(walletOnly)];
   // The wallet reads files too, so it needs the sheet reader's words.

@@ -45,6 +45,8 @@ pub mod private;
 pub mod product;
 pub mod record;
 #[doc(hidden)]
+pub mod sd_jwt;
+#[doc(hidden)]
 pub mod supply;
 mod value;
 

@@ -8,6 +8,7 @@
 //! nothing, and is for the demo and for development. An empty file in the folder, such as `.small`, says which it holds.
 
 mod page;
+mod panics;
 #[cfg(feature = "split")]
 mod split;
 
@@ -90,7 +91,7 @@ fn compile(kind: Kind, apart: Option<&Apart>) -> Result<()> {
 
 /// Writes a program's `.js` and `_bg.wasm`, and any parts that it downloads later.
 fn bind(program: &Program, out: &Path, kind: Kind) -> Result<()> {
-    let Program { name, wasm_opt, is_split, apart } = program;
+    let Program { name, wasm_opt, is_split, traps_panics, apart } = program;
     let (wasm_opt, is_split) =
         (wasm_opt.as_ref().filter(|_| kind == Kind::Small), *is_split && kind.splits());
     let profile = kind.profile(apart.as_ref());
@@ -104,7 +105,7 @@ fn bind(program: &Program, out: &Path, kind: Kind) -> Result<()> {
         true => split::split(name, &whole, &main, out)?,
         _ => Vec::new(),
     };
-    Bindgen::new()
+    let mut bound = Bindgen::new()
         .input_path(main)
         .out_name(name)
         .web(true)?
@@ -114,7 +115,11 @@ fn bind(program: &Program, out: &Path, kind: Kind) -> Result<()> {
         // wasm-opt sorts the functions by their names, and then drops the names itself.
         .remove_name_section(wasm_opt.is_none())
         .demangle(wasm_opt.is_some())
-        .generate(out)?;
+        .generate_output()?;
+    if *traps_panics && wasm_opt.is_some() {
+        panics::trap(bound.wasm_mut());
+    }
+    bound.emit(out)?;
     let Some(arguments) = wasm_opt else { return Ok(()) };
     let optimise =
         |wasm: PathBuf| run(Command::new("wasm-opt").args(arguments).arg(&wasm).arg("--output").arg(&wasm));

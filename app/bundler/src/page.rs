@@ -22,6 +22,8 @@ pub struct Program {
     pub wasm_opt: Option<Vec<String>>,
     /// Whether it has screens that are downloaded later. Trunk ignores this, and leaves them in.
     pub is_split: bool,
+    /// Whether a panic is to be a bare trap. Trunk ignores this too.
+    pub traps_panics: bool,
     /// How it is built, if that is apart from the app.
     pub apart: Option<Apart>,
 }
@@ -58,6 +60,7 @@ impl Page {
                 let arguments = format!("-O{level} {others}").split_whitespace().map(String::from).collect();
                 let wasm_opt = (level != "0").then_some(arguments);
                 let is_split = attribute(link, "data-split").is_some();
+                let traps_panics = attribute(link, "data-trap-panics").is_some();
                 let apart = |profile: &str| {
                     let (manifest, features) =
                         (needed("href")?.to_owned(), needed("data-cargo-features")?.to_owned());
@@ -68,6 +71,7 @@ impl Page {
                     name: needed("data-bin")?.to_owned(),
                     wasm_opt,
                     is_split,
+                    traps_panics,
                     apart,
                 });
                 return Ok(());
@@ -114,12 +118,16 @@ mod tests {
             name: "c".into(),
             wasm_opt: Some(["-Oz", "-x", "-y"].map(String::from).into()),
             is_split: true,
+            traps_panics: false,
             apart: None,
         };
         let apart = Some(Apart { manifest: "e".into(), features: "f".into(), profile: "g".into() });
         assert_eq!(
             page.programs,
-            [optimised, Program { name: "d".into(), wasm_opt: None, is_split: false, apart }]
+            [
+                optimised,
+                Program { name: "d".into(), wasm_opt: None, is_split: false, traps_panics: false, apart }
+            ]
         );
     }
 

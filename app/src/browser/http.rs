@@ -52,6 +52,9 @@ pub struct Answer {
     pub status: u16,
     pub body: String,
     pub link: Option<String>,
+    /// What an issuer wants in the next DPoP proof.
+    #[serde(skip)]
+    pub dpop_nonce: Option<String>,
 }
 
 impl Answer {
@@ -130,7 +133,7 @@ impl Request {
         {
             clock::follow_server(date);
         }
-        let link = header("link: ").map(str::to_owned);
-        Ok((Answer { status: done.status(), body: String::new(), link }, done.bytes()))
+        let [link, dpop_nonce] = ["link: ", "dpop-nonce: "].map(|start| header(start).map(str::to_owned));
+        Ok((Answer { status: done.status(), body: String::new(), link, dpop_nonce }, done.bytes()))
     }
 }

@@ -22,7 +22,13 @@ pub fn check() -> AnyView {
     let staff = Staff::get();
     let request = Remote::new(move || staff.call(calls::StartCheck {}));
     let view = request.view(move |(id, link)| {
-        let state = RwSignal::new(Check::Waiting);
+        let (state, is_certified, asked) = (RwSignal::new(Check::Waiting), RwSignal::new(false), id.clone());
+        let certified = Remote::new(move || staff.call(calls::CertifiedCheck { id: asked.clone() }));
+        let link = Memo::new(move |_| certified.get().flatten().filter(|_| is_certified.get()).unwrap_or(link.clone()));
+        let switch = move || {
+            let text = if is_certified.get() { t!("Show the code for Sealmark's wallet") } else { t!("Show the code for an EU wallet") };
+            certified.get().flatten().map(|_| view! { <Button text=text press=move || is_certified.update(|flag| *flag = !*flag) /> })
+        };
         let poll = move || {
             if state.try_get_untracked() == Some(Check::Waiting) && !staff.lapsed.get_untracked() {
                 let asking = staff.call(calls::CheckOutcome { id: id.clone() });
@@ -34,14 +40,15 @@ pub fn check() -> AnyView {
         on_cleanup(move || timer.iter().for_each(IntervalHandle::clear));
         let step = move || match outcome(state.get()) {
             Some(outcome) => view! { {outcome} <Button text=t!("Check another") main=true press=move || request.reload() /> }.into_any(),
-            None => view! {
+            None => { link.track(); view! {
                 <section class="card">
                     <p>{t!("Ask them to scan this with their wallet, under “Scan a code”. Their answer appears here.")}</p>
-                    <QrCode text=link.clone() label=t!("QR code of the request") />
-                    <Copyable value=link.clone() label=t!("Copy the link") />
+                    <QrCode text=link.get() label=t!("QR code of the request") />
+                    <Copyable value=link.get() label=t!("Copy the link") />
+                    {switch}
                 </section>
             }
-            .into_any(),
+            .into_any() }
         };
         step.into_any()
     });

@@ -1,12 +1,13 @@
-//! Exchanges an offer and its PIN for a licence.
+//! Exchanges an offer and its PIN for a credential.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use sealmark_client::{
     Problem,
-    offer::{self, Offer},
+    offer::{Holder, HolderError, Offer},
+    vault::Contents,
 };
-use sealmark_verifier::{errors, identity::SigningKey, json, licence::VerifiedLicence};
+use sealmark_verifier::{errors, json};
 use serde_json::Value;
 
 use crate::{
@@ -21,18 +22,10 @@ const PROOF_ERRORS: [&str; 3] = ["invalid_nonce", "invalid_proof", "invalid_or_m
 errors! {
     enum RedeemError {
         IssuerRefused { cause: String } => "The issuer refused: {cause}",
-        NoCredential => "The issuer's answer holds no licence.",
-        OtherHolder => "The issuer sent a licence for another wallet.",
+        NoCredential => "The issuer's answer holds no credential.",
     }
 }
-failures!(RedeemError);
-
-/// The answer, or the body of an OAuth refusal.
-async fn call(request: Request) -> Result<Result<Value, Value>> {
-    let answer = request.send().await?;
-    let body = api::decode(&answer.body).map_err(|_| Problem::unexpected(answer.status))?;
-    Ok(if answer.is_success() { Ok(body) } else { Err(body) })
-}
+failures!(RedeemError, HolderError);
 
 fn text(value: &Value, pointer: &str) -> Option<String> {
     value.pointer(pointer)?.as_str().map(str::to_owned)
@@ -45,57 +38,125 @@ fn refused(refusal: Value) -> Failure {
     own.map_or_else(|| RedeemError::IssuerRefused { cause }.into(), Failure::from)
 }
 
-/// An offer that is being redeemed.
+/// An offer that is being redeemed. An issuer may give each thing only once, so a second try goes on from what has come.
 pub struct Redemption {
     pub offer: Offer,
-    /// The token endpoint's answer. It has spent the code, so a second try goes on from here.
-    grant: Cell<Option<Value>>,
+    pub holder: Holder,
+    /// The token endpoint's answer, which has spent the code.
+    grant: RefCell<Option<Value>>,
+    credential: RefCell<Option<String>>,
+    dpop_nonce: RefCell<Option<String>>,
 }
 
 impl Redemption {
-    pub fn new(offer: Offer) -> Self {
-        Self { offer, grant: Cell::new(None) }
+    /// Fails, with nothing spent, if `wallet` could not give the proof that the issuer wants.
+    pub fn new(offer: Offer, wallet: &Contents) -> Result<Self> {
+        let (holder, (grant, credential, dpop_nonce)) = (Holder::new(&offer, wallet)?, Default::default());
+        Ok(Self { offer, holder, grant, credential, dpop_nonce })
     }
 
-    pub async fn redeem(&self, key: &SigningKey, pin: &str) -> Result<VerifiedLicence> {
+    /// The credential, which is not checked yet.
+    pub async fn redeem(&self, pin: &str) -> Result<String> {
+        if let Some(credential) = self.credential.borrow().clone() {
+            return Ok(credential);
+        }
         let grant = match self.grant.take() {
             Some(grant) => grant,
-            None => {
-                let request =
-                    Request::new("POST", &self.offer.token_endpoint).form(self.offer.token_request(pin));
-                call(request).await?.map_err(refused)?
-            }
+            None => self.spend_code(pin).await?,
         };
-        self.grant.set(Some(grant.clone()));
-        let answer = self.ask(key, &grant).await?;
+        self.grant.replace(Some(grant.clone()));
+        let answer = self.ask(&grant).await?;
         let token = ["/credentials/0/credential", "/credentials/0", "/credential"]
             .iter()
             .find_map(|at| text(&answer, at));
-        let licence = VerifiedLicence::verify(&token.ok_or(RedeemError::NoCredential)?)?;
-        if licence.subject().id == *key.did() { Ok(licence) } else { Err(RedeemError::OtherHolder.into()) }
+        self.credential.replace(token.clone());
+        Ok(token.ok_or(RedeemError::NoCredential)?)
+    }
+
+    async fn spend_code(&self, pin: &str) -> Result<Value> {
+        let url = &self.offer.token_endpoint;
+        let request = Request::new("POST", url).form(self.offer.token_request(pin));
+        let answer = match self.call_with_dpop(&request, url, None).await {
+            // A browser cannot tell a lost answer from a header that another issuer does not let it send.
+            Err(_) if self.offer.issuer != crate::site::site().public_url => self.call(request).await,
+            answer => answer,
+        };
+        answer?.map_err(refused)
+    }
+
+    /// The answer, or the body of an OAuth refusal.
+    async fn call(&self, request: Request) -> Result<Result<Value, Value>> {
+        let answer = request.send().await?;
+        self.dpop_nonce.replace_with(|before| answer.dpop_nonce.clone().or(before.take()));
+        match api::decode(&answer.body) {
+            Ok(body) => Ok(if answer.is_success() { Ok(body) } else { Err(body) }),
+            // A demand for a nonce may be all in the headers.
+            Err(_) if answer.status == 401 => Ok(Err(json::object([("error", "invalid_token")]))),
+            Err(_) => Err(Problem::unexpected(answer.status).into()),
+        }
+    }
+
+    /// Sends `request` with a DPoP proof if the issuer takes one, and once more if it wants a new nonce in that.
+    async fn call_with_dpop(
+        &self,
+        request: &Request,
+        url: &str,
+        token: Option<&str>,
+    ) -> Result<Result<Value, Value>> {
+        let mut is_second = false;
+        loop {
+            let nonce = self.dpop_nonce.borrow().clone();
+            let proof = self.holder.dpop(url, token, nonce.as_deref(), browser::now())?;
+            let answer = self
+                .call(proof.iter().fold(request.clone(), |request, proof| request.header("dpop", proof)))
+                .await?;
+            let wants_nonce = |refusal: &Value| {
+                matches!(text(refusal, "/error").as_deref(), Some("use_dpop_nonce" | "invalid_token"))
+            };
+            if is_second || *self.dpop_nonce.borrow() == nonce || !answer.as_ref().is_err_and(wants_nonce) {
+                return Ok(answer);
+            }
+            is_second = true;
+        }
     }
 
     /// Asks in each wording that the issuer might take, and once more where it refuses the proof.
-    async fn ask(&self, key: &SigningKey, grant: &Value) -> Result<Value> {
-        let (offer, mut nonce) = (&self.offer, text(grant, "/c_nonce"));
+    async fn ask(&self, grant: &Value) -> Result<Value> {
+        let (offer, mut nonce, token) = (&self.offer, text(grant, "/c_nonce"), text(grant, "/access_token"));
+        let bound = token
+            .as_deref()
+            .filter(|_| text(grant, "/token_type").is_some_and(|kind| kind.eq_ignore_ascii_case("dpop")));
         let (mut wording, mut is_second_proof, mut failure) = (0, false, None);
         // A fresh nonce is fetched only for a request that will be made.
         while offer.credential_request(wording, grant, "").is_some() {
             if let Some(endpoint) = &offer.nonce_endpoint {
-                nonce = text(&call(Request::new("POST", endpoint)).await?.map_err(refused)?, "/c_nonce");
+                nonce = text(&self.call(Request::new("POST", endpoint)).await?.map_err(refused)?, "/c_nonce");
             }
-            let proof = offer::proof(key, &offer.issuer, nonce.as_deref(), browser::now());
-            let request = Request::new("POST", &offer.credential_endpoint)
-                .json(&offer.credential_request(wording, grant, &proof).unwrap_or_default())
-                .bearer(text(grant, "/access_token").as_deref());
-            let refusal = match call(request).await? {
+            let (proof, url) = (
+                self.holder.proof(&offer.issuer, nonce.as_deref(), browser::now()),
+                &offer.credential_endpoint,
+            );
+            let request = Request::new("POST", url)
+                .json(&offer.credential_request(wording, grant, &proof).unwrap_or_default());
+            let answer = match bound {
+                Some(token) => {
+                    self.call_with_dpop(
+                        &request.header("authorization", &format!("DPoP {token}")),
+                        url,
+                        bound,
+                    )
+                    .await
+                }
+                None => self.call(request.bearer(token.as_deref())).await,
+            };
+            let refusal = match answer? {
                 Ok(answer) => return Ok(answer),
                 Err(refusal) => refusal,
             };
             nonce = text(&refusal, "/c_nonce").or(nonce);
             let code = text(&refusal, "/error").unwrap_or_default();
             if code == "invalid_token" {
-                self.grant.set(None);
+                self.grant.take();
             }
             is_second_proof = !is_second_proof && PROOF_ERRORS.contains(&code.as_str());
             if !is_second_proof {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use leptos::prelude::*;
 use sealmark_client::{offer::Offer, register::INVITATION_PATH};
+use sealmark_verifier::licence::VerifiedLicence;
 
 use super::redeem::Redemption;
 use crate::{
@@ -12,7 +13,7 @@ use crate::{
     outside,
     session::Wallet,
     site::site,
-    ui::{Form, Input, Job, Link, Navigation, Notice, Remote, Screen, TextField, Tone},
+    ui::{Form, Input, Job, LazyScreens, Link, Navigation, Notice, Remote, Screen, TextField, Tone},
     wallet::Address,
 };
 
@@ -73,45 +74,68 @@ fn fetch_again() -> AnyView {
 }
 
 /// An offer from a link. Nothing is sent to its issuer, which would learn the wallet's address, without a yes.
-pub fn accept(link: String) -> AnyView {
+pub fn accept(link: String, later: LazyScreens) -> AnyView {
     let (wallet, navigation) = (Wallet::get(), Navigation::get());
     let offer = Remote::new(move || {
         let link = link.clone();
-        async move { Offer::resolve(&link, &outside::Network).await }
+        async move {
+            let offer = Offer::resolve_any(&link, &outside::Network).await?;
+            Ok(Offered(StoredValue::new_local(Rc::new(Redemption::new(offer, &wallet.current()?.contents)?))))
+        }
     });
-    let form = offer.view(move |offer| {
+    offer.screen(t!("Licence offer"), "/wallet/scan", move |offered| {
+        let offer = &offered.0.get_value().offer;
+        let is_own = offer.issuer == site().public_url;
         // An invitation's code is no JWT. Its own screen gets every licence at once, and can try again.
-        if offer.issuer == site().public_url && !offer.code.contains('.') {
+        if is_own && !offer.code.contains('.') {
             navigation.replace(&format!("{INVITATION_PATH}{}", offer.code));
             return ().into_any();
         }
-        let (job, pin) = (Job::new(), Input::empty());
-        let (from, own) = (outside::host(&offer.issuer), offer.issuer == site().public_url);
-        let field = offer.needs_pin.then(|| view! { <TextField label=t!("PIN") hint=offer.pin_hint.clone() input=pin autocomplete="one-time-code" /> });
-        let redemption = StoredValue::new_local(Rc::new(Redemption::new(offer)));
-        let submit = move || {
-            let (redemption, typed) = (redemption.get_value(), pin.text().trim().to_owned());
-            if redemption.offer.needs_pin && pin.required().is_none() {
-                return;
-            }
-            job.run(async move {
-                match collect(wallet, navigation, &redemption, &typed).await {
-                    // An earlier try spent the code. This server gives another to anybody who asks.
-                    Err(failure) if own && failure.problem().code == "SpentOfferCode" => collect_here(wallet, navigation, &typed).await,
-                    outcome => outcome,
-                }
-            });
-        };
-        view! {
-            <Form job=job action=t!("Get my licence") submit=submit>
-                <h2>{t!("{host} offers you a licence", host = from)}</h2>
-                {(!own).then(|| view! { <p>{t!("This is another issuer. It will learn your wallet address. You can show its licence to others, but cannot sign batches here with it.")}</p> })}
-                {field}
-            </Form>
+        if !is_own || !offer.is_licence() {
+            provide_context(offered);
+            return later.screen(OFFER_SCREEN, t!("Licence offer"), "/wallet/scan");
         }
-        .into_any()
-    });
-    view! { <Screen title=t!("Licence offer") back="/wallet/scan">{form}</Screen> }.into_any()
+        let heading =
+            view! { <h2>{t!("{host} offers you a licence", host = outside::host(&offer.issuer))}</h2> }
+                .into_any();
+        offered.form(t!("Licence offer"), t!("Get my licence"), heading, async move |redemption, pin| {
+            match collect(wallet, navigation, &redemption, &pin).await {
+                // An earlier try spent the code. This server gives another to anybody who asks.
+                Err(failure) if failure.problem().code == "SpentOfferCode" => {
+                    collect_here(wallet, navigation, &pin).await
+                }
+                outcome => outcome,
+            }
+        })
+    })
+}
+
+/// The later screen that takes any other offer. It finds that in its context.
+pub const OFFER_SCREEN: &str = "/credentials/offer";
+
+/// An offer that this wallet could take.
+#[derive(Clone, Copy)]
+pub struct Offered(pub StoredValue<Rc<Redemption>, LocalStorage>);
+
+impl Offered {
+    /// The screen that says `what` it is and asks for any PIN, which it then gives to `take`.
+    pub fn form(
+        self,
+        title: String,
+        action: String,
+        what: AnyView,
+        take: impl AsyncFn(Rc<Redemption>, String) -> Result<()> + Copy + Send + Sync + 'static,
+    ) -> AnyView {
+        let (job, pin, offer) = (Job::new(), Input::empty(), &self.0.get_value().offer);
+        let field = offer.needs_pin.then(|| view! { <TextField label=t!("PIN") hint=offer.pin_hint.clone() input=pin autocomplete="one-time-code" /> }.into_any());
+        let submit = move || {
+            let (redemption, typed) = (self.0.get_value(), pin.text().trim().to_owned());
+            if !redemption.offer.needs_pin || pin.required().is_some() {
+                job.run(async move { take(redemption, typed).await });
+            }
+        };
+        view! { <Screen title=title back="/wallet/scan"><Form job=job action=action submit=submit>{what} {field}</Form></Screen> }.into_any()
+    }
 }
 
 /// Collects the licence that `pin` picks at this server, through a new offer.
@@ -120,14 +144,18 @@ async fn collect_here(wallet: Wallet, navigation: Navigation, pin: &str) -> Resu
     let link = Client::default()
         .text(&route("/get_license_vc", &[("walletDID", key.did().as_str()), ("dialect", "1.0")]))
         .await?;
-    collect(wallet, navigation, &Redemption::new(Offer::resolve(&link, &outside::Network).await?), pin).await
+    let offer = Offer::resolve(&link, &outside::Network).await?;
+    collect(wallet, navigation, &Redemption::new(offer, &wallet.current()?.contents)?, pin).await
 }
 
-/// Redeems an offer, keeps the licence, and goes on to show it.
+/// Redeems one of this server's offers.
 async fn collect(wallet: Wallet, navigation: Navigation, redemption: &Redemption, pin: &str) -> Result<()> {
-    // Another issuer may deliver a licence only once, so a vault that cannot be written is found out first.
     wallet.check_room().await?;
-    let licence = redemption.redeem(&wallet.signing_key()?, pin).await?;
+    keep(wallet, navigation, VerifiedLicence::verify(&redemption.redeem(pin).await?)?).await
+}
+
+/// Keeps `licence`, and goes on to show it.
+pub async fn keep(wallet: Wallet, navigation: Navigation, licence: VerifiedLicence) -> Result<()> {
     wallet.update(|contents| contents.add_licence(licence.clone(), &site().operator)).await?;
     wallet
         .chosen

@@ -6,7 +6,7 @@ use sealmark_client::{offer::Offer, register::INVITATION_PATH};
 use crate::{
     api,
     site::site,
-    ui::{Form, Input, Job, Link, Navigation, Notice, Scanner, Screen, TextField, Tone},
+    ui::{Form, Input, Job, LazyScreens, Link, Navigation, Notice, Scanner, Screen, TextField, Tone},
 };
 
 /// The query of a request to see a licence, if `link` is one.
@@ -46,7 +46,7 @@ pub fn scan() -> AnyView {
         )
     };
     view! {
-        <Screen title=t!("Scan a code") lead=t!("An invitation, an offer of a licence, or an inspector's request to see yours.")>
+        <Screen title=t!("Scan a code") lead=t!("An invitation, an offer of a licence or a certificate, or a request to see one.")>
             <section class="card"><Scanner found=follow main=true /></section>
             {batch}
             <Form job=Job::new() action=t!("Open the link") secondary=true submit=move || link.required().map_or((), follow)>
@@ -58,12 +58,12 @@ pub fn scan() -> AnyView {
 }
 
 /// `/wallet/open`, with a link's query. An issuer or a verifier can also link straight here.
-pub fn open() -> AnyView {
+pub fn open(later: LazyScreens) -> AnyView {
     let link = format!("?{}", Navigation::get().query());
     if Offer::query_in(&link).is_some() {
-        super::accept(link)
+        super::accept(link, later)
     } else if request_in(&link).is_some() {
-        super::present(link)
+        super::present(link, later)
     } else {
         scan()
     }

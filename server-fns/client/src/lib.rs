@@ -8,15 +8,20 @@ pub mod approval;
 pub mod batch;
 pub mod calls;
 #[doc(hidden)]
+pub mod certificate;
+#[doc(hidden)]
 pub mod contact;
 #[doc(hidden)]
 pub mod control;
 pub mod demo;
 pub mod device;
+mod did_url;
 pub mod fhir;
 pub mod gateway;
 pub mod health;
 mod health_views;
+#[doc(hidden)]
+pub mod held;
 pub mod ledger;
 pub mod licence;
 pub mod locker;

@@ -191,3 +191,10 @@ pub enum Check {
     /// A wallet showed this licence, and proved that it is the holder.
     Shown(Box<LicenceView>),
 }
+
+/// The id of a licence's configuration as an SD-JWT VC.
+#[doc(hidden)]
+pub const SD_JWT_CONFIGURATION: &str = "LicenseToOperateSdJwt";
+/// The media type of a DPoP proof.
+#[doc(hidden)]
+pub const DPOP_TYPE: &str = "dpop+jwt";

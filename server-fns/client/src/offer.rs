@@ -3,14 +3,18 @@
 //! This follows [OpenID4VCI](https://openid.net/specs/openid-4-verifiable-credential-issuance-1_0.html) 1.0, and its
 //! drafts from 11 on.
 
+mod holder;
 mod link;
 mod request;
 #[cfg(test)]
 #[cfg(not(target_arch = "wasm32"))]
 mod tests;
 
+pub(crate) use holder::key_id;
+#[doc(hidden)]
+pub use holder::{Holder, HolderError};
 pub use request::proof;
-use sealmark_verifier::{errors, licence};
+use sealmark_verifier::{errors, licence, sd_jwt};
 use serde_json::{Value, json};
 
 use self::link::Source;
@@ -22,7 +26,7 @@ errors! {
         NotAnOffer => "This is not an offer of a licence.",
         NeedsSignIn => "This offer needs a sign-in at its issuer, which this wallet cannot do. Ask for one with a PIN.",
         NoMetadata => "The issuer of this offer cannot be reached, or does not describe itself properly.",
-        NoLicenceOffered => "This offer is not for a licence to operate in a format that this wallet can hold.",
+        NoLicenceOffered => "This offer is not for a credential in a format that this wallet can hold.",
     }
 }
 
@@ -62,6 +66,12 @@ pub struct Offer {
     pin_name: &'static str,
     /// The ways to name the credential in a request, the likeliest first.
     namings: Vec<Value>,
+    /// What the issuer's metadata says of the credential.
+    pub(crate) description: Value,
+    /// What it says of the issuer, for people.
+    pub(crate) issuer_display: Value,
+    /// The algorithms that the token endpoint takes DPoP proofs in.
+    dpop_algorithms: Vec<Value>,
 }
 
 /// How to ask for a credential.
@@ -88,7 +98,7 @@ fn items<'a>(value: &'a Value, name: &str) -> impl Iterator<Item = &'a Value> {
 
 /// The first of the `names` that gives a document about `issuer`. 1.0 inserts a well-known name
 /// between host and path, and draft 11 appends it.
-async fn metadata<O: Outside>(
+pub(crate) async fn metadata<O: Outside>(
     outside: &O,
     issuer: &str,
     names: &[&str],
@@ -125,6 +135,19 @@ impl Offer {
 
     /// Reads a link that holds an offer, by value or by reference.
     pub async fn resolve<O: Outside>(link: &str, outside: &O) -> Result<Self, O::Error> {
+        let offer = Self::resolve_any(link, outside).await?;
+        if offer.is_licence() { Ok(offer) } else { Err(OfferError::NoLicenceOffered.into()) }
+    }
+
+    /// Whether it is for a licence that can sign batches.
+    #[doc(hidden)]
+    pub fn is_licence(&self) -> bool {
+        is_licence(&self.description)
+    }
+
+    /// Reads a link that holds an offer of any credential that a wallet can hold. A licence comes before the others.
+    #[doc(hidden)]
+    pub async fn resolve_any<O: Outside>(link: &str, outside: &O) -> Result<Self, O::Error> {
         let source = match Source::find(link).ok_or(OfferError::NotAnOffer)? {
             Source::Address(address) => Source::unwrapped(outside.fetch(&address).await?),
             value @ Source::Value(_) => value,
@@ -152,7 +175,10 @@ impl Offer {
             let url = text(document, name).ok_or(OfferError::NoMetadata)?;
             outside.check_secure(url).map(|()| url.to_owned())
         };
-        let (wanted, description) = wanted(&offer, &about).ok_or(OfferError::NoLicenceOffered)?;
+        let found =
+            wanted(&offer, &about, is_licence).or_else(|| wanted(&offer, &about, |any| named(any).is_some()));
+        let (wanted, description) = found.ok_or(OfferError::NoLicenceOffered)?;
+        let authoriser = authoriser.as_ref().unwrap_or(&about);
         let has_tx_code = grant.get("tx_code").is_some_and(Value::is_object);
         let has_user_pin =
             grant.get("user_pin_required").is_some_and(|flag| *flag == json!(true) || flag == "true");
@@ -168,7 +194,7 @@ impl Offer {
                 .take(300)
                 .collect(),
             code: text(grant, "pre-authorized_code").ok_or(OfferError::NotAnOffer)?.to_owned(),
-            token_endpoint: endpoint(authoriser.as_ref().unwrap_or(&about), "token_endpoint")?,
+            token_endpoint: endpoint(authoriser, "token_endpoint")?,
             nonce_endpoint: about
                 .get("nonce_endpoint")
                 .map(|_| endpoint(&about, "nonce_endpoint"))
@@ -176,23 +202,38 @@ impl Offer {
             credential_endpoint: endpoint(&about, "credential_endpoint")?,
             namings: request::namings(&wanted, description, about.get("nonce_endpoint").is_some()),
             wanted,
+            description: description.clone(),
+            issuer_display: about.get("display").cloned().unwrap_or_default(),
+            dpop_algorithms: items(authoriser, "dpop_signing_alg_values_supported").cloned().collect(),
         })
     }
 }
 
-/// The format and the types of the credential with this `description`, if it is a licence that a wallet can hold.
-fn as_licence(description: &Value) -> Option<(&str, &Value)> {
-    let format = text(description, "format").filter(|format| ["jwt_vc_json", "jwt_vc"].contains(format))?;
-    let types = description.get("types").or(description.pointer("/credential_definition/type"))?;
-    types.as_array()?.iter().any(|name| name == licence::TYPE).then_some((format, types))
+/// The format of the credential with this `description` and its types or its `vct`, if a wallet can hold it.
+fn named(description: &Value) -> Option<(&str, &Value)> {
+    match text(description, "format")? {
+        format @ ("jwt_vc_json" | "jwt_vc") => {
+            let types = description.get("types").or(description.pointer("/credential_definition/type"));
+            Some((format, types.filter(|types| types.is_array())?))
+        }
+        // The second is its name in earlier drafts.
+        format @ (sd_jwt::FORMAT | "vc+sd-jwt") => Some((format, description.get("vct")?)),
+        _ => None,
+    }
 }
 
-/// The licence among what is offered, with its description. This is settled before the offer is spent on something else.
-fn wanted<'a>(offer: &'a Value, about: &'a Value) -> Option<(Wanted, &'a Value)> {
+fn is_licence(description: &Value) -> bool {
+    named(description)
+        .and_then(|(_, types)| types.as_array())
+        .is_some_and(|types| types.iter().any(|name| name == licence::TYPE))
+}
+
+/// The first credential offered that `fits`, with its description. This is settled before the offer is spent on something else.
+fn wanted<'a>(offer: &'a Value, about: &'a Value, fits: fn(&Value) -> bool) -> Option<(Wanted, &'a Value)> {
     let configured = |id: &Value| {
         let id = id.as_str()?;
         let description = about.get("credential_configurations_supported")?.get(id)?;
-        as_licence(description).map(|_| (Wanted::Configuration(id.to_owned()), description))
+        fits(description).then(|| (Wanted::Configuration(id.to_owned()), description))
     };
     // Draft 11 offers a credential in full, or by its id in a list. Draft 12 makes that list an object.
     let described = |offered: &'a Value| {
@@ -200,7 +241,7 @@ fn wanted<'a>(offer: &'a Value, about: &'a Value) -> Option<(Wanted, &'a Value)>
             .find(|known| known.get("id") == Some(offered))
             .or_else(|| about.get("credentials_supported")?.get(offered.as_str()?))
             .unwrap_or(offered);
-        let (format, types) = as_licence(description)?;
+        let (format, types) = named(description).filter(|_| fits(description))?;
         Some((Wanted::Draft11 { format: format.to_owned(), types: types.clone() }, description))
     };
     items(offer, "credential_configuration_ids").find_map(configured).or_else(|| {

@@ -34,6 +34,8 @@ pub struct Config {
     pub ebsi: Option<Ebsi>,
     pub trusted_proxies: Proxies,
     pub metrics_token: Option<String>,
+    pub certificate: Option<PathBuf>,
+    pub known_issuers: Vec<String>,
     pub mend_clock: Option<Date>,
     pub assets: Assets,
 }
@@ -58,6 +60,8 @@ impl Config {
             ebsi: None,
             trusted_proxies: Proxies::default(),
             metrics_token: None,
+            certificate: None,
+            known_issuers: Vec::new(),
             mend_clock: None,
             assets: Assets::NONE,
         })

@@ -111,7 +111,17 @@ impl Server {
         start_log(&log, true).await.context("cannot use the database")?;
         let key_id = registry::licence_key(&log, config.ebsi.clone()).await;
         let key_id = key_id.context("cannot issue licences under --ebsi-did")?;
-        Ok(Self(Arc::new(assemble(config, log.into(), files, key_id))))
+        let certificate = |path: &PathBuf| {
+            let read = || licence::certificate::Chain::read(&std::fs::read(path)?, &log.operator.did);
+            read().with_context(|| format!("cannot use --certificate {}", path.display()))
+        };
+        let (certificate, known_issuers) =
+            (config.certificate.as_ref().map(certificate).transpose()?, config.known_issuers.clone());
+        Ok(Self(Arc::new(assemble(
+            config,
+            Licences { log: log.into(), key_id, certificate, known_issuers },
+            files,
+        ))))
     }
 
     /// Opens only the log, for a command that serves nothing. It logs nothing that would disturb a running deployment.
@@ -179,7 +189,8 @@ async fn start_log(log: &Log, serving: bool) -> sealmark_store::Result<()> {
     if write.next() == before && !has_adopted { Ok(()) } else { write.commit().await }
 }
 
-fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<String>) -> Parts {
+fn assemble(config: Config, licences: Licences, files: FileStore) -> Parts {
+    let shared = Arc::clone(&licences.log);
     let Config { require_signed_details: signed_only, require_second_factor, timeout, .. } = config;
     let (log, time_zone) = (|| Arc::clone(&shared), || config.time_zone.clone());
     let site = Arc::new(Site {
@@ -193,8 +204,7 @@ fn assemble(config: Config, shared: Arc<Log>, files: FileStore, key_id: Option<S
     let outbox = Arc::new(Outbox::new(log(), config.mail.clone(), config.sms.clone()));
     let alerts = Arc::new(Alerts { log: log(), are_kept: site.has(Space::Health), time_zone: time_zone() });
     let (alerts, issues_licences) = (|| Arc::clone(&alerts), site.has(Space::Batches));
-    let (licences, register) =
-        (Arc::new(Licences { log: log(), key_id }), Arc::new(Register::new(log(), time_zone())));
+    let (licences, register) = (Arc::new(licences), Arc::new(Register::new(log(), time_zone())));
     let batches = Arc::new(Batches {
         log: log(),
         register: Arc::clone(&register),

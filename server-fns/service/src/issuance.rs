@@ -1,11 +1,13 @@
-//! What collecting a licence stores. An offer's code and a proof's nonce each work once.
+//! What collecting a licence stores. An offer's code, a proof's nonce and a DPoP proof each work once.
 
+use sealmark_client::licence::SD_JWT_CONFIGURATION;
 use sealmark_store::{
     Result,
     db::{Connection, sql},
     log::{Log, Writer},
 };
-use sealmark_verifier::{identity::VerifiedJwt, time::Timestamp};
+use sealmark_verifier::{digest::Digest, identity::VerifiedJwt, licence::TYPE, time::Timestamp};
+use serde::{Deserialize, Serialize};
 
 use crate::{
     licence::{self, Licences},
@@ -50,6 +52,13 @@ pub async fn hand_over(licences: &Licences, index: u64, nonce: &VerifiedJwt) -> 
     write.commit().await.map(|()| Handover::Licence(licence))
 }
 
+/// Notes that a DPoP proof with this `id` is used, for so many `seconds`. False if one had been before.
+pub async fn spend_proof(log: &Log, id: Digest, seconds: i64) -> Result<bool> {
+    let mut db = log.db.write().await?;
+    let is_new = note_use(&mut db, id, log.now(), seconds).await?;
+    db.commit().await.map(|()| is_new)
+}
+
 /// Notes that `token` is used, for as long as one of its `kind` lasts. False if it had been used before.
 pub(crate) async fn spend(
     db: &mut Connection,
@@ -57,11 +66,42 @@ pub(crate) async fn spend(
     token: &VerifiedJwt,
     now: Timestamp,
 ) -> Result<bool> {
+    note_use(db, token.fingerprint(), now, kind.lifetime()).await
+}
+
+async fn note_use(db: &mut Connection, id: Digest, now: Timestamp, seconds: i64) -> Result<bool> {
     sql!("DELETE FROM spent_nonces WHERE expires_at < $1", now).run(db).await?;
     let insert = sql!(
         "INSERT INTO spent_nonces (nonce, expires_at) VALUES ($1, $2) ON CONFLICT (nonce) DO NOTHING",
-        token.fingerprint(),
-        now.plus(kind.lifetime())
+        id,
+        now.plus(seconds)
     );
     Ok(insert.run(db).await? == 1)
+}
+
+/// The forms that a licence is issued in.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Format {
+    /// The one that is logged, and that signs batches.
+    #[default]
+    #[serde(rename = "jwt_vc_json")]
+    Jwt,
+    /// An SD-JWT VC.
+    #[serde(rename = "dc+sd-jwt")]
+    SdJwt,
+}
+
+impl Format {
+    /// The id of its configuration in the issuer's metadata.
+    pub fn configuration(self) -> &'static str {
+        match self {
+            Self::Jwt => TYPE,
+            Self::SdJwt => SD_JWT_CONFIGURATION,
+        }
+    }
+
+    /// The one whose configuration has this `id`.
+    pub fn configured(id: &str) -> Option<Self> {
+        [Self::Jwt, Self::SdJwt].into_iter().find(|format| format.configuration() == id)
+    }
 }

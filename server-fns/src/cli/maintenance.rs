@@ -1,10 +1,10 @@
-//! `sealmark backup`, `restore`, `recover`, `migrate` and `rotate-keys`.
+//! `sealmark backup`, `restore`, `recover`, `migrate`, `rotate-keys` and `certificate-request`.
 
 use std::{path::PathBuf, sync::Arc};
 
 use clap::builder::BoolishValueParser;
 use sealmark_server::Server;
-use sealmark_service::workflow;
+use sealmark_service::{licence::certificate, workflow};
 use sealmark_store::{
     backup,
     db::Location,
@@ -12,7 +12,7 @@ use sealmark_store::{
     keys::{self, Keys},
     log::{Log, loss, recovery::Recovered},
 };
-use sealmark_system::terminal::say;
+use sealmark_system::{address::PublicUrl, terminal::say};
 
 #[derive(Clone, clap::Args)]
 pub(super) struct Data {
@@ -170,5 +170,23 @@ pub(super) fn rotate_keys(Data { data }: &Data) -> anyhow::Result<()> {
     say(
         "The first to start logs the handover, and puts the database under the new secret. Old licences, packs and DIDs keep working.",
     );
+    Ok(())
+}
+
+#[derive(clap::Args)]
+pub(super) struct CertificateRequest {
+    #[command(flatten)]
+    folder: Data,
+    /// The server's public URL, which the certificate is to name
+    #[arg(long, env = "SEALMARK_PUBLIC_URL", value_name = "URL", value_parser = PublicUrl::parse)]
+    public_url: PublicUrl,
+}
+
+pub(super) fn certificate_request(
+    CertificateRequest { folder, public_url }: &CertificateRequest,
+) -> anyhow::Result<()> {
+    let url = public_url.to_string();
+    let host = url.split(['/', ':']).nth(3).unwrap_or_default();
+    say(certificate::request(&Keys::read(&folder.data)?.operator, host, &url)?.trim_end());
     Ok(())
 }

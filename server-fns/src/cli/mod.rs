@@ -70,6 +70,8 @@ enum Command {
     Migrate(maintenance::Migrate),
     /// Replace the operator's signing keys, by a statement that the old key signs
     RotateKeys(maintenance::Data),
+    /// Print the request by which a certificate authority can certify the operator's key, for --certificate
+    CertificateRequest(maintenance::CertificateRequest),
 }
 
 /// Runs the `sealmark` command with this process's arguments.
@@ -90,6 +92,7 @@ pub fn run() -> ExitCode {
         Command::Recover(flags) => block_on(maintenance::recover(flags)),
         Command::Migrate(flags) => block_on(maintenance::migrate(flags)),
         Command::RotateKeys(flags) => maintenance::rotate_keys(&flags),
+        Command::CertificateRequest(flags) => maintenance::certificate_request(&flags),
     };
     result.map_or_else(
         |error| {

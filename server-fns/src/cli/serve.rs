@@ -71,6 +71,12 @@ pub(super) struct Flags {
     /// The bearer token that /metrics asks for [default: none, so anybody may read them]
     #[arg(long, env = "SEALMARK_METRICS_TOKEN", value_name = "TOKEN", hide_env_values = true)]
     metrics_token: Option<String>,
+    /// The operator's X.509 certificate and its chain, in PEM form, for wallets that know issuers and verifiers by one
+    #[arg(long, env = "SEALMARK_CERTIFICATE", value_name = "FILE")]
+    certificate: Option<PathBuf>,
+    /// Another issuer whose credentials wallets may call known, by its URL or its DID. May be repeated
+    #[arg(long, env = "SEALMARK_KNOWN_ISSUER", value_name = "URL|DID", value_delimiter = ',')]
+    known_issuer: Vec<String>,
     /// A witness to gather cosignatures from. May be repeated
     #[arg(long, env = "SEALMARK_WITNESS", value_name = "KEY@URL", value_delimiter = ',', value_parser = Witness::parse)]
     witness: Vec<Witness>,
@@ -109,6 +115,8 @@ impl Flags {
                 .metrics_token
                 .map(|token| token.trim().to_owned())
                 .filter(|token| !token.is_empty()),
+            certificate: self.certificate,
+            known_issuers: self.known_issuer.iter().map(|issuer| issuer.trim().to_owned()).collect(),
             mend_clock: self.mend_clock,
             assets: assets::EMBEDDED,
         };

@@ -90,7 +90,7 @@ fn page(
         @if let Some(words) = &words { link rel="preload" as="fetch" crossorigin href=(words); }
         script type="module" src={ (site.assets) "/page.js" } {}
         meta name="sealmark" data-operator=(site.operator) data-bundle=(bundle) data-words=[&words] data-demo[site.demo] data-pack=(note.name()) data-proof[has_proof]
-            data-no-checker=(locale.say(&text!("The checker did not load. Reload the page, or open it in a newer browser.")));
+            data-no-checker=(locale.say(&text!("The checker did not load.")));
         @if let Some(warning) = &warning { template { (warning) } }
     };
     // A batch that checks has its warnings in its verdict.

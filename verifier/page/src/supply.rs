@@ -88,7 +88,7 @@ pub(crate) fn proved(checked: &Checked<Batch>, locale: &Locale) -> Markup {
                 ul.checks {
                     @for material in materials.iter().filter(|material| is_proved(checked, material)) {
                         @let name = worded(checked, &material.label);
-                        li { (locale.say(&text!("{material}: no more of any kind left the stores than carriers signed into them", material = name))) }
+                        li { (locale.say(&text!("{material}: no more of any kind left the stores than carriers signed into them, but for the meter's 2%", material = name))) }
                         li { (locale.say(&text!("{material}: the shares shown are true within one point", material = name))) }
                         @if let Some(limit) = &material.limit { li { (locale.say(&limit_rule(checked, limit))) } }
                     }

@@ -108,7 +108,10 @@ pub(crate) fn panel(outcome: &Outcome<'_>, locale: &Locale) -> Markup {
                 @if let Some([_, advice]) = &stop { p { (locale.say(advice)) } }
                 @if stop.is_none() || matches!(outcome, Outcome::Unchecked(_)) { p { (locale.say(&summary)) } }
                 @match outcome {
-                    Outcome::Unchecked(_) => noscript { p { (locale.say(&text!("Turn on JavaScript to have it checked."))) } },
+                    Outcome::Unchecked(_) => {
+                        noscript { p { (locale.say(&text!("Turn on JavaScript to have it checked."))) } }
+                        p.late { (locale.say(&text!("If this stays, reload the page. Checking needs at least Safari 16, Chrome 97 or Firefox 102."))) }
+                    },
                     Outcome::Checked(_) => {},
                     Outcome::Failed(_) => p { (locale.say(&text!("Try again. If this stays, do not rely on the pack's claim of origin."))) },
                 }
@@ -167,7 +170,7 @@ fn checks(batch: &Checked<Batch>) -> [Text; 6] {
         text!("Every signature on its statements is genuine ({count} checked).", count = batch.statements),
         text!("Every signer held a valid licence for its step when it signed."),
         text!(
-            "Every step came from the business assigned to it and kept to the product's rules, and the producer's came last."
+            "Every step came from the business assigned to it and kept to the rules about public details, and the producer's came last."
         ),
         text!(
             "Every entry is in the operator's tamper-evident log ({count} checked).",

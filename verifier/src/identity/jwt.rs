@@ -35,6 +35,12 @@ impl From<Value> for Claims {
 }
 
 impl Claims {
+    /// All of it.
+    #[doc(hidden)]
+    pub fn as_value(&self) -> &Value {
+        &self.0
+    }
+
     /// The value at a path such as `vc/credentialSubject/id`.
     pub fn get(&self, path: &str) -> Option<&Value> {
         path.split('/').try_fold(&self.0, |value, step| value.get(step))

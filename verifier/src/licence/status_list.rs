@@ -93,6 +93,10 @@ impl StatusList {
         Ok(Self { bits: inflate(encoded)?, encoded: encoded.to_owned() })
     }
 
+    pub(crate) fn bits(&self) -> &[u8] {
+        &self.bits
+    }
+
     /// Whether the licence with this index is revoked, or `None` if the list does not reach it.
     pub fn is_revoked(&self, index: u64) -> Option<bool> {
         let (byte, mask) = position(index);

@@ -5,7 +5,7 @@ use sealmark_verifier::licence::VerifiedLicence;
 
 use super::{reminders, screen_and_id};
 use crate::{
-    batch, browser, control,
+    batch, browser, control, credential, licence,
     session::Wallet,
     supply::{self, Trade},
     wallet,
@@ -30,6 +30,10 @@ pub fn extra_screens(path: &str) -> Option<AnyView> {
         "/dispatch" => control::dispatch(licence?, &id),
         "/correct" => batch::correct(licence?, &id),
         "/manage" => batch::manage(licence?, &id),
+        "/credentials" => credential::list(),
+        "/credential" => credential::page(&id),
+        licence::OFFER_SCREEN => credential::offer(use_context()?),
+        licence::REQUEST_SCREEN => credential::request(use_context()?),
         "/others" => wallet::others(),
         _ => return None,
     })

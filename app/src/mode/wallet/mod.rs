@@ -64,7 +64,13 @@ fn frame(wallet: Wallet, extra: LazyScreens) -> AnyView {
         let path = navigation.screen();
         let path = path.trim_start_matches("/wallet");
         let (screen, id) = screen_and_id(path);
-        let download = || extra.screen(path, if path == screen { t!("Wallet") } else { t!("Batch") }, "/");
+        let download = || {
+            extra.screen(
+                path,
+                if path == screen || screen == "/credential" { t!("Wallet") } else { t!("Batch") },
+                "/",
+            )
+        };
         let licensed = |screen: &dyn Fn(VerifiedLicence) -> AnyView| {
             let licence = licence.get();
             untrack(|| licence.map_or_else(no_licence, screen))
@@ -85,12 +91,12 @@ fn frame(wallet: Wallet, extra: LazyScreens) -> AnyView {
             }
             "/more" => view! { <MoreMenu menu=menu.get() /> }.into_any(),
             _ => untrack(|| match screen {
-                "/code" | "/others" => download(),
+                "/code" | "/others" | "/credentials" | "/credential" => download(),
                 "/licence" => licence::my_licence(reminders),
                 "/request" => licence::request(),
                 "/join" => licence::join(),
                 "/scan" => licence::scan(),
-                "/open" => licence::open(),
+                "/open" => licence::open(extra),
                 "/me" => wallet::my_wallet(),
                 "/password" => wallet::change_password(),
                 "/passkey" => wallet::passkey(),
@@ -126,6 +132,7 @@ fn menu(producer: Option<bool>, trade: Option<Trade>) -> Vec<MenuItem> {
     }
     menu.push(MenuItem::new("/wallet/scan", Icon::Scan, t!("Scan a code")));
     menu.push(MenuItem::new("/wallet/request", Icon::Download, t!("Request licence")));
+    menu.push(MenuItem::new("/wallet/credentials", Icon::Licence, t!("Certificates")));
     menu.extend(producer.map(|_| MenuItem::new("/wallet/others", Icon::People, t!("Our wallets"))));
     menu.push(MenuItem::new("/wallet/me", Icon::Wallet, t!("My wallet")));
     menu.push(MenuItem::new("/wallet/language", Icon::Globe, t!("Language")));

@@ -3,9 +3,10 @@
 use leptos::prelude::*;
 use sealmark_client::{
     calls::register as calls,
+    licence::FORMAT,
     register::{BusinessPage, BusinessStatus, Delivery, Invitation, WalletView},
 };
-use sealmark_verifier::{errors, json};
+use sealmark_verifier::{errors, json, sd_jwt};
 
 use super::Page;
 use crate::{
@@ -82,10 +83,14 @@ fn invitation(BusinessPage { invitation, undelivered, .. }: &BusinessPage) -> Op
 
 fn invite(page: Page, known: &BusinessPage) -> AnyView {
     let (job, id) = (Job::new(), StoredValue::new(known.business.business_id.clone()));
-    let send = move |by: Delivery| {
+    let send = move |by: Delivery, format: &'static str| {
         let (id, language) = (id.get_value(), locale().language().tag());
         job.run(async move {
-            let request = json::object([("businessId", id.as_str().into()), ("by", json::write(&by))]);
+            let request = json::object([
+                ("businessId", id.as_str().into()),
+                ("by", json::write(&by)),
+                ("format", format.into()),
+            ]);
             let made: Invitation =
                 page.staff.send("POST", &route("/invite_business", &[("lang", language)]), &request).await?;
             if by == Delivery::Letter {
@@ -109,6 +114,8 @@ fn invite(page: Page, known: &BusinessPage) -> AnyView {
                 Delivery::Letter => Some(t!("The letter is saved. Open letter.html, and print it on A4.")),
                 Delivery::Hand => None,
             });
+            // Another maker's wallet reads the offer, and not the link to Sealmark's.
+            let made = if format == FORMAT { made } else { Invitation { link: made.offer.clone(), ..made } };
             page.invitation.set(Some(made).filter(|_| by == Delivery::Hand));
             Ok(())
         });
@@ -120,10 +127,12 @@ fn invite(page: Page, known: &BusinessPage) -> AnyView {
             Delivery::Letter => t!("Invite by letter"),
             Delivery::Hand => t!("Show a QR code"),
         };
-        view! { <Button text=text press=move || send(by) /> }
+        view! { <Button text=text press=move || send(by, FORMAT) /> }
     };
     view! {
-        <div class="actions">{known.reachable.iter().copied().chain([Delivery::Letter, Delivery::Hand]).map(button).collect_view()}</div>
+        <div class="actions">{known.reachable.iter().copied().chain([Delivery::Letter, Delivery::Hand]).map(button).collect_view()}
+            <Button text=t!("Show the code for an EU wallet") press=move || send(Delivery::Hand, sd_jwt::FORMAT) />
+        </div>
         {known.invitation.map(|_| view! { <p class="muted">{t!("A new invitation takes the place of that one.")}</p> })}
         {job.view()}
     }

@@ -14,10 +14,11 @@ pub enum LastBackup {
     Current,
 }
 
-/// A backup is out of date once the password or a licence has changed. Receipts alone do not make it so.
+/// A backup is out of date once the password, a licence or a credential has changed. Receipts alone do not make it so.
 fn edition(session: &Session) -> Value {
     let licences: String = session.contents.licences().iter().map(VerifiedLicence::token).collect();
-    Digest::of(format!("{} {licences}", json::write(session.vault.kdf()))).to_string().into()
+    let credentials: String = session.contents.credentials().iter().map(Value::to_string).collect();
+    Digest::of(format!("{} {licences}{credentials}", json::write(session.vault.kdf()))).to_string().into()
 }
 
 impl Wallet {

@@ -42,7 +42,15 @@ calls! {
     /// Starts a request to see a licence, and gives its id and its link.
     "start_check" => fn start_check() -> (String, String);
 
-    /// What that request has come to.
+    /// The link to that request as it is signed under the operator's certificate, if it has one.
+    #[doc(hidden)]
+    "certified_check" => fn certified_check(id: String) -> Option<String>;
+
+    /// The URLs and DIDs of the other issuers that the operator knows. Anybody may ask.
+    #[doc(hidden)]
+    "known_issuers" => fn known_issuers() -> Vec<String>;
+
+    /// What the request `id` has come to.
     "check_outcome" => fn check_outcome(id: String) -> Check;
 
     /// The address of each business that has had a wallet, by name.

@@ -7,14 +7,17 @@ use sealmark_verifier::{
 };
 use serde_json::{Value, json};
 
-use super::{Offer, Wanted, as_licence};
+use super::{Offer, Wanted, named};
 use crate::licence::{PRE_AUTHORISED_GRANT, PROOF_TYPE};
 
 /// Proves to `issuer` that the wallet has `key`.
 pub fn proof(key: &SigningKey, issuer: &str, nonce: Option<&str>, now: Timestamp) -> String {
+    Jwt::sign(key, PROOF_TYPE, &proof_claims(issuer, nonce, now))
+}
+
+pub(super) fn proof_claims(issuer: &str, nonce: Option<&str>, now: Timestamp) -> Value {
     let claims = [("aud", json!(issuer)), ("iat", json!(now.unix()))];
-    let claims = json::object(claims.into_iter().chain(nonce.map(|nonce| ("nonce", nonce.into()))));
-    Jwt::sign(key, PROOF_TYPE, &claims)
+    json::object(claims.into_iter().chain(nonce.map(|nonce| ("nonce", nonce.into()))))
 }
 
 /// The ways to name the credential that has this `description`, the likeliest first.
@@ -22,8 +25,11 @@ pub fn proof(key: &SigningKey, issuer: &str, nonce: Option<&str>, now: Timestamp
 /// No issuer states its version, and the offers of draft 13 and 1.0 are alike. Only 1.0 has `credential_metadata`, and
 /// draft 13 has no nonce endpoint. Where that does not settle it, both are tried: a refused request spends nothing.
 pub(super) fn namings(wanted: &Wanted, description: &Value, has_nonce_endpoint: bool) -> Vec<Value> {
-    let Some((format, types)) = as_licence(description) else { return Vec::new() };
-    let draft_13 = json!({"format": format, "credential_definition": {"type": types}});
+    let Some((format, types)) = named(description) else { return Vec::new() };
+    let draft_13 = match types.is_array() {
+        true => json!({"format": format, "credential_definition": {"type": types}}),
+        false => json!({"format": format, "vct": types}),
+    };
     let Wanted::Configuration(id) = wanted else {
         let is_draft_11 = description.get("types").is_some();
         return vec![if is_draft_11 { json!({"format": format, "types": types}) } else { draft_13 }];

@@ -8,6 +8,8 @@ mod signer;
 #[cfg(not(target_arch = "wasm32"))]
 mod tests;
 
+#[doc(hidden)]
+pub use query::Selection;
 use sealmark_verifier::{
     digest::Digest,
     errors,
@@ -21,12 +23,20 @@ use serde_json::{Value, json};
 pub use signer::Signer;
 
 use self::{encryption::Recipient, query::Query};
-use crate::random::{self, RandomError};
+use crate::{
+    certificate::Certificate,
+    held::Held,
+    random::{self, RandomError},
+    vault::Contents,
+};
 
 /// The media type of a signed request.
 pub const REQUEST_TYPE: &str = "oauth-authz-req+jwt";
 /// Starts the client id of a verifier that signs its requests.
 pub const SIGNED_PREFIX: &str = "decentralized_identifier:";
+/// Starts that of one that signs them under a certificate.
+#[doc(hidden)]
+pub const CERTIFIED_PREFIX: &str = "x509_hash:";
 const UNSIGNED_PREFIX: &str = "redirect_uri:";
 
 errors! {
@@ -66,6 +76,7 @@ pub struct Request {
     state: Option<String>,
     query: Query,
     recipient: Option<Recipient>,
+    certified: Option<PublicKey>,
 }
 
 impl Request {
@@ -88,9 +99,13 @@ impl Request {
         now: Timestamp,
     ) -> Result<Self, RequestError> {
         require(object.header().text("typ") == Ok(REQUEST_TYPE), "typ")?;
-        let (claims, prefix) = match key {
-            Some(key) => (object.claims_signed_by(key)?, SIGNED_PREFIX),
-            None => (object.unverified_claims(), UNSIGNED_PREFIX),
+        let certified = |hash: &str| Certificate::of(object).filter(|own| own.hash() == hash)?.key();
+        let certified = client_id.strip_prefix(CERTIFIED_PREFIX).map(certified);
+        let certified = certified.map(|key| key.ok_or(RequestError::UnprovenVerifier)).transpose()?;
+        let (claims, prefix) = match (&certified, key) {
+            (Some(key), _) => (object.claims_signed_by(key)?, CERTIFIED_PREFIX),
+            (None, Some(key)) => (object.claims_signed_by(key)?, SIGNED_PREFIX),
+            (None, None) => (object.unverified_claims(), UNSIGNED_PREFIX),
         };
         if claims.text("client_id")? != client_id {
             return Err(RequestError::UnprovenVerifier);
@@ -98,7 +113,7 @@ impl Request {
         if claims.optional_time("exp")?.is_some_and(|end| end <= now) {
             return Err(RequestError::ExpiredRequest);
         }
-        Self::read(claims, prefix)
+        Ok(Self { certified, ..Self::read(claims, prefix)? })
     }
 
     fn read(claims: &Claims, prefix: &str) -> Result<Self, RequestError> {
@@ -109,7 +124,7 @@ impl Request {
         // The prefix also keeps the presentation's audience from ever being a Sealmark server.
         let verifier = client_id.strip_prefix(prefix).ok_or(RequestError::UnprovenVerifier)?;
         let response_uri = match (prefix, claims.text("response_uri")) {
-            (SIGNED_PREFIX, named) => named?,
+            (SIGNED_PREFIX | CERTIFIED_PREFIX, named) => named?,
             (_, Ok(other)) if other != verifier => return Err(RequestError::UnprovenVerifier),
             _ => verifier,
         };
@@ -129,12 +144,19 @@ impl Request {
             state: claims.text("state").ok().map(str::to_owned),
             query: Query::read(claims)?,
             recipient,
+            certified: None,
         })
     }
 
     /// The DID that signed the request, if one did.
     pub fn signer(&self) -> Option<&str> {
         self.client_id.strip_prefix(SIGNED_PREFIX)
+    }
+
+    /// The key that signed the request under a certificate, if one did. Nothing shows whose that is.
+    #[doc(hidden)]
+    pub fn certified_key(&self) -> Option<&PublicKey> {
+        self.certified.as_ref()
     }
 
     /// Where to post the answer.
@@ -159,6 +181,24 @@ impl Request {
             "vp_token",
             json::object(self.query.answered_by(licence).into_iter().map(|id| (id, json!([token])))),
         )
+    }
+
+    /// Each way in which `credential` is all that the verifier needs, in the order that it prefers them.
+    #[doc(hidden)]
+    pub fn selections(&self, credential: &Held) -> Vec<Selection> {
+        self.query.selections(credential)
+    }
+
+    /// The form that presents what `selection` has of a credential in `wallet`.
+    #[doc(hidden)]
+    pub fn present_selection(
+        &self,
+        wallet: &Contents,
+        selection: &Selection,
+        now: Timestamp,
+    ) -> Result<String, RequestError> {
+        let token = selection.shown.present(wallet, &self.client_id, &self.nonce, now)?;
+        self.form("vp_token", json::object([(selection.query.as_str(), json!([token]))]))
     }
 
     /// The form that says no, without saying whether the wallet could have answered.

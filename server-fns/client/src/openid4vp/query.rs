@@ -1,17 +1,26 @@
-//! DCQL, the query language of sections 6 and 7, as far as one licence can answer it.
+//! DCQL, the query language of sections 6 and 7, as far as one credential can answer it.
 
 use sealmark_verifier::{
     identity::{Claims, Jwt},
     licence::VerifiedLicence,
+    sd_jwt::Path,
 };
 use serde_json::Value;
 
 use super::{RequestError, require};
-use crate::licence::FORMAT;
+use crate::{held::Held, licence::FORMAT};
 
 /// A query names types as JSON-LD expands them. Only this one of a licence's has a definition.
 const BASE_TYPE: (&str, &str) =
     ("https://www.w3.org/2018/credentials#VerifiableCredential", "VerifiableCredential");
+
+/// One way to answer a request.
+#[derive(Clone)]
+pub struct Selection {
+    pub(super) query: String,
+    /// The credential, with only the disclosures that would be sent.
+    pub shown: Held,
+}
 
 #[derive(Clone)]
 pub(super) struct Query {
@@ -39,55 +48,99 @@ impl Query {
     /// The ids of the credential queries that `licence` answers, or none if that leaves a required one unanswered.
     pub fn answered_by(&self, licence: &VerifiedLicence) -> Vec<&str> {
         let Ok(jwt) = Jwt::parse(licence.token()) else { return Vec::new() };
-        let matching = self.credentials.iter().filter(|query| matches(query, jwt.unverified_claims()));
-        let ids: Vec<&str> = matching.filter_map(|query| query.get("id")?.as_str()).collect();
+        let credential = jwt.unverified_claims().get("vc").unwrap_or(&Value::Null);
+        let matches = |query: &&Value| {
+            is_of_type(query, FORMAT, credential) && !claim_sets(query, credential).is_empty()
+        };
+        let ids: Vec<&str> =
+            self.credentials.iter().filter(matches).filter_map(|query| query.get("id")?.as_str()).collect();
+        if self.is_met_by(&ids) { ids } else { Vec::new() }
+    }
+
+    /// Each way in which `credential` alone answers.
+    pub fn selections(&self, credential: &Held) -> Vec<Selection> {
+        let (claims, mut selections) = (credential.queried(), Vec::new());
+        for query in self.credentials.iter().filter(|query| is_of_type(query, &credential.format, &claims)) {
+            let id = query.get("id").and_then(Value::as_str).unwrap_or_default();
+            let may_be_unbound =
+                query.get("require_cryptographic_holder_binding") == Some(&Value::Bool(false));
+            if self.is_met_by(&[id]) && (credential.is_bound() || may_be_unbound) {
+                let narrowed =
+                    claim_sets(query, &claims).into_iter().filter_map(|paths| credential.narrowed(&paths));
+                for selection in narrowed.map(|shown| Selection { query: id.to_owned(), shown }) {
+                    selections.extend(
+                        selections
+                            .iter()
+                            .all(|other: &Selection| other.shown != selection.shown)
+                            .then_some(selection),
+                    );
+                }
+            }
+        }
+        selections
+    }
+
+    fn is_met_by(&self, ids: &[&str]) -> bool {
         let is_met = |set: &Value| {
             set.get("required") == Some(&Value::Bool(false))
                 || list(set, "options")
                     .is_some_and(|options| any_whole(options, |id| ids.iter().any(|known| id == known)))
         };
-        let enough = if self.sets.is_empty() {
-            ids.len() == self.credentials.len()
-        } else {
-            self.sets.iter().all(is_met)
-        };
-        if enough { ids } else { Vec::new() }
+        if self.sets.is_empty() { ids.len() == self.credentials.len() } else { self.sets.iter().all(is_met) }
     }
 }
 
-fn matches(query: &Value, licence: &Claims) -> bool {
+fn is_of_type(query: &Value, format: &str, credential: &Value) -> bool {
+    let wanted = |name| query.get("meta").and_then(|meta| list(meta, name));
     let has_type = |wanted: &Value| {
-        licence.texts("vc/type").any(|name| wanted == name || (wanted == BASE_TYPE.0 && name == BASE_TYPE.1))
+        let mut types = list(credential, "type").into_iter().flatten().chain(credential.get("type"));
+        types.any(|name| wanted == name || (wanted == BASE_TYPE.0 && name == BASE_TYPE.1))
     };
-    let types = query.get("meta").and_then(|meta| list(meta, "type_values"));
-    let claims = list(query, "claims").map_or([].as_slice(), Vec::as_slice);
-    let holds = |claim: &Value| licence.get("vc").is_some_and(|credential| has_claim(credential, claim));
-    let claims_hold = match list(query, "claim_sets") {
-        Some(sets) => {
-            any_whole(sets, |id| claims.iter().any(|claim| claim.get("id") == Some(id) && holds(claim)))
-        }
-        None => claims.iter().all(holds),
-    };
-    query.get("format").is_some_and(|format| format == FORMAT)
-        && types.is_none_or(|types| any_whole(types, has_type))
-        && claims_hold
+    query.get("format").is_some_and(|asked| asked == format)
+        && wanted("type_values").is_none_or(|types| any_whole(types, has_type))
+        && wanted("vct_values")
+            .is_none_or(|types| credential.get("vct").is_some_and(|own| types.contains(own)))
 }
 
-fn has_claim(credential: &Value, claim: &Value) -> bool {
-    let Some(path) = list(claim, "path") else { return false };
-    let found = path.iter().fold(vec![credential], |selected, step| {
-        selected.into_iter().flat_map(|value| select(value, step)).collect()
-    });
-    found.iter().any(|value| list(claim, "values").is_none_or(|values| values.contains(value)))
+/// For each set of claims that `query` would take and `credential` has, where those are.
+fn claim_sets(query: &Value, credential: &Value) -> Vec<Vec<Path>> {
+    let claims = list(query, "claims").map_or([].as_slice(), Vec::as_slice);
+    let all = |set: Vec<Option<&Value>>| {
+        let found =
+            set.into_iter().map(|claim| Some(find(credential, claim?)).filter(|paths| !paths.is_empty()));
+        found.collect::<Option<Vec<_>>>().map(|paths| paths.concat())
+    };
+    let named = |id: &Value| claims.iter().find(|claim| claim.get("id") == Some(id));
+    match list(query, "claim_sets") {
+        Some(sets) => {
+            sets.iter().filter_map(|set| all(set.as_array()?.iter().map(named).collect())).collect()
+        }
+        None => all(claims.iter().map(Some).collect()).into_iter().collect(),
+    }
+}
+
+/// Where `credential` has what `claim` asks for. An empty path would ask for everything, and is no path.
+fn find(credential: &Value, claim: &Value) -> Vec<Path> {
+    let Some(steps) = list(claim, "path").filter(|steps| !steps.is_empty()) else { return Vec::new() };
+    let mut found = vec![(Path::new(), credential)];
+    for step in steps {
+        let next = found.iter().flat_map(|(path, value)| {
+            select(value, step).into_iter().map(|(step, value)| ([path.as_slice(), &[step]].concat(), value))
+        });
+        found = next.collect();
+    }
+    found.retain(|(_, value)| list(claim, "values").is_none_or(|values| values.contains(value)));
+    found.into_iter().map(|(path, _)| path).collect()
 }
 
 /// One step of a claims path: a member, an item, or with `null` every item.
-fn select<'a>(value: &'a Value, step: &Value) -> Vec<&'a Value> {
-    match step {
-        Value::String(name) => value.get(name).into_iter().collect(),
-        Value::Null => value.as_array().into_iter().flatten().collect(),
-        index => {
-            index.as_u64().and_then(|index| value.get(usize::try_from(index).ok()?)).into_iter().collect()
-        }
+fn select<'a>(value: &'a Value, step: &Value) -> Vec<(Value, &'a Value)> {
+    if let Value::String(name) = step {
+        return value.get(name).map(|member| (step.clone(), member)).into_iter().collect();
     }
+    let items = (0..).zip(value.as_array().into_iter().flatten());
+    items
+        .filter(|(place, _)| step.is_null() || step.as_u64() == Some(*place))
+        .map(|(place, item)| (place.into(), item))
+        .collect()
 }

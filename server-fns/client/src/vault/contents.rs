@@ -22,6 +22,8 @@ pub struct Contents {
     key: SigningKey,
     licences: Vec<VerifiedLicence>,
     receipts: Vec<Receipt>,
+    /// Each is a [`Held`](crate::held::Held), which is read only by the screens that show it.
+    pub(crate) credentials: Vec<Value>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -29,6 +31,8 @@ struct Stored {
     key: Value,
     licences: Vec<String>,
     receipts: Vec<Receipt>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    credentials: Vec<Value>,
 }
 
 impl Contents {
@@ -36,7 +40,7 @@ impl Contents {
     pub fn new() -> Result<Self, RandomError> {
         let seed = Zeroizing::new(random::bytes()?);
         let key = SigningKey::new(Algorithm::EdDSA, &seed).map_err(|_| RandomError::NoRandomness)?;
-        Ok(Self { key, licences: Vec::new(), receipts: Vec::new() })
+        Ok(Self { key, licences: Vec::new(), receipts: Vec::new(), credentials: Vec::new() })
     }
 
     /// Its key.
@@ -48,6 +52,18 @@ impl Contents {
     pub(crate) fn derived_key(&self, purpose: &str) -> SecretKey {
         let jwk = self.key.to_jwk();
         SecretKey::derived(jwk.get("d").and_then(Value::as_str).unwrap_or_default().as_bytes(), purpose)
+    }
+
+    /// The P-256 key that it has for one `issuer`. A backup brings it back, and no two issuers can match theirs.
+    pub(crate) fn key_for(&self, issuer: &str) -> Option<SigningKey> {
+        let secret = self.derived_key(&format!("sealmark-holder 1 {issuer}"));
+        SigningKey::new(Algorithm::ES256, secret.as_bytes().first_chunk()?).ok()
+    }
+
+    /// Other issuers' credentials, as they are stored.
+    #[doc(hidden)]
+    pub fn credentials(&self) -> &[Value] {
+        &self.credentials
     }
 
     /// Its licences, in the order that they were first collected.
@@ -84,7 +100,12 @@ impl Contents {
     /// All of it, with the private key in the clear. It must never be stored or sent.
     pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
         let licences = self.licences.iter().map(|licence| licence.token().to_owned()).collect();
-        let stored = Stored { key: self.key.to_jwk(), licences, receipts: self.receipts.clone() };
+        let stored = Stored {
+            key: self.key.to_jwk(),
+            licences,
+            receipts: self.receipts.clone(),
+            credentials: self.credentials.clone(),
+        };
         Zeroizing::new(sealmark_verifier::json::write(&stored).to_string().into_bytes())
     }
 
@@ -99,6 +120,7 @@ impl Contents {
                 .map(|token| VerifiedLicence::verify(token).ok())
                 .collect::<Option<_>>()?,
             receipts: stored.receipts,
+            credentials: stored.credentials,
         })
     }
 }

@@ -26,6 +26,8 @@ use crate::random::RandomError;
 
 const FORMAT: &str = "sealmark-vault";
 const VERSION: u32 = 1;
+/// That of a vault with other issuers' credentials. An older app would drop those when it next saved, so it must not open one.
+const WITH_CREDENTIALS: u32 = 2;
 
 errors! {
     /// Why a vault does not open.
@@ -106,7 +108,11 @@ impl Vault {
         if value.get("format").and_then(Value::as_str) != Some(FORMAT) {
             return Err(VaultError::NotAVault);
         }
-        if value.get("version").and_then(json::double).is_some_and(|version| version > VERSION.into()) {
+        if value
+            .get("version")
+            .and_then(json::double)
+            .is_some_and(|version| version > WITH_CREDENTIALS.into())
+        {
             return Err(VaultError::NewerVault);
         }
         let stored = value.as_object_mut().and_then(|members| members.remove("checksum"));
@@ -192,6 +198,7 @@ impl Vault {
     /// Replaces the contents.
     pub fn store(&mut self, key: &SecretKey, contents: &Contents) -> Result<(), VaultError> {
         self.ciphertext = key.encrypt(&contents.to_bytes(), &purpose("contents", &self.did))?;
+        self.version = if contents.credentials.is_empty() { VERSION } else { WITH_CREDENTIALS };
         Ok(())
     }
 }

@@ -61,7 +61,7 @@ fn a_file_cannot_demand_endless_work() {
 #[test]
 fn a_newer_version_is_not_taken_for_damage() {
     let file = vault().0.to_json();
-    for version in ["2", "2.0", "778e2"] {
+    for version in ["3", "3.0", "778e2"] {
         let newer = file.replace("\"version\":1", &format!("\"version\":{version}"));
         assert_eq!(Vault::parse(newer.as_bytes()), Err(VaultError::NewerVault));
     }

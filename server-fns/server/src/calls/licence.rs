@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use sealmark_client::{
     calls::{
-        BusinessName, Businesses, CheckOutcome, FreshPin, IssueWarnings, LicenceRecords, LicencesOf,
-        ReplaceWallet, RevocationOf, RevokeLicences, StartCheck,
+        BusinessName, Businesses, CertifiedCheck, CheckOutcome, FreshPin, IssueWarnings, KnownIssuers,
+        LicenceRecords, LicencesOf, ReplaceWallet, RevocationOf, RevokeLicences, StartCheck,
     },
     licence::LicenceRecord,
 };
@@ -45,7 +45,11 @@ pub(super) fn add(calls: &mut Calls) {
     calls.on(async |licences: Arc<Licences>, admin: Admin, ReplaceWallet { lost, new, revoke }| {
         licence::replace(&licences, &admin, &lost, &new, revoke).await
     });
-    calls.on(async |log: Arc<Log>, _: Staff, StartCheck {}| licence_check::start(&log).await);
+    calls.on(async |licences: Arc<Licences>, _: Staff, StartCheck {}| licence_check::start(&licences).await);
+    calls.on(async |licences: Arc<Licences>, _: Staff, CertifiedCheck { id }| {
+        Ok(licence_check::certified_link(&licences, &id))
+    });
+    calls.on(async |licences: Arc<Licences>, Anybody, KnownIssuers {}| Ok(licences.known_issuers.clone()));
     calls.on(async |log: Arc<Log>, _: Staff, CheckOutcome { id }| licence_check::outcome(&log, &id).await);
     calls.on(async |register: Arc<Register>, staff: Staff, Businesses {}| {
         register::with_wallets(&register, &staff).await

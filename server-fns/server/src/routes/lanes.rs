@@ -4,7 +4,7 @@ use axum::http::Method;
 
 use crate::web::Lane;
 
-const SCANS: [&str; 4] = ["/document", "/bundle", "/status/1", "/checkpoint"];
+const SCANS: [&str; 5] = ["/document", "/bundle", "/status/1", "/status/tokens/1", "/checkpoint"];
 const SCANS_BELOW: [&str; 6] = ["/item/", "/b/", "/B/", "/01/", "/gtin/", "/assets/"];
 
 const SIGNING: [&str; 15] = [

@@ -11,7 +11,7 @@ use axum::{
 use sealmark_client::licence::{ActiveActor, Issue, Issued, LicenceRecord, Revoked, Standing};
 use sealmark_service::{
     identity::{Admin, Officer, Staff},
-    licence::{self, Cause, Licences, Whose},
+    licence::{self, Cause, Licences, Whose, selective},
     time_zone::TimeZone,
 };
 use sealmark_store::log::{Log, status};
@@ -40,6 +40,7 @@ pub fn routes() -> Routes {
         .routes(routes!(actors))
         .routes(routes!(active_actors))
         .routes(routes!(list))
+        .routes(routes!(token_list))
         .routes(routes!(verify_query, verify_body))
         // TRACE4EU's own server spells it so, and matches routes in any letter case.
         .route("/verifyVC", get(verify_query).post(verify_body))
@@ -147,14 +148,36 @@ async fn active_actors(
 /// Gives the signed status list.
 #[utoipa::path(get, path = status::PATH, responses((status = OK, body = String, content_type = "application/jwt")))]
 async fn list(State(log): State<Arc<Log>>, headers: HeaderMap) -> Result<Response> {
+    Ok(cached(
+        licence::status_list(&log, |edition| has(&headers, edition)).await?,
+        "application/jwt",
+        CACHING,
+    ))
+}
+
+/// Gives the same revocations as a Token Status List, for licences in the form `dc+sd-jwt`.
+#[utoipa::path(get, path = selective::STATUS_PATH, responses((status = OK, body = String, content_type = "application/statuslist+jwt")))]
+async fn token_list(State(licences): State<Arc<Licences>>, headers: HeaderMap) -> Result<Response> {
+    Ok(cached(
+        selective::status_list(&licences, |edition| has(&headers, edition)).await?,
+        "application/statuslist+jwt",
+        // A holder asks just after being told of a revocation.
+        "no-cache",
+    ))
+}
+
+/// Whether a client says that it has this `edition` of a list.
+fn has(headers: &HeaderMap, edition: &str) -> bool {
     let known = headers.get(header::IF_NONE_MATCH).and_then(|tags| tags.to_str().ok());
-    let is_known = |edition: &str| known.is_some_and(|tags| tags.contains(&format!("\"{edition}\"")));
-    let (edition, list) = licence::status_list(&log, is_known).await?;
-    let caching = [(header::CACHE_CONTROL, CACHING.to_owned()), (header::ETAG, format!("W/\"{edition}\""))];
-    Ok(match list {
-        Some(list) => (caching, [(header::CONTENT_TYPE, "application/jwt")], list).into_response(),
+    known.is_some_and(|tags| tags.contains(&format!("\"{edition}\"")))
+}
+
+fn cached((edition, list): (String, Option<String>), media_type: &'static str, keeping: &str) -> Response {
+    let caching = [(header::CACHE_CONTROL, keeping.to_owned()), (header::ETAG, format!("W/\"{edition}\""))];
+    match list {
+        Some(list) => (caching, [(header::CONTENT_TYPE, media_type)], list).into_response(),
         None => (StatusCode::NOT_MODIFIED, caching).into_response(),
-    })
+    }
 }
 
 /// A licence's status. That of a suspended business's reads `revoked`.

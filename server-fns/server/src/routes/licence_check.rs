@@ -8,8 +8,10 @@ use axum::{
     response::IntoResponse,
 };
 use sealmark_client::openid4vp::REQUEST_TYPE;
-use sealmark_service::licence_check::{self, Answer};
-use sealmark_store::log::Log;
+use sealmark_service::{
+    licence::Licences,
+    licence_check::{self, Answer, CERTIFIED},
+};
 use serde_json::{Value, json};
 use utoipa_axum::routes;
 
@@ -20,13 +22,15 @@ pub fn routes() -> Routes {
     Routes::new().routes(routes!(request, answer))
 }
 
-/// Gives an inspector's OpenID4VP request.
+/// Gives an inspector's OpenID4VP request. With `x509` it is signed under the operator's certificate.
 #[utoipa::path(
-    get, path = "/check", params(("id" = String, Query)),
+    get, path = "/check", params(("id" = String, Query), ("x509" = Option<bool>, Query)),
     responses((status = OK, body = String, content_type = "application/oauth-authz-req+jwt"))
 )]
-async fn request(State(log): State<Arc<Log>>, params: Params) -> Result<impl IntoResponse> {
-    let signed = licence_check::signed_request(&log, params.token("id")?).await?;
+async fn request(State(licences): State<Arc<Licences>>, params: Params) -> Result<impl IntoResponse> {
+    let signed =
+        licence_check::signed_request(&licences, params.token("id")?, params.get(CERTIFIED).is_some())
+            .await?;
     Ok(([(header::CONTENT_TYPE, format!("application/{REQUEST_TYPE}"))], signed))
 }
 
@@ -36,13 +40,17 @@ async fn request(State(log): State<Arc<Log>>, params: Params) -> Result<impl Int
     request_body(content = Object, content_type = "application/x-www-form-urlencoded"),
     responses((status = OK, body = Object))
 )]
-async fn answer(State(log): State<Arc<Log>>, params: Params, request: Request) -> Result<Json<Value>> {
+async fn answer(
+    State(licences): State<Arc<Licences>>,
+    params: Params,
+    request: Request,
+) -> Result<Json<Value>> {
     let id = params.token("id")?;
     let form = Params::parse(&read_body(request.into_body()).await?);
     let answer = match form.get("error") {
         Some(_) => Answer::Declined,
         None => Answer::Encrypted(form.get("response").unwrap_or_default()),
     };
-    licence_check::take_answer(&log, id, answer).await?;
+    licence_check::take_answer(&licences, id, answer).await?;
     Ok(Json(json!({})))
 }

@@ -15,7 +15,7 @@ use sealmark_client::{
 use sealmark_service::{
     batch::{Batches, overview},
     identity::{Admin, Staff},
-    language,
+    issuance, language,
     register::{self, Commit, Deadline, Fault, Register, Registrar, Renewal},
     sheet::{Format, SheetError},
 };
@@ -160,6 +160,10 @@ struct Invite {
     business_id: String,
     /// Without it: by email, or else by text message, or else by hand.
     by: Option<Delivery>,
+    /// The form that the `offer` is for: `jwt_vc_json`, or `dc+sd-jwt`.
+    #[serde(default)]
+    #[schema(value_type = Option<String>)]
+    format: issuance::Format,
 }
 
 /// Makes an invitation for one wallet, in place of any that is unused.
@@ -168,9 +172,9 @@ async fn invite(
     State(registrar): State<Arc<Registrar>>,
     By(admin): By<Admin>,
     PreferredLocale(locale): PreferredLocale,
-    Json(Invite { business_id, by }): Json<Invite>,
+    Json(Invite { business_id, by, format }): Json<Invite>,
 ) -> Result<Json<Invitation>> {
-    Ok(Json(register::invite(&registrar, &admin, &business_id, by, locale.language().tag()).await?))
+    Ok(Json(register::invite(&registrar, &admin, &business_id, (by, format), locale.language().tag()).await?))
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -1,5 +1,6 @@
 //! OpenID4VCI in both dialects, and what can go wrong in it.
 
+mod dpop;
 mod duplicates;
 mod retries;
 mod status;

@@ -2,6 +2,7 @@
 
 mod active;
 mod adopt;
+pub mod certificate;
 mod issue;
 mod issued;
 mod lists;
@@ -10,6 +11,7 @@ mod records;
 mod recovered;
 mod replace;
 mod revoke;
+pub mod selective;
 mod settle;
 mod status;
 mod warnings;
@@ -45,4 +47,8 @@ pub struct Licences {
     pub log: Arc<Log>,
     /// What a `did:ebsi` calls the operator's key, if licences are issued under one.
     pub key_id: Option<String>,
+    /// The operator's certificate, if it has given one.
+    pub certificate: Option<certificate::Chain>,
+    /// The URLs and DIDs of the other issuers that it knows.
+    pub known_issuers: Vec<String>,
 }

@@ -4,7 +4,7 @@ use josekit::{jwe::ECDH_ES, jwk::Jwk};
 use sealmark_store::{
     Error, ErrorKind, Result,
     db::{Connection, from_json, sql, to_json},
-    log::{Log, Writer},
+    log::Writer,
 };
 use sealmark_verifier::{
     digest::from_base64url,
@@ -12,11 +12,13 @@ use sealmark_verifier::{
     json::{self, Limits},
     licence::VerifiedLicence,
     record::{Presentation, SignatureRefusal},
+    sd_jwt::Challenge,
     text::{Text, ToText},
 };
 use serde_json::Value;
 
-use super::{Exchange, Outcome, QUERY};
+use super::{Exchange, Outcome, QUERY, SD_JWT_QUERY};
+use crate::licence::{Licences, selective};
 
 errors! {
     enum AnswerError {
@@ -36,9 +38,9 @@ pub enum Answer<'a> {
 }
 
 /// Takes a wallet's answer to an inspector's request, once.
-pub async fn take_answer(log: &Log, id: &str, answer: Answer<'_>) -> Result<()> {
-    let exchange = Exchange { log, id };
-    let outcome = exchange.outcome_of(&answer);
+pub async fn take_answer(licences: &Licences, id: &str, answer: Answer<'_>) -> Result<()> {
+    let (exchange, log) = (Exchange::new(licences, id), &licences.log);
+    let outcome = exchange.outcome_of(&answer).await;
     // A wallet that never heard the first reply can tell from this that its answer arrived.
     let earlier = exchange.earlier_outcome(&mut log.db.read().await?).await?;
     if earlier.is_some() && earlier.as_ref() == outcome.as_ref().ok() {
@@ -55,13 +57,20 @@ pub async fn take_answer(log: &Log, id: &str, answer: Answer<'_>) -> Result<()> 
 }
 
 impl Exchange<'_> {
-    fn outcome_of(&self, answer: &Answer<'_>) -> Result<Outcome> {
+    async fn outcome_of(&self, answer: &Answer<'_>) -> Result<Outcome> {
         let Answer::Encrypted(jwe) = answer else { return Ok(Outcome::Declined) };
         let answer = self.decrypt(jwe)?;
-        Ok(match answer.get("error") {
-            Some(_) => Outcome::Declined,
-            None => self.licence_in(&answer).map_or_else(Outcome::Refused, Outcome::Shown),
-        })
+        if answer.get("error").is_some() {
+            return Ok(Outcome::Declined);
+        }
+        let (audiences, nonce) =
+            (Vec::from_iter([self.client_id()].into_iter().chain(self.certified_id())), self.nonce());
+        let challenge = Challenge { audiences: &audiences, nonce: &nonce, now: self.log.now() };
+        let shown = match answer.pointer(&format!("/vp_token/{SD_JWT_QUERY}/0")).and_then(Value::as_str) {
+            Some(presentation) => selective::presented(self.log, presentation, challenge).await?,
+            None => self.licence_in(&answer, challenge),
+        };
+        Ok(shown.map_or_else(Outcome::Refused, Outcome::Shown))
     }
 
     async fn earlier_outcome(&self, db: &mut Connection) -> Result<Option<Outcome>> {
@@ -86,12 +95,12 @@ impl Exchange<'_> {
     }
 
     /// The licence, if its holder presented it, just now, for this request.
-    fn licence_in(&self, answer: &Value) -> Result<String, Text> {
+    fn licence_in(&self, answer: &Value, challenge: Challenge<'_>) -> Result<String, Text> {
         let token = answer.pointer(&format!("/vp_token/{QUERY}/0")).and_then(Value::as_str);
         let token = token.ok_or_else(|| AnswerError::NoPresentation.to_text())?;
         let presentation = Presentation::verify(token).map_err(|cause| cause.to_text())?;
-        if presentation.nonce() != self.nonce()
-            || presentation.check_audience([self.client_id().as_str()].into_iter()).is_err()
+        if presentation.nonce() != challenge.nonce
+            || presentation.check_audience(challenge.audiences.iter().map(String::as_str)).is_err()
         {
             return Err(AnswerError::OtherRequest.to_text());
         }

@@ -7,7 +7,7 @@ pub use answer::{Answer, take_answer};
 pub use request::signed_request;
 use sealmark_client::{
     licence::{Check, LicenceView},
-    openid4vp::SIGNED_PREFIX,
+    openid4vp::{CERTIFIED_PREFIX, SIGNED_PREFIX},
     random,
 };
 use sealmark_store::{
@@ -26,11 +26,14 @@ use sealmark_verifier::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::licence;
+use crate::licence::{self, Licences};
 
+/// The parameter that asks for a request which is signed under the operator's certificate.
+pub const CERTIFIED: &str = "x509";
 const LIFETIME: i64 = 10 * MINUTE;
-/// The id of the request's one credential query.
+/// The ids of the request's credential queries, of which either is enough.
 const QUERY: &str = "licence";
+const SD_JWT_QUERY: &str = "licence-sd-jwt";
 
 errors! {
     enum CheckError {
@@ -48,11 +51,21 @@ enum Outcome {
 
 /// One request. Its nonce and its key follow from its id and the operator's secret, so neither is stored.
 struct Exchange<'a> {
+    licences: &'a Licences,
     log: &'a Log,
     id: &'a str,
 }
 
-impl Exchange<'_> {
+impl<'a> Exchange<'a> {
+    fn new(licences: &'a Licences, id: &'a str) -> Self {
+        Self { licences, log: &licences.log, id }
+    }
+
+    /// The operator's other name, if it has a certificate.
+    fn certified_id(&self) -> Option<String> {
+        Some(format!("{CERTIFIED_PREFIX}{}", self.licences.certificate.as_ref()?.hash()))
+    }
+
     fn client_id(&self) -> String {
         format!("{SIGNED_PREFIX}{}", self.log.operator.did)
     }
@@ -85,21 +98,28 @@ impl Exchange<'_> {
 }
 
 /// Gives the new request's id, and the link for a wallet to scan.
-pub async fn start(log: &Log) -> Result<(String, String)> {
-    let (id, now) = (random::token()?, log.now());
+pub async fn start(licences: &Licences) -> Result<(String, String)> {
+    let (log, id) = (&licences.log, random::token()?);
+    let now = log.now();
     let mut write = Writer::begin(log).await?;
     sql!("DELETE FROM checks WHERE expires_at < $1", now.plus(-DAY)).run(write.db()).await?;
     sql!("INSERT INTO checks (id, expires_at) VALUES ($1, $2)", id, now.plus(LIFETIME))
         .run(write.db())
         .await?;
     write.commit().await?;
-    let exchange = Exchange { log, id: &id };
-    let query = [("client_id", exchange.client_id()), ("request_uri", exchange.url())];
-    let link = format!(
-        "openid4vp://?{}",
-        form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish()
-    );
-    Ok((id, link))
+    let exchange = Exchange::new(licences, &id);
+    Ok((id.clone(), link(exchange.client_id(), exchange.url())))
+}
+
+/// The link to the request `id` for a wallet that knows verifiers by their certificates, if the operator has one.
+pub fn certified_link(licences: &Licences, id: &str) -> Option<String> {
+    let exchange = Exchange::new(licences, id);
+    Some(link(exchange.certified_id()?, format!("{}&{CERTIFIED}=true", exchange.url())))
+}
+
+fn link(client_id: String, request_uri: String) -> String {
+    let query = [("client_id", client_id), ("request_uri", request_uri)];
+    format!("openid4vp://?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish())
 }
 
 /// What the request `id` has come to.

@@ -14,7 +14,6 @@ use sealmark_verifier::{
     digest::Digest,
     errors,
     identity::Did,
-    licence::TYPE,
     text,
     text::Locale,
     time::{DAY, Timestamp},
@@ -26,6 +25,7 @@ use super::Registrar;
 use crate::{
     business::{self, Business, Change, Field, OpenInvitation, Products},
     identity::Admin,
+    issuance::Format,
     language, licence,
     outbox::{self, Message, Outbox},
     paging::few,
@@ -58,6 +58,9 @@ pub(super) struct State {
     /// How many licences have been handed over through OpenID4VCI.
     pub handed_over: usize,
     pub wrong_pins: usize,
+    /// The form that its offer names.
+    #[serde(default)]
+    pub format: Format,
 }
 
 pub(super) struct Invitation {
@@ -112,6 +115,7 @@ impl Invitation {
             wallet: None,
             handed_over: 0,
             wrong_pins: 0,
+            format: Format::Jwt,
         };
         let sealed = write.log().keys.secret.encrypt(KEY, &id, &(code, licence::new_pin()?))?;
         let invitation = Self { id, business: business.number, state, sealed };
@@ -169,7 +173,7 @@ impl Invitation {
         let tx_code = json!({"input_mode": "numeric", "length": 6, "description": "The PIN that came with your invitation"});
         let offer = json!({
             "credential_issuer": log.public_url,
-            "credential_configuration_ids": [TYPE],
+            "credential_configuration_ids": [self.state.format.configuration()],
             "grants": {PRE_AUTHORISED_GRANT: {"pre-authorized_code": code, "tx_code": tx_code}},
         });
         let link = log.url(&format!("{INVITATION_PATH}{code}"));
@@ -268,7 +272,7 @@ pub async fn invite(
     registrar: &Registrar,
     admin: &Admin,
     id: &str,
-    by: Option<Delivery>,
+    (by, format): (Option<Delivery>, Format),
     language: &str,
 ) -> Result<wire::Invitation> {
     let mut write = Writer::begin(&registrar.log).await?;
@@ -280,7 +284,9 @@ pub async fn invite(
     let by = way.ok_or_else(|| {
         Error::new(ErrorKind::Conflict, &InviteError::Unreachable).in_field("by".to_owned())
     })?;
-    let invitation = Invitation::replace(&mut write, &business).await?;
+    let mut invitation = Invitation::replace(&mut write, &business).await?;
+    invitation.state.format = format;
+    invitation.save(write.db())?;
     invitation
         .send(registrar, &mut write, &mut business, by, Officer { name: &admin.name(), language })
         .await?;

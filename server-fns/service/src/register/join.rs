@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     business::{self, Business, Change, Products},
-    issuance::{self, Handover},
+    issuance::{self, Format, Handover},
     licence, outbox,
     throttle::Throttle,
     token::Token,
@@ -200,6 +200,8 @@ pub struct Redeemed {
     pub id: String,
     /// An identifier for each of the business's licences.
     pub identifiers: Vec<String>,
+    /// The form that its offer named.
+    pub format: Format,
 }
 
 fn identifier(product: &impl std::fmt::Display, event: &impl std::fmt::Display) -> String {
@@ -215,7 +217,11 @@ pub async fn redeem(log: &Log, code: &str, pin: &str) -> Result<Redeemed> {
     let live = business.licences(&products).filter(|held| held.is_live(now));
     let identifiers =
         live.map(|held| identifier(&held.scope.product_name, &held.scope.allowed_event)).collect();
-    write.commit().await.map(|()| Redeemed { id: invitation.id, identifiers })
+    write.commit().await.map(|()| Redeemed {
+        id: invitation.id,
+        identifiers,
+        format: invitation.state.format,
+    })
 }
 
 /// Hands `wallet` the licence that is `wanted`, or else each of them in turn, for a proof that has `nonce`.

@@ -10,6 +10,7 @@ use sealmark_verifier::{
     credential::StatusEntry,
     licence::StatusList,
     log::{Content, Doubt, Revocation},
+    sd_jwt,
     time::{MINUTE, Timestamp},
 };
 
@@ -157,6 +158,16 @@ pub async fn signed_status_list(
     now: Timestamp,
 ) -> Result<String> {
     Ok(Revoked::as_of(log, db, head).await?.signed(log, now))
+}
+
+/// The claims of the same list as a Token Status List, which is published at `uri`.
+pub async fn token_status_list(
+    log: &Log,
+    db: &mut Connection,
+    head: &Head,
+    uri: &str,
+) -> Result<serde_json::Value> {
+    Ok(sd_jwt::status::claims(&Revoked::as_of(log, db, head).await?.list, uri, head.now(log)))
 }
 
 /// A name for the list as it is signed now. It changes with the bits and their signer, and not with the count of

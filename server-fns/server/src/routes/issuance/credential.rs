@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use axum::{extract::State, http::HeaderMap};
 use sealmark_service::{
-    issuance::{self, Handover},
+    issuance::{self, Format, Handover},
+    licence::selective,
     register::{self, Registrar},
     token::Token,
 };
@@ -14,7 +15,7 @@ use sealmark_verifier::{identity::Did, licence::TYPE};
 use serde_json::{Value, json};
 
 use super::{
-    EBSI_FORMAT, FORMAT,
+    EBSI_FORMAT, FORMAT, dpop,
     error::{Cause, OAuthError},
     proof,
 };
@@ -34,15 +35,14 @@ pub(super) async fn credential(
     body: Result<JsonValue, Error>,
 ) -> Result<Json<Value>, OAuthError> {
     let log = &registrar.log;
-    let grant =
-        granted(log, &headers).ok_or_else(|| OAuthError::new("invalid_token", &Cause::BadAccessToken))?;
+    let (grant, offered) = granted(log, &headers).await?;
     let JsonValue(request) = body.map_err(OAuthError::unreadable_credential_request)?;
     // Only an invitation's token names identifiers.
     let wanted = request
         .get("credential_identifier")
         .and_then(Value::as_str)
         .filter(|_| matches!(grant, Grant::Invitation(_)));
-    let dialect = if wanted.is_some() { Dialect::Final } else { Dialect::of(&request)? };
+    let dialect = if wanted.is_some() { Dialect::Final(offered) } else { Dialect::of(&request)? };
     let refuse_proof = |cause| dialect.refuse_proof(log, &cause);
     let holder = match &grant {
         Grant::Licence(holder, _) => holder.clone(),
@@ -68,7 +68,10 @@ pub(super) async fn credential(
             }
         };
     Ok(Json(match dialect {
-        Dialect::Final => json!({"credentials": [{"credential": licence}]}),
+        Dialect::Final(Format::Jwt) => json!({"credentials": [{"credential": licence}]}),
+        Dialect::Final(Format::SdJwt) => {
+            json!({"credentials": [{"credential": selective::issue(&registrar.licences, &licence).await?}]})
+        }
         Dialect::Draft11 { format } | Dialect::Draft13 { format } => {
             json!({"format": format, "credential": licence})
         }
@@ -83,19 +86,32 @@ enum Grant {
     Invitation(String),
 }
 
-fn granted(log: &Log, headers: &HeaderMap) -> Option<Grant> {
-    let token = Token::LicenceAccess.read(log, bearer_token(headers)?)?;
+/// What a request's access token is for, and the form that its offer named.
+async fn granted(log: &Log, headers: &HeaderMap) -> Result<(Grant, Format), OAuthError> {
+    let (bound, invalid) =
+        (dpop::access_token(headers), || OAuthError::new("invalid_token", &Cause::BadAccessToken));
+    let token = bound
+        .or(bearer_token(headers))
+        .and_then(|token| Token::LicenceAccess.read(log, token))
+        .ok_or_else(invalid)?;
     let claims = token.claims();
-    match claims.text("invitation") {
+    if let Ok(key) = claims.text(dpop::THUMBPRINT)
+        && (bound.is_none()
+            || dpop::proved_key(log, headers, "/credential", bound).await?.as_deref() != Some(key))
+    {
+        return Err(OAuthError::of_dpop(&Cause::OtherDpopKey, true));
+    }
+    let grant = || match claims.text("invitation") {
         Ok(id) => Some(Grant::Invitation(id.to_owned())),
         Err(_) => Some(Grant::Licence(claims.did("sub").ok()?, claims.text("licence").ok()?.parse().ok()?)),
-    }
+    };
+    Ok((grant().ok_or_else(invalid)?, claims.parsed("configuration", Format::configured).unwrap_or_default()))
 }
 
 /// The version of the standard that a request is written in, which its members give away.
 #[derive(Clone, Copy)]
 enum Dialect {
-    Final,
+    Final(Format),
     Draft13 { format: &'static str },
     Draft11 { format: &'static str },
 }
@@ -104,8 +120,11 @@ impl Dialect {
     fn of(request: &Value) -> Result<Self, OAuthError> {
         let refuse = |code| OAuthError::new(code, &Cause::UnknownCredential);
         match request.get("credential_configuration_id") {
-            Some(id) if id == TYPE => return Ok(Self::Final),
-            Some(Value::String(_)) => return Err(refuse("unknown_credential_configuration")),
+            Some(Value::String(id)) => {
+                return Format::configured(id)
+                    .map(Self::Final)
+                    .ok_or_else(|| refuse("unknown_credential_configuration"));
+            }
             Some(_) => return Err(refuse("invalid_credential_request")),
             None if request.get("credential_identifier").is_some() => {
                 return Err(refuse("unknown_credential_identifier"));
@@ -131,12 +150,12 @@ impl Dialect {
 
     fn refuse_proof(self, log: &Log, cause: &Cause) -> OAuthError {
         let code = match (self, cause) {
-            (Self::Final, Cause::StaleNonce) => "invalid_nonce",
-            (Self::Final | Self::Draft13 { .. }, _) => "invalid_proof",
+            (Self::Final(_), Cause::StaleNonce) => "invalid_nonce",
+            (Self::Final(_) | Self::Draft13 { .. }, _) => "invalid_proof",
             (Self::Draft11 { .. }, _) => "invalid_or_missing_proof",
         };
         let mut error = OAuthError::new(code, cause);
-        if !matches!(self, Self::Final) {
+        if !matches!(self, Self::Final(_)) {
             error.nonce = Token::ProofNonce.issue(log, &[]).ok();
         }
         error

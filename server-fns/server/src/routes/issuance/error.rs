@@ -1,7 +1,7 @@
 //! Refusals in OAuth's form ([RFC 6749, section 5.2](https://www.rfc-editor.org/rfc/rfc6749#section-5.2)).
 
 use axum::{
-    http::StatusCode,
+    http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use sealmark_service::token::Token;
@@ -19,7 +19,7 @@ errors! {
         WrongPin => "That PIN is not right. Check it and try again.",
         NothingWaiting => "No licence is waiting for this wallet. If your PIN came with a QR code or a link, open that first. Otherwise give the ministry your wallet address, and they will send you a PIN.",
         BadAccessToken => "The access token is missing, expired or not from this server.",
-        UnknownCredential => "The only credential offered is LicenseToOperate, in the format jwt_vc_json or jwt_vc.",
+        UnknownCredential => "The only credentials offered are LicenseToOperate, in the format jwt_vc_json or jwt_vc, and LicenseToOperateSdJwt.",
         MissingProof => "Send exactly one proof, of the type jwt.",
         BadProof { cause: JwtError } => "The proof is not a JWT signed by the DID that the licence is for. {cause}",
         NoProofKey => "The proof must name its key: a did:key as its kid, or an Ed25519 or P-256 jwk.",
@@ -27,9 +27,15 @@ errors! {
         WrongClock { time: Timestamp } => "This device's clock is wrong: it is now {time}. Set the clock, and try again.",
         MissingNonce => "The proof has no nonce.",
         StaleNonce => "The proof's nonce is expired or already used. Get a new one.",
+        BadDpopProof { cause: JwtError } => "The DPoP proof is invalid. {cause}",
+        OtherDpopRequest { url: String } => "The DPoP proof is not for a POST to {url}, or not for this access token.",
+        ReplayedDpopProof => "This DPoP proof has been used before. Make a new one for each request.",
+        OtherDpopKey => "This access token needs the scheme DPoP, and a proof by the key that asked for it.",
         LicenceWithdrawn => "The licence has been revoked. Contact the ministry.",
     }
 }
+
+const INVALID_DPOP_PROOF: &str = "invalid_dpop_proof";
 
 pub(super) struct OAuthError {
     code: &'static str,
@@ -42,6 +48,12 @@ impl OAuthError {
     pub fn new(code: &'static str, cause: &dyn Coded) -> Self {
         let status = if code == "invalid_token" { StatusCode::UNAUTHORIZED } else { StatusCode::BAD_REQUEST };
         Self { code, cause: Error::new(status, cause), nonce: None }
+    }
+
+    /// The refusal of a DPoP proof. One that came `with_token` is a failure to authenticate.
+    pub fn of_dpop(cause: &Cause, with_token: bool) -> Self {
+        let status = if with_token { StatusCode::UNAUTHORIZED } else { StatusCode::BAD_REQUEST };
+        Self { code: INVALID_DPOP_PROOF, cause: Error::new(status, cause), nonce: None }
     }
 
     /// `code` if `cause` is a refusal of what was asked, and not a fault or a wait.
@@ -79,7 +91,8 @@ impl From<sealmark_store::Error> for OAuthError {
 
 impl IntoResponse for OAuthError {
     fn into_response(self) -> Response {
-        self.cause.respond("application/json", |problem| {
+        let is_dpop = self.code == INVALID_DPOP_PROOF && self.cause.status() == StatusCode::UNAUTHORIZED;
+        let mut response = self.cause.respond("application/json", |problem| {
             // OAuth allows only printable ASCII here, less the double quote and the backslash.
             let description =
                 problem.detail.replace(|c| !matches!(c, ' ' | '!' | '#'..='[' | ']'..='~'), "'");
@@ -92,6 +105,11 @@ impl IntoResponse for OAuthError {
                 [("c_nonce", json!(nonce)), ("c_nonce_expires_in", json!(Token::ProofNonce.lifetime()))]
             });
             members.into_iter().chain(nonce.into_iter().flatten()).collect::<Value>()
-        })
+        });
+        if is_dpop {
+            let challenge = r#"DPoP error="invalid_dpop_proof", algs="ES256 EdDSA""#;
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(challenge));
+        }
+        response
     }
 }

@@ -2,6 +2,7 @@
 //! in version 1.0 and in draft 11, which EBSI and TRACE4EU wallets speak.
 
 mod credential;
+mod dpop;
 mod error;
 mod held;
 mod metadata;
@@ -17,6 +18,10 @@ use super::Routes;
 
 const ISSUER_METADATA: &str = "/.well-known/openid-credential-issuer";
 const AUTHORISATION_METADATA: &str = "/.well-known/oauth-authorization-server";
+const KEY_METADATA: &str = "/.well-known/jwt-vc-issuer";
+
+/// Those that a wallet may prove its key in.
+const ALGORITHMS: [&str; 3] = ["EdDSA", "Ed25519", "ES256"];
 
 /// What EBSI's wallets call [`FORMAT`].
 const EBSI_FORMAT: &str = "jwt_vc";
@@ -27,6 +32,8 @@ pub(crate) fn routes() -> Routes {
         .routes(routes!(metadata::authorisation_server))
         .route("/.well-known/openid-configuration", get(metadata::authorisation_server))
         .routes(routes!(metadata::keys))
+        .routes(routes!(metadata::issuer_keys))
+        .routes(routes!(metadata::licence_type))
         .routes(routes!(offer::offer))
         .routes(routes!(token::token))
         .routes(routes!(credential::nonce))
@@ -39,4 +46,5 @@ pub(crate) fn routes_above(base: &str) -> Routes {
     Routes::new()
         .route(&format!("{ISSUER_METADATA}{base}"), get(metadata::issuer))
         .route(&format!("{AUTHORISATION_METADATA}{base}"), get(metadata::authorisation_server))
+        .route(&format!("{KEY_METADATA}{base}"), get(metadata::issuer_keys))
 }
