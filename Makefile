@@ -2,7 +2,7 @@
 
 RUST := scripts/with rust
 TESTS := scripts/with rust,tests,postgres
-ALL_TOOLS := scripts/with rust,tests,postgres,peers,go
+ALL_TOOLS := scripts/with rust,tests,postgres,peers,go,engines
 VECTORS := $(wildcard $(or $(SEALMARK_VECTORS),../shared/vectors))
 WEB_SOURCES := Cargo.toml Cargo.lock $(shell find app public style verifier server-fns/client \
 	-type f -not -path '*/tests/*' -not -path 'public/words/*')

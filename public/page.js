@@ -32,6 +32,7 @@ const hasFailed = () => document.querySelector("[data-verdict=failed]") !== null
 /** Nothing has been checked, so nothing has failed: the server's page stays, and says that it is unchecked. */
 function showCheckerMissing() {
   document.querySelector("[data-verdict] p")?.after(Object.assign(document.createElement("p"), { textContent: site.noChecker }));
+  document.querySelector(".late")?.classList.remove("late");
 }
 
 /** A failed check removes the server's facts, but its warnings stay, marked as unchecked. */
@@ -43,21 +44,28 @@ function keepWarning() {
 /**
  * The checker of range proofs, if the batch has one. The page's word for that only saves time: without the checker a proof fails.
  * @param {Promise<Uint8Array | undefined>} bundle
+ * @param {string} copy
  */
-async function rangeChecker(bundle) {
+async function rangeChecker(bundle, copy) {
   if (!("proof" in site) && !new TextDecoder().decode(await bundle).includes('"rangeProof"')) return undefined;
-  const { default: start, RangeChecker } = await import("./range-check.js");
+  /** @type {import("./range-check.js")} */
+  const { default: start, RangeChecker } = await import(`./range-check.js${copy}`);
   await start();
   return RangeChecker.prepare();
 }
 
-async function check() {
+/**
+ * @param {string} copy A fragment, which makes new instances of the checkers.
+ * @returns {Promise<void>}
+ */
+async function check(copy) {
   try {
     const [bundle, words] = [fetchBytes(site.bundle, "no-store"), fetchWords("page")];
-    const started = import("./page-check.js").then(async (checker) => (await checker.default(), checker));
+    /** @type {Promise<import("./page-check.js")>} */
+    const started = import(`./page-check.js${copy}`).then(async (checker) => (await checker.default(), checker));
     // The first use of a time zone is slow, so it is done while the checker is still on its way.
     new Date().getTimezoneOffset();
-    const [checker, ranges] = await Promise.all([started, rangeChecker(bundle)]);
+    const [checker, ranges] = await Promise.all([started, rangeChecker(bundle, copy)]);
     if (!(await words)) document.documentElement.lang = "en";
     const show = async (translations = "[]") => {
       const reader = new checker.Shopper(document.documentElement.lang, translations);
@@ -69,7 +77,9 @@ async function check() {
     await show(await words);
     // The words for all that can go wrong are many, and are fetched only when something has.
     if (site.words && hasFailed()) await show(await fetchWords("all"));
-  } catch {
+  } catch (cause) {
+    // WebKit now and then traps in sound code that it is still compiling. A trap spoils its instance.
+    if (!copy && cause instanceof Error && cause.name === "RuntimeError") return check("#again");
     showCheckerMissing();
   }
   // A screen reader announces a change inside a live region, but not a new region.
@@ -87,4 +97,4 @@ const loadedAt = Date.now();
 document.addEventListener("visibilitychange", async () => {
   if (!document.hidden && Date.now() - loadedAt > 60_000 && (await fetchBytes(site.bundle, "no-store"))) location.reload();
 });
-check();
+check("");

@@ -71,14 +71,16 @@ fn preview(file: &Opened, name: &str, may_download: bool) -> AnyView {
         None if may_download => view! { <p class="muted">{t!("Only PDFs and pictures can be shown here. Download this file to read it.")}</p> }.into_any(),
         None => view! { <p class="muted">{t!("Only PDFs and pictures can be shown here. Reading any other file needs permission to download it.")}</p> }.into_any(),
         Some("application/pdf") => {
- // Without its toolbar, whose button would offer everybody a download.
- let address = format!("{address}#toolbar=0&navpanes=0&view=FitH");
- view! {
-            <iframe class="preview" title=name src=address.clone() />
-            // Some phones show no PDF inside a page.
-            <a class="quiet" href=address target="_blank">{t!("Open it in a tab of its own")}</a>
-        }
-        .into_any()
+            // Without its toolbar, whose button would offer everybody a download. Firefox ignores this, and the style crops its own.
+            let address = format!("{address}#toolbar=0&navpanes=0&view=FitH");
+            view! {
+                <div class="pdf" class:view-only=!may_download>
+                    <div><iframe class="preview" title=name src=address.clone() /></div>
+                    // Some phones show no PDF inside a page.
+                    <a class="quiet" href=address target="_blank">{t!("Open it in a tab of its own")}</a>
+                </div>
+            }
+            .into_any()
         }
         Some(_) => {
             let is_shown = file.is_shown.clone();
