@@ -31,7 +31,8 @@ async function certify(server) {
   await run("openssl", "x509", "-req", "-in", file("request.pem"), "-CA", file("authority.pem"), "-CAkey", file("key.pem"), "-copy_extensions", "copy", "-out", file("operator.pem"));
   await server.stop();
   await expect(server.start("--certificate", file("authority.pem"))).rejects.toThrow("is not for the operator's present key");
-  await server.start("--certificate", file("operator.pem"));
+  await writeFile(file("chain.pem"), `${await readFile(file("operator.pem"))}${await readFile(file("authority.pem"))}`);
+  await server.start("--certificate", file("chain.pem"));
 }
 
 test("@openid4vc takes an SD-JWT licence with DPoP and without, @sd-jwt verifies it, and one revocation ends both forms", async ({ serve }) => {
@@ -58,6 +59,16 @@ test("@openid4vc takes an SD-JWT licence with DPoP and without, @sd-jwt verifies
   expect((await statuses())[0]).toBe(1);
   expect(await call(`${server.url}/verifyvc`, { body: { vcJwt } })).toMatchObject({ status: "revoked" });
   await expect(verifier.verify(taken[0].licence)).rejects.toThrow(/status/i);
+});
+
+test("a certificate request names any kind of host, and a known issuer must be a URL or a DID", async ({ server }) => {
+  const [file, long] = [join(server.data, "request.pem"), `${"a".repeat(60)}.ministry.example`];
+  for (const [host, name] of [["192.0.2.1", "IP Address:192.0.2.1"], ["[2001:db8::1]:8443", "IP Address:2001:DB8:0:0:0:0:0:1"], [long, `DNS:${long}`]]) {
+    await writeFile(file, (await sealmark("certificate-request", "--data", server.data, "--public-url", `https://${host}`)).stdout);
+    expect((await run("openssl", "req", "-in", file, "-noout", "-text")).stdout).toContain(name);
+  }
+  await server.stop();
+  await expect(server.start("--known-issuer", "organic.example")).rejects.toThrow("write it in full");
 });
 
 test("the portal checks an SD-JWT licence under its certificate, and says what is wrong with a false one", async ({ server, profile }) => {
@@ -96,9 +107,16 @@ test("the portal checks an SD-JWT licence under its certificate, and says what i
   // Sealmark's own wallet holds that form too, and reads the certificate.
   const farm = await profile({ locale: "el-CY" });
   const did = await createWallet(farm, server);
-  await paste(farm, await call(`${server.url}/get_license_vc?walletDID=${did}&format=dc%2Bsd-jwt`));
-  await fill(farm, { PIN: await issue(server, did, "Hill Farm", "milk_delivered") });
-  await press(farm, "Add it to my wallet");
+  const PIN = await issue(server, did, "Hill Farm", "milk_delivered");
+  for (let time = 0; time < 2; time += 1) {
+    await paste(farm, await call(`${server.url}/get_license_vc?walletDID=${did}&format=dc%2Bsd-jwt`));
+    await fill(farm, { PIN });
+    await press(farm, "Add it to my wallet");
+    await sees(farm, "It is in your wallet. Its issuer's signature is genuine.");
+  }
+  await open(farm, "/wallet/credentials");
+  await expect(farm.locator(".rows li")).toHaveCount(1);
+  await follow(farm, "Licence to operate");
   await heading(farm, "Licence to operate");
   await sees(farm, "Milk delivered");
   await press(farm, "Ask whether it is revoked");
@@ -132,6 +150,7 @@ test("the wallet takes another issuer's certificate, and the claims that are not
   await sees(page, "does not know this issuer.");
   await inspect(page, "certificate-offer");
   await fill(page, { PIN: "4321" });
+  await page.route(/\/token$/, (route) => route.abort(), { times: 1 });
   await press(page, "Add it to my wallet");
   await sees(page, "The issuer's key cannot be found");
   isKeyPublished = true;
@@ -144,6 +163,11 @@ test("the wallet takes another issuer's certificate, and the claims that are not
   await page.reload();
   await unlock(page);
   await sees(page, "knows this issuer.");
+  const make = ({ key, signer, url }) => sdJwt({ key }).issue({ iss: url, vct: ORGANIC, exp: 1_600_000_000, cnf: { jwk: signer.publicJwk }, farm: "Old Farm", owner: { town: "Dora" } });
+  const published = (url, { jwk }) => ({ "/.well-known/jwt-vc-issuer": async () => ({ issuer: url, jwks: { keys: [jwk] } }) });
+  await paste(page, await startIssuer(listen, { offered: { ...organicCertificate, make }, documents: published }));
+  await press(page, "Add it to my wallet");
+  await sees(page, "Expired");
   await open(page, "/wallet/credentials");
   await inspect(page, "certificates");
 
@@ -153,7 +177,8 @@ test("the wallet takes another issuer's certificate, and the claims that are not
   const sent = [];
   page.on("request", (request) => sent.push(decodeURIComponent(request.url() + (request.postData() ?? ""))));
   await paste(page, link);
-  await page.getByRole("radio").last().check();
+  await expect(page.getByRole("radio").last()).toHaveAccessibleName(/^Expired/);
+  await page.getByRole("radio").nth(1).check();
   await expect(page.locator(".seen dd")).toHaveText(["Pachna", "carobs", CLAIMS.scheme]);
   await sees(page, "They will not see: Name of the farm, Area in hectares");
   await inspect(page, "certificate-consent");

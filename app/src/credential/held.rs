@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use sealmark_client::held::Held;
 use sealmark_verifier::{identity::Jwt, licence::StatusListError, sd_jwt::status::TokenStatus};
 
-use super::{address, facts, name, standing};
+use super::{address, all, expired, facts, name, own_names, standing};
 use crate::{
     browser,
     failure::failures,
@@ -20,20 +20,13 @@ const LIST: &str = "/wallet/credentials";
 
 failures!(StatusListError);
 
-fn all(wallet: Wallet) -> Vec<Held> {
-    wallet.read(|session| Held::all_in(&session.contents)).unwrap_or_default()
-}
-
-fn expired(credential: &Held) -> Option<AnyView> {
-    let has_ended = credential.valid_until().is_some_and(|end| end <= browser::now());
-    has_ended.then(|| view! { <p><Badge tone=Tone::Warn text=t!("Expired") /></p> }.into_any())
-}
-
 pub fn list() -> AnyView {
     let wallet = Wallet::get();
     let row = |credential: Held| {
         let (to, title) = (format!("/wallet/credential/0x{}", credential.id()), name(&credential));
-        view! { <Row to=to title=title><p class="muted">{address(&credential.issuer)}</p> {expired(&credential)}</Row> }
+        let about = own_names(&credential)
+            .map_or_else(|| address(&credential.issuer), |names| names.map(|(_, label)| label).join(" · "));
+        view! { <Row to=to title=title><p class="muted">{about}</p> {expired(&credential)}</Row> }
     };
     let rows = move || match all(wallet) {
         all if all.is_empty() => {

@@ -19,13 +19,26 @@ use sealmark_verifier::{
 use serde_json::Value;
 
 use crate::{
+    browser,
     language::locale,
     outside,
     product::Catalogue,
     session::Wallet,
     site::site,
-    ui::{Fact, Notice, Remote, Tone, shorten},
+    ui::{Badge, Fact, Notice, Remote, Tone, shorten},
 };
+
+fn all(wallet: Wallet) -> Vec<Held> {
+    wallet.read(|session| Held::all_in(&session.contents)).unwrap_or_default()
+}
+
+fn has_ended(credential: &Held) -> bool {
+    credential.valid_until().is_some_and(|end| end <= browser::now())
+}
+
+fn expired(credential: &Held) -> Option<AnyView> {
+    has_ended(credential).then(|| view! { <p><Badge tone=Tone::Warn text=t!("Expired") /></p> }.into_any())
+}
 
 fn name(credential: &Held) -> String {
     credential.display.name(locale().language()).unwrap_or_else(|| t!("Certificate"))

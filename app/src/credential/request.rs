@@ -8,7 +8,7 @@ use sealmark_client::{
     openid4vp::{Request, Selection},
 };
 
-use super::{address, facts, name};
+use super::{address, all, expired, facts, has_ended, name};
 use crate::{
     browser,
     language::locale,
@@ -25,6 +25,7 @@ fn seen(shown: &Held, kept_back: &[String]) -> AnyView {
     };
     view! {
         <h2>{t!("They will see")}</h2>
+        {expired(shown)}
         <dl class="facts seen">{facts(shown)}</dl>
         <p class="muted">{t!("They will also see who issued it, its dates, and a key by which they could know it again.")} " " {rest}</p>
     }
@@ -35,11 +36,13 @@ pub fn request(request: Request) -> AnyView {
     let (wallet, language, mut others) = (Wallet::get(), locale().language(), Vec::new());
     let labels =
         |credential: &Held| Vec::from_iter(credential.facts(language).into_iter().map(|(label, _)| label));
-    for credential in untrack(|| wallet.read(|session| Held::all_in(&session.contents)))
-        .unwrap_or_default()
-        .into_iter()
-        .rev()
-    {
+    let (ended, valid): (Vec<Held>, Vec<Held>) =
+        untrack(|| all(wallet)).into_iter().rev().partition(has_ended);
+    for credential in valid.into_iter().chain(ended) {
+        let named = match has_ended(&credential) {
+            true => format!("{} · {}", t!("Expired"), name(&credential)),
+            false => name(&credential),
+        };
         let selections = request.selections(&credential);
         let has_choice = selections.len() > 1;
         others.extend(selections.into_iter().map(|selection: Selection| {
@@ -48,8 +51,7 @@ pub fn request(request: Request) -> AnyView {
                 Vec::from_iter(labels(&credential).into_iter().filter(|label| !sent.contains(label)));
             Showing {
                 title: format!(
-                    "{} · {}",
-                    name(&credential),
+                    "{named} · {}",
                     if has_choice { sent.join(", ") } else { address(&credential.issuer) }
                 ),
                 seen: Arc::new(move || seen(&shown, &kept_back)),

@@ -77,8 +77,13 @@ impl Redemption {
         let url = &self.offer.token_endpoint;
         let request = Request::new("POST", url).form(self.offer.token_request(pin));
         let answer = match self.call_with_dpop(&request, url, None).await {
-            // A browser cannot tell a lost answer from a header that another issuer does not let it send.
-            Err(_) if self.offer.issuer != crate::site::site().public_url => self.call(request).await,
+            // A browser cannot tell a dropped connection from a header that another issuer does not let it send.
+            Err(_) if self.offer.issuer != crate::site::site().public_url => {
+                match self.call_with_dpop(&request, url, None).await {
+                    Err(_) => self.call(request).await,
+                    answer => answer,
+                }
+            }
             answer => answer,
         };
         answer?.map_err(refused)

@@ -185,8 +185,6 @@ pub(super) struct CertificateRequest {
 pub(super) fn certificate_request(
     CertificateRequest { folder, public_url }: &CertificateRequest,
 ) -> anyhow::Result<()> {
-    let url = public_url.to_string();
-    let host = url.split(['/', ':']).nth(3).unwrap_or_default();
-    say(certificate::request(&Keys::read(&folder.data)?.operator, host, &url)?.trim_end());
+    say(certificate::request(&Keys::read(&folder.data)?.operator, &public_url.to_string())?.trim_end());
     Ok(())
 }

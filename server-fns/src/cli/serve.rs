@@ -75,7 +75,7 @@ pub(super) struct Flags {
     #[arg(long, env = "SEALMARK_CERTIFICATE", value_name = "FILE")]
     certificate: Option<PathBuf>,
     /// Another issuer whose credentials wallets may call known, by its URL or its DID. May be repeated
-    #[arg(long, env = "SEALMARK_KNOWN_ISSUER", value_name = "URL|DID", value_delimiter = ',')]
+    #[arg(long, env = "SEALMARK_KNOWN_ISSUER", value_name = "URL|DID", value_delimiter = ',', value_parser = issuer)]
     known_issuer: Vec<String>,
     /// A witness to gather cosignatures from. May be repeated
     #[arg(long, env = "SEALMARK_WITNESS", value_name = "KEY@URL", value_delimiter = ',', value_parser = Witness::parse)]
@@ -84,6 +84,13 @@ pub(super) struct Flags {
     messages: outbox::Flags,
     #[command(flatten)]
     mirror: mirror::Flags,
+}
+
+fn issuer(text: &str) -> Result<String, String> {
+    match text.trim() {
+        did if did.starts_with("did:") => Ok(did.to_owned()),
+        url => PublicUrl::parse(url).map(|url| url.to_string()),
+    }
 }
 
 impl Flags {
@@ -116,7 +123,7 @@ impl Flags {
                 .map(|token| token.trim().to_owned())
                 .filter(|token| !token.is_empty()),
             certificate: self.certificate,
-            known_issuers: self.known_issuer.iter().map(|issuer| issuer.trim().to_owned()).collect(),
+            known_issuers: self.known_issuer,
             mend_clock: self.mend_clock,
             assets: assets::EMBEDDED,
         };

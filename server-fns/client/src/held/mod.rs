@@ -49,8 +49,15 @@ impl Held {
         wallet.credentials().iter().filter_map(|stored| json::read(stored).ok()).collect()
     }
 
+    /// It takes the place of another copy, which may differ in its salts but has the same issuer and place in a status list.
     pub fn keep_in(&self, wallet: &mut Contents) {
-        self.remove_from(wallet);
+        let place =
+            |held: &Self| held.status().map(|(status, _)| (held.issuer.clone(), status.uri, status.index));
+        for held in Self::all_in(wallet) {
+            if held.token == self.token || place(self).is_some_and(|own| place(&held) == Some(own)) {
+                held.remove_from(wallet);
+            }
+        }
         wallet.credentials.push(json::write(self));
     }
 
