@@ -23,6 +23,7 @@ for (const [engine, start] of Object.entries(ENGINES)) {
       await tab.type(input("Type it again"), PASSWORD);
       await picture("create");
       await press("Create wallet");
+      await shows("First, get your licence");
       await press("Request licence");
       await shows("No PIN yet?");
       const did = await tab.run('return document.querySelector("main code").textContent');

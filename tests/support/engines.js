@@ -16,11 +16,8 @@ async function byPuppeteer(options) {
   return {
     goto: (url) => page.goto(url),
     run: (script) => page.evaluate(`(() => { ${script} })()`),
-    async click(path) {
-      const found = await element(path);
-      await found.evaluate((own) => own.scrollIntoView({ block: "center" }));
-      await found.click();
-    },
+    // Not by its place, which a notice that comes late can move.
+    click: async (path) => (await element(path)).evaluate((own) => own.click()),
     type: async (path, text) => (await element(path)).type(text),
     screenshot: () => page.screenshot(),
     close: () => browser.close(),
