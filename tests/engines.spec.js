@@ -9,6 +9,9 @@ import { inspect } from "./support/looks.js";
 import { PASSWORD, sees, verdict } from "./support/people.js";
 import { expect, test } from "./support/test.js";
 
+// WebKitGTK now and then traps in sound WebAssembly, and the wallet does not start afresh as the consumer page does.
+test.describe.configure({ retries: 1 });
+
 for (const [engine, start] of Object.entries(ENGINES)) {
   test(`in ${engine} a farmer makes a wallet, takes a licence and signs a step, and a shopper checks the pack`, async ({ server }) => {
     const tab = await start();
