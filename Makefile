@@ -8,7 +8,7 @@ WEB_SOURCES := Cargo.toml Cargo.lock $(shell find app public style verifier serv
 	-type f -not -path '*/tests/*' -not -path 'public/words/*')
 
 # Every native command below names the same packages, since others would compile most dependencies again.
-NATIVE := --locked --workspace --exclude sealmark-app
+NATIVE := --locked --workspace --exclude sealmark-app --features sealmark/fabric
 # Clippy is the compiler of our own crates, with warnings denied. `cargo clippy` would go through every dependency a second time.
 CARGO := env RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwarnings cargo
 
@@ -21,7 +21,7 @@ demo: debug
 	@target/debug/sealmark demo $(FLAGS)
 
 build: web
-	$(RUST) cargo build --locked --release -p sealmark
+	$(RUST) cargo build --locked --release -p sealmark --features "$(FEATURES)"
 
 package: build
 	@scripts/package
@@ -85,7 +85,7 @@ semver:
 	scripts/with rust,semver scripts/semver
 
 bench: web
-	$(RUST) cargo build --locked --release -p sealmark --bins --examples
+	$(RUST) cargo build --locked --release -p sealmark --features fabric --bins --examples
 	SEALMARK_TEST_BINARY=$(CURDIR)/target/release/sealmark scripts/with tests,postgres,bench node tests/bench/main.js $(ONLY)
 
 fuzz:

@@ -4,12 +4,13 @@ import { readFileSync, readdirSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { pathToFileURL } from "node:url";
 import { circleIn, importsIn } from "./support/imports.js";
+import { run } from "./support/server.js";
 import { expect, test } from "./support/test.js";
 
 const importsOf = (crate) => importsIn(new URL(`../${crate}/src`, import.meta.url));
 
 /** Lowest first. */
-const SERVER = ["client", "system", "store", "service", "tools", "server"].map((crate) => `server-fns/${crate}`);
+const SERVER = ["client", "system", "store", "service", "tools", "fabric", "server"].map((crate) => `server-fns/${crate}`);
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), "utf8");
 
 for (const crate of ["verifier", "verifier/page", "app", ...SERVER]) {
@@ -26,11 +27,16 @@ test("the service's modules import only those that are listed before them", () =
 });
 
 test("no crate depends on what its layer must not know", () => {
-  const forbidden = { client: /tokio|sqlx|axum/, system: /sqlx|axum/, store: /axum|^http|hyper/, service: /axum|^http|hyper|sqlx/, tools: /sealmark-(store|service)/ };
+  const forbidden = { client: /tokio|sqlx|axum/, system: /sqlx|axum/, store: /axum|^http|hyper/, service: /axum|^http|hyper|sqlx/, tools: /sealmark-(store|service)/, fabric: /sealmark-(store|service)/ };
   for (const [crate, names] of Object.entries(forbidden)) {
     const dependencies = read(`server-fns/${crate}/Cargo.toml`).split("\n[dependencies]\n")[1].split("\n[")[0].match(/^[\w-]+/gm);
     expect(dependencies.filter((name) => names.test(name)), crate).toEqual([]);
   }
+});
+
+test("a build without Fabric has no gRPC", async () => {
+  const crates = async (...flags) => (await run("cargo", "tree", "--locked", "--prefix", "none", "--edges", "normal", "-p", "sealmark", ...flags)).stdout.match(/^(tonic|prost|h2) /gm);
+  expect([await crates(), await crates("--features", "fabric")]).toEqual([null, expect.arrayContaining(["tonic ", "prost ", "h2 "])]);
 });
 
 test("at most 15 files name the whole server", () => {

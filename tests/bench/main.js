@@ -3,6 +3,7 @@
 import { country } from "./country.js";
 import { DATABASES, Bench } from "./deployment.js";
 import { events } from "./events.js";
+import { fabric } from "./fabric.js";
 import { floods } from "./floods.js";
 import { growth } from "./growth.js";
 import { phone } from "./phone.js";
@@ -11,7 +12,7 @@ import { register } from "./register.js";
 import { scans } from "./scans.js";
 import { year } from "./year.js";
 
-const PARTS = { events, scans, growth, floods, phone, proofs, register, year, country };
+const PARTS = { events, scans, growth, floods, phone, proofs, register, year, country, fabric };
 
 const reporter = (database) => (measure, [own, baseline], { least, most }) => {
   const [ratio, number] = [own / baseline, (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 })];

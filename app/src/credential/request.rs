@@ -44,11 +44,10 @@ pub fn request(request: Request) -> AnyView {
             false => name(&credential),
         };
         let selections = request.selections(&credential);
-        let has_choice = selections.len() > 1;
+        let (has_choice, all_labels) = (selections.len() > 1, labels(&credential));
         others.extend(selections.into_iter().map(|selection: Selection| {
             let (shown, request, sent) = (selection.shown.clone(), request.clone(), labels(&selection.shown));
-            let kept_back =
-                Vec::from_iter(labels(&credential).into_iter().filter(|label| !sent.contains(label)));
+            let kept_back = Vec::from_iter(all_labels.iter().filter(|label| !sent.contains(label)).cloned());
             Showing {
                 title: format!(
                     "{named} · {}",

@@ -1,7 +1,7 @@
-//! Who else remembers the log: a wallet, witnesses, and the EBSI mirror.
+//! Who else remembers the log: a wallet, witnesses, and the mirrors.
 
 mod standing;
 mod watch;
 
-pub use standing::{concern, standings};
+pub use standing::{concern, fetch, standings};
 pub use watch::warning;

@@ -1,4 +1,4 @@
-//! The portal's view of its witnesses and its mirror.
+//! The portal's view of its witnesses and its mirrors.
 
 use leptos::prelude::*;
 use sealmark_client::{
@@ -7,17 +7,32 @@ use sealmark_client::{
 };
 
 use crate::{
+    failure::Result,
     language::{locale, say},
     session::Staff,
     site::site,
     ui::{Badge, Button, Copyable, Fact, Link, Notice, Remote, Screen, Tone},
 };
 
+/// How the witnesses and EBSI keep up, and how Fabric does.
+type Standings = (Ledgers, Option<MirrorStanding>);
+
+pub async fn fetch(staff: Staff) -> Result<Standings> {
+    Ok((staff.call(calls::LedgerStandings {}).await?, staff.call(calls::FabricStanding {}).await?))
+}
+
 /// For the home page, if something is wrong.
-pub fn concern(Ledgers { witnesses, mirror, .. }: &Ledgers) -> Option<AnyView> {
-    let text = match witnesses.iter().any(|witness| witness.trouble.is_some()) {
-        true => t!("A witness is not cosigning the log."),
-        false => mirror.as_ref()?.trouble.as_ref().map(|_| t!("The copy to EBSI is held up."))?,
+pub fn concern((Ledgers { witnesses, mirror, .. }, fabric): &Standings) -> Option<AnyView> {
+    let is_held_up =
+        |mirror: &Option<MirrorStanding>| mirror.as_ref().is_some_and(|mirror| mirror.trouble.is_some());
+    let text = if witnesses.iter().any(|witness| witness.trouble.is_some()) {
+        t!("A witness is not cosigning the log.")
+    } else if is_held_up(mirror) {
+        t!("The copy to EBSI is held up.")
+    } else if is_held_up(fabric) {
+        t!("The copy to the Fabric channel is held up.")
+    } else {
+        return None;
     };
     Some(view! { <Notice tone=Tone::Warn text=text><Link to="/portal/ledgers" text=t!("Witnesses and mirror") /></Notice> }.into_any())
 }
@@ -65,13 +80,14 @@ fn mirror(MirrorStanding { network, backlog, oldest, copied, skipped, trouble }:
 
 pub fn standings() -> AnyView {
     let staff = Staff::get();
-    let remote = Remote::new(move || staff.call(calls::LedgerStandings {}));
+    let remote = Remote::new(move || fetch(staff));
     let none = |text: String| view! { <p class="muted">{text}</p> }.into_any();
-    let contents = remote.view(move |Ledgers { size, witnesses, mirror: copy }| {
+    let contents = remote.view(move |(Ledgers { size, witnesses, mirror: copy }, fabric)| {
         let no_witness = witnesses.is_empty().then(|| none(t!("None is set up. A member company runs “sealmark witness” with the key below, and this server is then started with “--witness”.")));
         let witnesses = witnesses.into_iter().map(|standing| witness(size, standing)).collect_view();
         let copy = copy.map_or_else(|| none(t!("It is off. The server's flag “--ebsi” turns it on.")), mirror);
-        view! { <h2>{t!("Witnesses")}</h2> {no_witness} {witnesses} <h2>{t!("Copy in EBSI Track and Trace")}</h2> {copy} }.into_any()
+        let fabric = fabric.map_or_else(|| none(t!("It is off. The server's flag “--fabric” turns it on.")), mirror);
+        view! { <h2>{t!("Witnesses")}</h2> {no_witness} {witnesses} <h2>{t!("Copy in EBSI Track and Trace")}</h2> {copy} <h2>{t!("Copy on a Hyperledger Fabric channel")}</h2> {fabric} }.into_any()
     });
     view! {
         <Screen title=t!("Witnesses and mirror") lead=t!("Others remember the log, so that nobody has to take this server's word for it.")>

@@ -76,16 +76,15 @@ impl Redemption {
     async fn spend_code(&self, pin: &str) -> Result<Value> {
         let url = &self.offer.token_endpoint;
         let request = Request::new("POST", url).form(self.offer.token_request(pin));
-        let answer = match self.call_with_dpop(&request, url, None).await {
-            // A browser cannot tell a dropped connection from a header that another issuer does not let it send.
-            Err(_) if self.offer.issuer != crate::site::site().public_url => {
-                match self.call_with_dpop(&request, url, None).await {
-                    Err(_) => self.call(request).await,
-                    answer => answer,
-                }
-            }
-            answer => answer,
-        };
+        let mut answer = self.call_with_dpop(&request, url, None).await;
+        // A browser cannot tell a dropped connection from a header that another issuer does not let it send.
+        let is_other_issuer = self.offer.issuer != crate::site::site().public_url;
+        if is_other_issuer && answer.is_err() {
+            answer = self.call_with_dpop(&request, url, None).await;
+        }
+        if is_other_issuer && answer.is_err() {
+            answer = self.call(request).await;
+        }
         answer?.map_err(refused)
     }
 

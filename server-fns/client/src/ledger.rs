@@ -1,4 +1,4 @@
-//! What others keep of the log: wallets, witnesses and the EBSI mirror.
+//! What others keep of the log: wallets, witnesses and the mirrors.
 
 use sealmark_verifier::{
     log::{Checkpoint, Hash, LogError, LogKey, Tree},
@@ -44,7 +44,7 @@ pub struct Ledgers {
     pub size: u64,
     /// Each witness that is set up.
     pub witnesses: Vec<WitnessStanding>,
-    /// The mirror, if it is set up.
+    /// The mirror to EBSI, if it is set up.
     pub mirror: Option<MirrorStanding>,
 }
 
@@ -59,12 +59,12 @@ pub struct WitnessStanding {
     pub trouble: Option<Text>,
 }
 
-/// How the mirror keeps up.
+/// How a mirror keeps up.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct MirrorStanding {
-    /// The network's URL.
+    /// EBSI's URL, or Fabric's channel and chaincode.
     pub network: String,
-    /// How many statements and recalls wait.
+    /// How many entries wait.
     pub backlog: u64,
     /// When the oldest of them was logged.
     pub oldest: Option<Timestamp>,

@@ -41,7 +41,10 @@ pub fn start(server: &Server) -> JoinSet<()> {
     tasks.spawn(repeat(server.log.clone(), scrub));
     tasks.spawn(keep_checkpoints(server.log.clone(), server.config.data.clone()));
     tasks.spawn(watch_clock(server.log.clone()));
-    if let Some(mirror) = server.mirror.clone() {
+    if let Some(mirror) = server.ebsi.clone() {
+        tasks.spawn(mirror::run(mirror));
+    }
+    if let Some(mirror) = server.fabric.clone() {
         tasks.spawn(mirror::run(mirror));
     }
     for witness in &server.config.witnesses {

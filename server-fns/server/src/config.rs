@@ -5,11 +5,11 @@ use std::{path::PathBuf, time::Duration};
 use clap::ValueEnum;
 use sealmark_client::Space;
 use sealmark_service::{
-    mirror::Ebsi,
+    mirror::ebsi::Ebsi,
     outbox::{Mailer, SmsGateway},
     time_zone::TimeZone,
 };
-use sealmark_system::{address::PublicUrl, witness::Witness};
+use sealmark_system::{address::PublicUrl, channel::Channel, witness::Witness};
 use sealmark_verifier::{name::Label, time::Date};
 
 use crate::{Assets, Proxies};
@@ -32,6 +32,7 @@ pub struct Config {
     pub sms: Option<SmsGateway>,
     pub witnesses: Vec<Witness>,
     pub ebsi: Option<Ebsi>,
+    pub fabric: Option<Channel>,
     pub trusted_proxies: Proxies,
     pub metrics_token: Option<String>,
     pub certificate: Option<PathBuf>,
@@ -58,6 +59,7 @@ impl Config {
             sms: None,
             witnesses: Vec::new(),
             ebsi: None,
+            fabric: None,
             trusted_proxies: Proxies::default(),
             metrics_token: None,
             certificate: None,

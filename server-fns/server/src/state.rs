@@ -14,7 +14,10 @@ use sealmark_service::{
     identity::{account::Accounts, person::People},
     licence::{self, Licences},
     locker::Lockers,
-    mirror::{Mirror, registry},
+    mirror::{
+        ebsi::{EbsiMirror, registry},
+        fabric::FabricMirror,
+    },
     outbox::Outbox,
     product,
     register::{Register, Registrar},
@@ -77,7 +80,8 @@ parts! {
     lockers: Arc<Lockers>,
     health: Arc<HealthRecords>,
     sealed_files: Arc<SealedFiles>,
-    mirror: Option<Arc<Mirror>>,
+    ebsi: Option<Arc<EbsiMirror>>,
+    fabric: Option<Arc<FabricMirror>>,
     cast: Arc<Cast>,
 }
 
@@ -241,7 +245,8 @@ fn assemble(config: Config, licences: Licences, files: FileStore) -> Parts {
             .into(),
         sealed_files: SealedFiles { log: log(), files, alerts: alerts(), spaces: config.spaces.clone() }
             .into(),
-        mirror: config.ebsi.clone().map(|ebsi| Mirror { log: log(), ebsi, timeout }.into()),
+        ebsi: config.ebsi.clone().map(|ebsi| EbsiMirror::new(log(), ebsi, timeout).into()),
+        fabric: config.fabric.clone().map(|channel| FabricMirror::new(log(), channel).into()),
         cast: Cast { data: config.data.clone(), site: Arc::clone(&site) }.into(),
         limits: Limits::new(log(), timeout, config.trusted_proxies.clone()).into(),
         metrics_token: MetricsToken::new(config.metrics_token.as_deref()),

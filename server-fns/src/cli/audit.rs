@@ -10,6 +10,7 @@ use std::{
 use anyhow::Context;
 use sealmark_system::{
     address::PublicUrl,
+    channel,
     log_copy::{self, LogCopy},
     terminal::say,
     witness::Witness,
@@ -17,6 +18,9 @@ use sealmark_system::{
 use sealmark_tools::audit::{Audit, Counts};
 use sealmark_verifier::identity::Did;
 
+use super::fabric;
+
+const PEER_TIMEOUT: Duration = Duration::from_secs(60);
 const MAX_CHECKPOINT_BYTES: u64 = 64 * 1024;
 
 #[derive(clap::Args)]
@@ -40,6 +44,8 @@ pub(super) struct Flags {
     /// Add each entry that is checked to this file, from which a restored server can take back what it has lost
     #[arg(long, env = "SEALMARK_COPY", value_name = "FILE")]
     copy: Option<PathBuf>,
+    #[command(flatten)]
+    fabric: channel::Flags,
 }
 
 fn read_checkpoint(path: &Path) -> anyhow::Result<String> {
@@ -53,7 +59,7 @@ pub(super) async fn audit(flags: Flags) -> anyhow::Result<()> {
         .ok()
         .map(|token| token.trim().to_owned())
         .filter(|token| !token.is_empty());
-    let is_staff = token.is_some();
+    let (is_staff, channel) = (token.is_some(), flags.fabric.open(fabric::connect, PEER_TIMEOUT)?);
     let mut audit = match token {
         Some(token) => Audit::open_as_staff(flags.url, &flags.trust, &flags.state, token).await?,
         None => Audit::open(flags.url, &flags.trust, &flags.state).await?,
@@ -72,6 +78,10 @@ pub(super) async fn audit(flags: Flags) -> anyhow::Result<()> {
             .await
             .with_context(|| format!("cannot ask the witness {}", witness.key.name()))?;
     }
+    let on_channel = match &channel {
+        Some(channel) => Some(audit.expect_channel(channel).await.context("cannot use the Fabric channel")?),
+        None => None,
+    };
     let before = audit.checked();
     say(match before {
         0 => format!(
@@ -94,6 +104,9 @@ pub(super) async fn audit(flags: Flags) -> anyhow::Result<()> {
     let has_past = before > 0 || !flags.checkpoint.is_empty() || !flags.witness.is_empty();
     let past = if has_past { ", and extends all that was seen of it before" } else { "" };
     say(format_args!("All holds. The log has {} entries{past}.", audit.checked()));
+    if let Some(size) = on_channel {
+        say(format_args!("The Fabric channel has the first {size} of those."));
+    }
     say(format_args!("Replayed: {batches} batches, {statements} statements, {licences} licences."));
     if is_staff {
         say(format_args!("Confidential parts replayed: {confidential}."));

@@ -3,6 +3,7 @@
 mod assets;
 mod audit;
 mod businesses;
+mod fabric;
 mod fhir;
 mod maintenance;
 mod people;
@@ -21,6 +22,7 @@ use std::{
 
 use anyhow::Context;
 use clap::Parser;
+use sealmark_system::channel::ChaincodeFlags;
 use sealmark_tools::verify;
 use tokio::{net::TcpListener, runtime::Builder};
 use tracing_subscriber::{
@@ -50,6 +52,8 @@ enum Command {
     Submit(submit::Flags),
     /// Cosign a server's log for as long as it only grows
     Witness(witness::Flags),
+    /// Run the chaincode that keeps a server's log on a Hyperledger Fabric channel, as a service for your peer
+    Chaincode(ChaincodeFlags),
     /// Print the keys that a did:ebsi issues with, as DIDs for --trust
     Resolve(resolve::Flags),
     /// Serve the health records that a doctor may read as FHIR R4, under /fhir
@@ -79,10 +83,11 @@ pub fn run() -> ExitCode {
     let result = match Command::parse() {
         Command::Serve(flags) => block_on(serve::serve(flags)),
         Command::Demo(flags) => block_on(serve::demo(flags)),
-        Command::Verify(flags) => return verify::verify(&flags),
+        Command::Verify(flags) => return verify::verify(&flags, fabric::connect),
         Command::Audit(flags) => block_on(audit::audit(flags)),
         Command::Submit(flags) => block_on(submit::submit(flags)),
         Command::Witness(flags) => block_on(witness::serve(flags)),
+        Command::Chaincode(flags) => block_on(fabric::chaincode(flags)),
         Command::Resolve(flags) => resolve::resolve(&flags),
         Command::Fhir(flags) => block_on(fhir::serve(flags)),
         Command::Businesses(command) => block_on(businesses::run(command)),

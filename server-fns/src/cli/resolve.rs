@@ -1,7 +1,7 @@
 //! `sealmark resolve`.
 
 use anyhow::ensure;
-use sealmark_service::mirror::registry::{ASSERTION, EbsiDid};
+use sealmark_service::mirror::ebsi::registry::{ASSERTION, EbsiDid};
 use sealmark_system::{address::PublicUrl, terminal::say};
 use sealmark_verifier::identity::Did;
 

@@ -8,11 +8,13 @@ use sealmark_client::{Space, random};
 use sealmark_server::{Config, Proxies, Server, chores, demo, listen, router};
 use sealmark_service::{
     identity::account::{FIRST_ADMIN, manage},
-    mirror, outbox,
+    mirror::ebsi,
+    outbox,
     time_zone::TimeZone,
 };
 use sealmark_system::{
     address::PublicUrl,
+    channel,
     clock::Clock,
     terminal::say,
     witness::{self, Witness},
@@ -20,7 +22,7 @@ use sealmark_system::{
 use sealmark_verifier::{batch::Link, name::Label, time::Date};
 use tokio::net::TcpListener;
 
-use super::{assets, bind, stop_signal};
+use super::{assets, bind, fabric, stop_signal};
 
 #[derive(clap::Args)]
 #[command(after_help = "The first start creates the portal account `admin`, with the password in \
@@ -83,7 +85,9 @@ pub(super) struct Flags {
     #[command(flatten)]
     messages: outbox::Flags,
     #[command(flatten)]
-    mirror: mirror::Flags,
+    ebsi: ebsi::Flags,
+    #[command(flatten)]
+    fabric: channel::Flags,
 }
 
 fn issuer(text: &str) -> Result<String, String> {
@@ -97,7 +101,9 @@ impl Flags {
     /// Listens first, so that a port in use is found before anything is created.
     async fn listen(self, data: &str, name: &str, spaces: &[Space]) -> anyhow::Result<(TcpListener, Config)> {
         let (mail, sms) = (self.messages.mailer()?, self.messages.gateway()?);
-        let (ebsi, listener) = (self.mirror.ebsi()?, bind(&self.listen).await?);
+        let timeout = Duration::from_secs(self.timeout);
+        let fabric = self.fabric.open(fabric::connect, timeout)?;
+        let (ebsi, listener) = (self.ebsi.ebsi()?, bind(&self.listen).await?);
         let config = Config {
             data: self.data.unwrap_or_else(|| data.into()),
             database: self.database,
@@ -112,11 +118,12 @@ impl Flags {
             time_zone: self.time_zone.unwrap_or_else(TimeZone::system),
             require_signed_details: self.require_signed_details,
             require_second_factor: self.require_second_factor,
-            timeout: Duration::from_secs(self.timeout),
+            timeout,
             mail,
             sms,
             witnesses: witness::distinct(self.witness),
             ebsi,
+            fabric,
             trusted_proxies: self.trusted_proxy.unwrap_or_default(),
             metrics_token: self
                 .metrics_token

@@ -3,6 +3,7 @@
 //! This crate is internal to Sealmark, and may change in any release.
 
 pub mod address;
+pub mod channel;
 pub mod clock;
 pub mod disk;
 pub mod frontier;

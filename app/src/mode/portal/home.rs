@@ -25,7 +25,7 @@ pub fn home() -> AnyView {
             Ok((
                 concerns.await?,
                 Attention::fetch(staff).await?,
-                staff.call(calls::LedgerStandings {}).await?,
+                ledger::fetch(staff).await?,
                 staff.call(calls::register::RegisterConcerns {}).await?,
                 has_alerts(staff).await?,
             ))

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use sealmark_client::{
     calls::{
-        Accounts as ListAccounts, Attention, Certifiers, ChangePassword, Enrol, LedgerStandings,
-        OfferEnrolment, RemoveAccount, RemoveAuthenticator, ResetAccount, SaveAccount, SaveCertifier,
+        Accounts as ListAccounts, Attention, Certifiers, ChangePassword, Enrol, FabricStanding,
+        LedgerStandings, OfferEnrolment, RemoveAccount, RemoveAuthenticator, ResetAccount, SaveAccount,
+        SaveCertifier,
     },
     ledger::Ledgers,
 };
@@ -14,7 +15,7 @@ use sealmark_service::{
         AccountHolder, Admin, Staff,
         account::{AccountRole, Accounts, manage, second_factor},
     },
-    mirror::{self, Mirror},
+    mirror::{ebsi::EbsiMirror, fabric::FabricMirror},
     workflow,
 };
 use sealmark_store::log::{self, Log, cosignatures};
@@ -51,12 +52,16 @@ pub(super) fn add(calls: &mut Calls) {
         second_factor::remove(&accounts, &staff.own_account()?, &password).await
     });
     calls.on(async |log: Arc<Log>, staff: Staff, Attention {}| workflow::concerns(&log, &staff).await);
-    calls.on(async |(log, mirror): (Arc<Log>, Option<Arc<Mirror>>), _: Staff, LedgerStandings {}| {
+    calls.on(async |(log, mirror): (Arc<Log>, Option<Arc<EbsiMirror>>), _: Staff, LedgerStandings {}| {
         let witnesses = cosignatures::standings(&log).await?;
         let mirror = match mirror {
-            Some(mirror) => Some(mirror::standing(&mirror).await?),
+            Some(mirror) => Some(mirror.standing().await?),
             None => None,
         };
         Ok(Ledgers { size: log::latest(&log).await?.size, witnesses, mirror })
+    });
+    calls.on(async |mirror: Option<Arc<FabricMirror>>, _: Staff, FabricStanding {}| match mirror {
+        Some(mirror) => mirror.standing().await.map(Some),
+        None => Ok(None),
     });
 }

@@ -15,7 +15,7 @@ use prometheus_client::{
     metrics::{counter::ConstCounter, gauge::ConstGauge},
     registry::{Registry, Unit},
 };
-use sealmark_service::mirror::{self, Mirror};
+use sealmark_service::mirror::{ebsi::EbsiMirror, fabric::FabricMirror};
 use sealmark_store::{
     db,
     log::{self, Head, Log, cosignatures},
@@ -56,7 +56,8 @@ async fn metrics(
     headers: HeaderMap,
     State(log): State<Arc<Log>>,
     State(limits): State<Arc<Limits>>,
-    State(mirror): State<Option<Arc<Mirror>>>,
+    State(ebsi): State<Option<Arc<EbsiMirror>>>,
+    State(fabric): State<Option<Arc<FabricMirror>>>,
 ) -> Result<impl IntoResponse> {
     wanted.require(&headers)?;
     let [commits, entries] =
@@ -92,12 +93,25 @@ async fn metrics(
             "Witnesses that are away or refuse",
             ConstGauge::new(troubled as i64),
         );
-        if let Some(mirror) = mirror {
-            let mirror = mirror::standing(&mirror).await?;
+        if let Some(mirror) = ebsi {
+            let mirror = mirror.standing().await?;
             registry.register(
                 "mirror_backlog",
                 "Entries that wait for EBSI",
                 ConstGauge::new(mirror.backlog.cast_signed()),
+            );
+        }
+        if let Some(mirror) = fabric {
+            let mirror = mirror.standing().await?;
+            registry.register(
+                "fabric_backlog",
+                "Entries that wait for the Fabric channel",
+                ConstGauge::new(mirror.backlog.cast_signed()),
+            );
+            registry.register(
+                "fabric_failing",
+                "1 if the last try to add to the channel failed",
+                ConstGauge::new(i64::from(mirror.trouble.is_some())),
             );
         }
     }

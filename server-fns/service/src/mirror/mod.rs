@@ -1,91 +1,73 @@
-//! The copy of the public records in EBSI's Track and Trace. `docs/ledgers.md` lists what this assumes of EBSI.
+//! Copies of the log on other ledgers. The log is the outbox: a mirror keeps only its place in it.
 
-mod api;
 mod courier;
-mod flags;
-mod item;
-pub mod registry;
-mod transaction;
-
-use std::{sync::Arc, time::Duration};
+pub mod ebsi;
+pub mod fabric;
 
 pub use courier::run;
-pub use flags::{Ebsi, Flags};
 use sealmark_client::ledger::MirrorStanding;
 use sealmark_store::{
     Result,
     db::{Connection, from_json, sql},
     log::{self, Log},
 };
-use sealmark_verifier::{json, log::Entry, time::Timestamp};
+use sealmark_verifier::{json, time::Timestamp};
 use serde::{Deserialize, Serialize};
 
-/// The copy on one EBSI network.
-pub struct Mirror {
+/// A ledger that the log is copied to.
+pub trait Mirror: Send + Sync + 'static {
+    /// What one step copies.
+    type Work: Send;
+
     /// What is copied.
-    pub log: Arc<Log>,
-    /// Where it is copied to.
-    pub ebsi: Ebsi,
-    /// The longest that EBSI may take to answer.
-    pub timeout: Duration,
+    fn log(&self) -> &Log;
+
+    /// What its progress is stored under.
+    fn network(&self) -> String;
+
+    /// The next step, if there is one. This asks nothing of the other ledger.
+    fn due(&self, progress: &Progress) -> impl Future<Output = Result<Option<Self::Work>>> + Send;
+
+    /// Does a step, and gives the progress after it. After any failure it is tried again, and must copy nothing twice.
+    fn copy(
+        &self,
+        work: Self::Work,
+        before: &Progress,
+    ) -> impl Future<Output = anyhow::Result<Progress>> + Send;
 }
 
-/// The log is the outbox, and this is the place in it.
+/// A mirror's place in the log.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-struct Progress {
-    /// Every public entry before this position is dealt with.
+pub struct Progress {
+    /// Every entry before this position is dealt with.
     position: u64,
     copied: u64,
     skipped: u64,
-    /// The size of the last checkpoint that was copied, and when it was.
+    /// The size of the last checkpoint that was copied by itself, and when it was.
     checkpoint: Option<(u64, Timestamp)>,
     trouble: Option<String>,
 }
 
 impl Progress {
-    async fn read(db: &mut Connection, ebsi: &Ebsi) -> Result<Self> {
-        let row = sql!("SELECT progress FROM mirrors WHERE network = $1", ebsi.network())
+    async fn read(db: &mut Connection, mirror: &impl Mirror) -> Result<Self> {
+        let row = sql!("SELECT progress FROM mirrors WHERE network = $1", mirror.network())
             .optional::<(String,)>(db)
             .await?;
         row.map_or_else(|| Ok(Self::default()), |(progress,)| from_json(&progress))
     }
 
-    /// The positions of the next entry to copy, and of its batch's opening.
-    async fn next(&self, db: &mut Connection) -> Result<Option<[u64; 2]>> {
-        let query = sql!(
-            "SELECT s.log_index, b.log_index FROM statements s CROSS JOIN batches b
-             WHERE b.document_id = s.record_id AND s.log_index >= $1 ORDER BY s.log_index LIMIT 1",
-            self.position
-        );
-        Ok(query
-            .optional::<(i64, i64)>(db)
-            .await?
-            .map(|indexes| <[i64; 2]>::from(indexes).map(i64::cast_unsigned)))
+    /// `next` is the position of the first of the `backlog`.
+    async fn standing(
+        self,
+        db: &mut Connection,
+        network: String,
+        backlog: u64,
+        next: Option<u64>,
+    ) -> Result<MirrorStanding> {
+        let entry = log::entries(db, next.as_slice()).await?.pop();
+        // An entry that has been erased has no time.
+        let oldest = entry.as_ref().and_then(|(_, entry)| entry.get("time")).map(json::read).transpose()?;
+        let Self { copied, skipped, trouble, .. } = self;
+        Ok(MirrorStanding { network, backlog, oldest, copied, skipped, trouble })
     }
-}
-
-/// How the mirror keeps up.
-pub async fn standing(Mirror { log, ebsi, .. }: &Mirror) -> Result<MirrorStanding> {
-    let mut db = log.db.read().await?;
-    let progress = Progress::read(&mut db, ebsi).await?;
-    let waiting = sql!(
-        "SELECT COUNT(*) FROM statements s CROSS JOIN batches b WHERE b.document_id = s.record_id AND s.log_index >= $1",
-        progress.position
-    );
-    let backlog = waiting.indexes(&mut db).await?.pop().unwrap_or(0);
-    let next = progress.next(&mut db).await?.map(|[index, _]| index);
-    let oldest = log::entries(&mut db, next.as_slice())
-        .await?
-        .pop()
-        .map(|(_, entry)| json::read::<Entry>(&entry))
-        .transpose()?;
-    let Progress { copied, skipped, trouble, .. } = progress;
-    Ok(MirrorStanding {
-        network: ebsi.url.to_string(),
-        backlog,
-        oldest: oldest.map(|entry| entry.time),
-        copied,
-        skipped,
-        trouble,
-    })
 }

@@ -4,15 +4,12 @@ use std::collections::HashMap;
 
 use sealmark_client::{
     ledger::Consistency,
-    public_log::{KEY_TYPE, Listed},
+    public_log::{KEY_TYPE, Listed, may_be_public},
 };
 use sealmark_verifier::{
-    batch::Batch,
     identity::Jwt,
     json,
-    log::{Content, Doubt, Entry, Order, StatementEntry},
-    record::Record,
-    supply::{Act, Deed},
+    log::{Content, Entry, Tree},
 };
 use serde_json::{Value, json};
 
@@ -34,6 +31,16 @@ pub async fn consistency(log: &Log, sizes: &[u64]) -> Result<Consistency> {
     Ok(Consistency { checkpoint: log.checkpoint(&head.tree())?, proofs })
 }
 
+/// The tree that the log had at `size`, if it has got so far.
+pub async fn tree_at(log: &Log, size: u64) -> Result<Option<Tree>> {
+    let head = latest(log).await?.tree();
+    match size {
+        0 => Ok(Some(Tree::EMPTY)),
+        _ if size > head.size => Ok(None),
+        _ => tree::start_of(&mut log.db.read().await?, &head, size).await.map(Some),
+    }
+}
+
 /// Gives the operator's signed word for its log's key, with every handover.
 pub fn key(log: &Log) -> String {
     let keys = &log.keys;
@@ -44,19 +51,9 @@ pub fn key(log: &Log) -> String {
 /// `licences` says of each whether it has been collected. Before that its holder could take it from here, with no PIN.
 fn is_public(index: u64, content: &Content, licences: &HashMap<u64, bool>) -> bool {
     match content {
-        Content::PublicUrl(_) | Content::Product(_) | Content::ProductDeleted(_) | Content::Handover(_) => {
-            true
-        }
         Content::Licence(_) => licences.get(&index) == Some(&true),
         Content::Revocation(revocation) => licences.contains_key(&revocation.licence),
-        Content::Order(order) if order.is_clock_correction() || Doubt::in_order(order).is_some() => true,
-        Content::Statement(StatementEntry { record, action, .. }) if record.kind == Deed::KIND => {
-            action != Act::Answer.name()
-        }
-        Content::Statement(StatementEntry { record, .. }) | Content::Order(Order { record, .. }) => {
-            record.kind == Batch::KIND
-        }
-        Content::Roles(_) => false,
+        other => may_be_public(other),
     }
 }
 

@@ -98,6 +98,17 @@ pub async fn consistency_proofs(db: &mut Connection, size: u64, earlier: &[u64])
     compute(db, |hashes| earlier.iter().map(|old| prove(*old, hashes)).collect()).await
 }
 
+/// The first `size` entries of `whole`, which are proved to be that, so that they may be signed.
+pub(super) async fn start_of(db: &mut Connection, whole: &Tree, size: u64) -> Result<Tree> {
+    let (root, extension) = compute(db, |hashes| {
+        Ok((tlog_tiles::tree_hash(size, hashes)?, tlog_tiles::prove_tree(whole.size, size, hashes)?))
+    })
+    .await?;
+    let tree = Tree { size, root: Hash(root) };
+    whole.check_extends(&tree, &proof(extension))?;
+    Ok(tree)
+}
+
 pub(super) async fn inclusion_proofs(
     db: &mut Connection,
     head: &Head,
@@ -138,19 +149,11 @@ pub async fn receipt(log: &Log, index: u64) -> Result<Receipt> {
     let mut db = log.db.read().await?;
     let head = Head::read(&log.keys, &mut db).await?;
     let size = index.saturating_add(1);
-    let (extension, leaf, root, path) = compute(&mut db, |hashes| {
-        let extension = tlog_tiles::prove_tree(head.size, size, hashes)?;
+    let tree = start_of(&mut db, &head.tree(), size).await?;
+    let (leaf, path) = compute(&mut db, |hashes| {
         let leaf = hashes.read_hashes(&[tlog_tiles::stored_hash_index(0, index)])?.pop();
-        let root = tlog_tiles::tree_hash(size, hashes)?;
-        Ok((
-            extension,
-            leaf.ok_or(tlog_tiles::Error::BadMath)?,
-            root,
-            tlog_tiles::prove_record(size, index, hashes)?,
-        ))
+        Ok((leaf.ok_or(tlog_tiles::Error::BadMath)?, tlog_tiles::prove_record(size, index, hashes)?))
     })
     .await?;
-    let tree = Tree { size, root: Hash(root) };
-    head.tree().check_extends(&tree, &proof(extension))?;
     Inclusion { leaf: Hash(leaf), proof: proof(path), tree }.into_receipt(log)
 }

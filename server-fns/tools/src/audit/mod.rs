@@ -13,6 +13,7 @@ use facts::PublicFacts;
 use replay::Replay;
 use sealmark_system::{
     address::PublicUrl,
+    channel::Channel,
     frontier,
     log_copy::{Line, LogCopy},
     witness::{Witness, checkpoint_route},
@@ -109,6 +110,14 @@ impl Audit {
             cosigned.with_context(|| format!("the witness at {url} does not sign with that key"))?;
         self.expected.push((tree, format!("what the witness {} cosigned", key.name())));
         Ok(())
+    }
+
+    /// Has the log held to what a Fabric channel has of it, and gives how many entries that is.
+    pub async fn expect_channel(&mut self, channel: &Channel) -> anyhow::Result<u64> {
+        let tree = channel.tree().await?;
+        ensure!(tree.size > 0, "it has no entry of any log yet");
+        self.expected.push((tree, format!("what the Fabric channel {} has", channel.name())));
+        Ok(tree.size)
     }
 
     /// The log's checkpoint, which extends all of `earlier`.

@@ -14,6 +14,9 @@ use super::{Candidate, Report, Stop};
 
 pub(super) fn report(checked: &Checked<Batch>, file: Option<&Candidate>) -> Result<Report, Stop> {
     let mut report = Report::new(checked, as_json(checked), as_lines(checked));
+    let batches = checked.sources.iter().chain([&checked.record]);
+    report.batches =
+        batches.map(|batch| (batch.document_id.to_string(), batch.batch_id.to_string())).collect();
     if let Some(file) = file {
         let hashes = file.hashes(vec![Sha256::default()])?;
         let mut events = checked.record.events().into_iter();

@@ -1,6 +1,7 @@
 //! `sealmark verify`: the check that does not depend on any code the server sent.
 
 mod batch;
+mod channel;
 mod private;
 mod quorum;
 mod thread;
@@ -9,20 +10,21 @@ use std::{fmt, fs::File, io::Read, path::PathBuf, process::ExitCode, time::Durat
 
 use anyhow::{Context, ensure};
 use clap::builder::BoolishValueParser;
-use sealmark_system::{outgoing, terminal::say};
+use sealmark_system::{channel::Connect, outgoing, terminal::say};
 use sealmark_verifier::{
     approval::Thread,
     batch::{Batch, Link},
-    bundle::{self, Checked, Failure, Verdict},
+    bundle::{self, Checked, Failure},
     digest::Digest,
     health::Health,
     identity::Did,
     json::Limits,
     locker::Locker,
-    log::WitnessKey,
+    log::{Tree, WitnessKey},
     private::Export,
     record::Record,
     text::Locale,
+    time::Timestamp,
 };
 use serde_json::{Value, json};
 use sha2::{Digest as _, Sha256};
@@ -48,6 +50,8 @@ pub struct Flags {
     /// Print the result as JSON
     #[arg(long, env = "SEALMARK_JSON", value_parser = BoolishValueParser::new())]
     json: bool,
+    #[command(flatten)]
+    fabric: sealmark_system::channel::Flags,
 }
 
 /// Why there is no good report.
@@ -66,33 +70,32 @@ impl From<Failure> for Stop {
     }
 }
 
+/// What holds of a record.
 struct Report {
-    code: u8,
+    as_of: Timestamp,
+    cautions: Vec<String>,
+    /// What is particular to the kind of record, in both forms.
     json: Value,
     lines: Vec<String>,
     /// Who has cosigned, whether trusted or not.
     witnesses: Vec<WitnessKey>,
+    /// The log that the bundle is from.
+    tree: Tree,
+    /// The id and the number of each batch in it.
+    batches: Vec<(String, String)>,
 }
 
 impl Report {
-    /// The verdict, and then what is particular to the kind of record.
-    fn new<R: Record>(checked: &Checked<R>, json: Value, more: Vec<String>) -> Self {
-        let (code, verdict) =
-            if checked.verdict() == Verdict::Verified { (0, "verified") } else { (3, "caution") };
-        let reasons: Vec<String> = checked.cautions.iter().map(ToString::to_string).collect();
-        let first = format!("{verdict}, as of {}", Locale::default().time(checked.as_of));
-        let lines = [first]
-            .into_iter()
-            .chain(reasons.iter().map(|reason| format!("! {reason}")))
-            .chain(more)
-            .collect();
-        let mut report = Self { code, json, lines, witnesses: checked.witnesses.clone() };
-        for (name, value) in
-            [("verdict", verdict.into()), ("reasons", reasons.into()), ("asOf", json!(checked.as_of))]
-        {
-            report.set(name, value);
+    fn new<R: Record>(checked: &Checked<R>, json: Value, lines: Vec<String>) -> Self {
+        Self {
+            as_of: checked.as_of,
+            cautions: checked.cautions.iter().map(ToString::to_string).collect(),
+            json,
+            lines,
+            witnesses: checked.witnesses.clone(),
+            tree: checked.tree,
+            batches: Vec::new(),
         }
-        report
     }
 
     fn set(&mut self, name: &str, value: Value) {
@@ -105,7 +108,30 @@ impl Report {
     }
 }
 
-impl From<Stop> for Report {
+/// What is printed, in both forms, and the exit code.
+struct Output {
+    code: u8,
+    json: Value,
+    lines: Vec<String>,
+}
+
+impl From<Report> for Output {
+    fn from(mut report: Report) -> Self {
+        let (code, verdict) = if report.cautions.is_empty() { (0, "verified") } else { (3, "caution") };
+        report.set("verdict", verdict.into());
+        report.set("reasons", json!(report.cautions));
+        report.set("asOf", json!(report.as_of));
+        let first = format!("{verdict}, as of {}", Locale::default().time(report.as_of));
+        let cautions = report.cautions.iter().map(|caution| format!("! {caution}"));
+        Self {
+            code,
+            json: report.json,
+            lines: [first].into_iter().chain(cautions).chain(report.lines).collect(),
+        }
+    }
+}
+
+impl From<Stop> for Output {
     fn from(stop: Stop) -> Self {
         let (code, verdict, cause) = match stop {
             Stop::Failed(cause) => (1, "failed", cause),
@@ -115,7 +141,6 @@ impl From<Stop> for Report {
             code,
             json: json!({"verdict": verdict, "reasons": [cause]}),
             lines: vec![format!("{verdict}: {cause}")],
-            witnesses: Vec::new(),
         }
     }
 }
@@ -176,9 +201,11 @@ fn check(flags: &Flags) -> Result<Report, Stop> {
 }
 
 /// Checks a bundle, prints the verdict, and gives the exit code for that.
-pub fn verify(flags: &Flags) -> ExitCode {
-    let Report { code, json, lines, .. } =
-        check(flags).and_then(|report| flags.quorum.demand(report)).unwrap_or_else(Report::from);
+pub fn verify(flags: &Flags, connect: Connect) -> ExitCode {
+    let Output { code, json, lines } = check(flags)
+        .and_then(|report| flags.quorum.demand(report))
+        .and_then(|report| channel::demand(&flags.fabric, connect, report))
+        .map_or_else(Output::from, Output::from);
     if flags.json {
         say(format_args!("{json:#}"));
     } else {

@@ -1,16 +1,15 @@
 //! What is written for a log entry, and for a checkpoint.
 
+use sealmark_client::public_log;
 use sealmark_store::{
     Error, Result,
     db::Connection,
     log::{self, Head, Log},
 };
 use sealmark_verifier::{
-    batch::Batch,
     digest::Digest,
     json,
-    log::{Content, Entry, Order, StatementEntry, Tree},
-    record::Record,
+    log::{Entry, Tree},
 };
 use serde_json::Value;
 
@@ -53,12 +52,7 @@ fn of_entry(index: u64, entry: &Value) -> Result<String> {
 
 /// The batch that `entry` is of.
 fn batch_of(entry: &Value) -> Option<[u8; 32]> {
-    let (Content::Statement(StatementEntry { record, .. }) | Content::Order(Order { record, .. })) =
-        json::read::<Entry>(entry).ok()?.content
-    else {
-        return None;
-    };
-    from_hex(&record.id).filter(|_| record.kind == Batch::KIND)?.try_into().ok()
+    from_hex(public_log::batch_of(&json::read::<Entry>(entry).ok()?.content)?)?.try_into().ok()
 }
 
 impl Item {

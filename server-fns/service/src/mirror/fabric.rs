@@ -1,0 +1,118 @@
+//! The copy of the whole log on a Hyperledger Fabric channel, with private entries as digests.
+//!
+//! Each step asks the channel how far it is, and sends what follows. So the stored place only says whether there is work.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
+
+use anyhow::{Context, ensure};
+use sealmark_client::{ledger::MirrorStanding, public_log::Listed};
+use sealmark_store::{
+    Error, Result, compute,
+    log::{self, Log, public},
+};
+use sealmark_system::channel::{
+    Channel,
+    segment::{self, Header, Packer},
+};
+use sealmark_verifier::digest::Digest;
+
+use super::{Mirror, Progress};
+
+/// The copy on one channel.
+pub struct FabricMirror {
+    log: Arc<Log>,
+    channel: Channel,
+    /// Whether this process has compared the channel with the log. Either may have been put back since the last one did.
+    has_compared: AtomicBool,
+}
+
+impl FabricMirror {
+    /// It asks nothing of the peer yet.
+    pub fn new(log: Arc<Log>, channel: Channel) -> Self {
+        Self { log, channel, has_compared: AtomicBool::new(false) }
+    }
+
+    /// How it keeps up.
+    pub async fn standing(&self) -> Result<MirrorStanding> {
+        let size = log::latest(&self.log).await?.size;
+        let mut db = self.log.db.read().await?;
+        let progress = Progress::read(&mut db, self).await?;
+        let (backlog, next) = (size.saturating_sub(progress.position), progress.position);
+        progress
+            .standing(&mut db, self.channel.name().to_owned(), backlog, (backlog > 0).then_some(next))
+            .await
+    }
+
+    /// As many entries from `start` on as fit, and the size of the log after them. `None` if there are none.
+    async fn segment(&self, start: u64) -> anyhow::Result<Option<(segment::Signed, u64)>> {
+        let (log, size, mut packer) = (&self.log, log::latest(&self.log).await?.size, Packer::new()?);
+        while start + packer.count() < size && !packer.is_full() {
+            let next = start + packer.count();
+            let listed = public::listed(log, next, Some(size - next)).await?;
+            ensure!(!listed.is_empty(), "the log has become shorter");
+            packer = compute(move || Ok::<_, Error>(fill(packer, listed))).await??;
+        }
+        let end = start + packer.count();
+        let Some(tree) = public::tree_at(log, end).await?.filter(|_| end > start) else { return Ok(None) };
+        let entries = packer.finish()?;
+        let header = Header {
+            version: segment::VERSION,
+            log_key: log.keys.log.key().clone(),
+            handovers: log.keys.handovers.clone(),
+            start,
+            checkpoint: log.keys.log.sign(&tree)?,
+            proof: log::consistency_proofs(&mut log.db.read().await?, end, &[start]).await?.concat(),
+            entries: Digest::of(&entries),
+        };
+        Ok(Some((segment::Signed { token: header.sign(&log.keys.operator), entries }, end)))
+    }
+}
+
+fn fill(mut packer: Packer, listed: Vec<Listed>) -> anyhow::Result<Packer> {
+    for Listed { entry, digest, .. } in listed {
+        match entry {
+            _ if packer.is_full() => break,
+            Some(entry) => packer.push_entry(&entry)?,
+            None => packer.push_digest(digest.context("an entry has no digest")?)?,
+        }
+    }
+    Ok(packer)
+}
+
+impl Mirror for FabricMirror {
+    type Work = ();
+
+    fn log(&self) -> &Log {
+        &self.log
+    }
+
+    fn network(&self) -> String {
+        format!("fabric {}", self.channel.name())
+    }
+
+    async fn due(&self, progress: &Progress) -> Result<Option<()>> {
+        let is_settled = self.has_compared.load(Ordering::Relaxed)
+            && progress.trouble.is_none()
+            && progress.position == log::latest(&self.log).await?.size;
+        Ok((!is_settled).then_some(()))
+    }
+
+    async fn copy(&self, (): (), _: &Progress) -> anyhow::Result<Progress> {
+        let held = self.channel.tree().await?;
+        ensure!(
+            public::tree_at(&self.log, held.size).await? == Some(held),
+            "this log does not begin with the {} entries that the channel has. It has lost some, or is another history",
+            held.size
+        );
+        let mut position = held.size;
+        if let Some((segment, end)) = self.segment(position).await? {
+            self.channel.append(segment).await?;
+            position = end;
+        }
+        self.has_compared.store(true, Ordering::Relaxed);
+        Ok(Progress { position, copied: position, ..Progress::default() })
+    }
+}
