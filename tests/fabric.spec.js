@@ -1,9 +1,11 @@
 // The chaincode and the mirror: against a stand-in for the peers, and with SEALMARK_TEST_FABRIC against Fabric itself.
 
+import { once } from "node:events";
 import { cp, writeFile } from "node:fs/promises";
+import { createSecureServer } from "node:http2";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FABRIC, startFabric } from "./support/fabric/network.js";
-import { digestOf, isProved, signerFor, wholeLog } from "./support/fabric/segments.js";
+import { digestOf, isProved, signerFor, wholeLog, withoutEntry } from "./support/fabric/segments.js";
 import { startStandIn } from "./support/fabric/stand-in.js";
 import { admin, call, halloumiChain } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
@@ -84,7 +86,13 @@ for (const [name, start] of [["a stand-in", startStandIn], ["Fabric", startFabri
       }).toPass(SLOW);
 
       const asMember = ["--trust", server.did, ...network.members[1].flags];
-      expect(await sealmark("verify", server.printed("Made from curd"), ...asMember)).toMatchObject({ code: 0, stdout: expect.stringContaining("Agrees with the Fabric channel pdo/sealmark") });
+      for (const [label, code] of Object.entries({ "Made from curd": 0, "From a silo": 0, "Recalled batch": 3 })) {
+        expect(await sealmark("verify", server.printed(label), ...asMember)).toMatchObject({ code, stdout: expect.stringContaining("Agrees with the Fabric channel pdo/sealmark") });
+      }
+
+      // Its own peer would answer with another organisation's word, if it were let.
+      await network.members[1].stopChaincode();
+      expect(await sealmark("verify", server.printed("Made from curd"), ...asMember)).toMatchObject({ code: 2 });
     });
 
     test("the chaincode refuses a bad signature, a gap and a second history, though they come with the server's own keys", async ({ network, server, serve }) => {
@@ -108,14 +116,20 @@ for (const [name, start] of [["a stand-in", startStandIn], ["Fabric", startFabri
       await refused(segment([...log.slice(0, -1), ...more], held - 1), "nothing is written twice");
 
       // The operator puts the server back to before the recall.
-      const rolledBack = await serve({ data: at("old"), flags });
+      const rolledBack = await serve({ data: at("old") });
       const asMember = ["--trust", server.did, ...network.members[1].flags];
       const verify = (from) => sealmark("verify", `${from.url}/document?id=${documentId}`, ...asMember);
       const audit = (from) => sealmark("audit", from.url, "--state", at(`audit-${from.pid}`), ...asMember);
-      await expect.poll(() => rolledBack.output).toContain(`this log does not begin with the ${held} entries that the channel has`);
       expect(await verify(rolledBack)).toMatchObject({ code: 1, stdout: expect.stringContaining("another history") });
       expect(await audit(rolledBack)).toMatchObject({ code: 1, stderr: expect.stringContaining("does not extend what the Fabric channel pdo/sealmark has") });
       expect(await audit(server)).toMatchObject({ code: 0, stdout: expect.stringContaining(`The Fabric channel has the first ${held} of those.`) });
+      await restart(rolledBack, ...flags);
+      await expect.poll(async () => (await fetch(`${rolledBack.url}/bundle?id=${documentId}`)).text()).toContain("LogIsBehind");
+
+      // Or it leaves the recall out of a bundle, which only the channel shows.
+      await writeFile(at("bundle.json"), JSON.stringify(await withoutEntry(server, await call(`${server.url}/bundle?id=${documentId}`), held - 1)));
+      expect(await sealmark("verify", at("bundle.json"), "--trust", server.did)).toMatchObject({ code: 0 });
+      expect(await sealmark("verify", at("bundle.json"), ...asMember)).toMatchObject({ code: 1, stdout: expect.stringContaining(`leaves out entry ${held - 1}`) });
 
       await sealmark("rotate-keys", "--data", server.data);
       await restart(server, ...flags);
@@ -149,12 +163,12 @@ for (const [name, start] of [["a stand-in", startStandIn], ["Fabric", startFabri
       await sees(portal, "Up to date");
       expect(await verify(other)).toMatchObject({ code: 3, stdout: expect.stringContaining("entries for batch LOT-0001 that came after this bundle") });
 
-      // Each kill comes while the mirror has work in hand.
-      const kills = [() => other.killPeer().then(other.startPeer), own.killChaincode, () => own.killPeer().then(own.startPeer), () => restart(server, ...flags)];
+      // Each kill comes with entries still to copy, and at another moment of the mirror's round.
+      const kills = [() => other.killPeer().then(other.startPeer), () => own.stopChaincode().then((start) => start()), () => own.killPeer().then(own.startPeer), () => restart(server, ...flags)];
       for (const [round, kill] of kills.entries()) {
-        await chain.finish(`LOT-1${round}`);
+        await chain.finish(`LOT-100${round}`);
         await sleep(300 * round);
-        await chain.open(`LOT-2${round}`);
+        await chain.open(`LOT-200${round}`);
         await kill();
       }
       await expectSame(network, server);
@@ -162,7 +176,7 @@ for (const [name, start] of [["a stand-in", startStandIn], ["Fabric", startFabri
   });
 }
 
-test("the mirror counts only a valid commit, and sends nothing again whose answer was lost", async ({ network, server }) => {
+test("the mirror counts only a valid commit, sends nothing again whose answer was lost, and sends less where much is refused", async ({ network, server }) => {
   const never = () => new Promise(() => {});
   const mishaps = [
     ["endorse", () => Promise.reject(new Error("no peers available"))],
@@ -175,11 +189,15 @@ test("the mirror counts only a valid commit, and sends nothing again whose answe
   const chain = await halloumiChain(server);
   await mirror(network, server, "--timeout", "2");
   await caughtUp(server);
-  expect([mishaps.length, network.commits]).toEqual([3, 1]);
   await chain.open("LOT-0001");
   await expectSame(network, server);
-  expect([mishaps.length, network.commits]).toEqual([0, 2]);
+  expect([mishaps, network.conflicts]).toEqual([[], 1]);
   expect(server.output).toContain("the channel found the transaction invalid: MVCC_READ_CONFLICT");
+
+  network.mishap = (method, answer, request) => (method === "endorse" && request.serializeBinary().length > 7000 ? Promise.reject(new Error("too large")) : answer());
+  await chain.finish("LOT-0002");
+  await expectSame(network, server);
+  expect(server.output).toContain("too large");
 });
 
 test("a wrong setting is named", async ({ network, server }) => {
@@ -190,6 +208,10 @@ test("a wrong setting is named", async ({ network, server }) => {
   expect(await verify("--fabric-tls-key", other.tls.key)).toContain("is not the key of");
   expect(await verify("--fabric-msp", at("."))).toMatch(/cannot use --fabric-msp: cannot read .*signcerts/);
   expect(await verify("--fabric-msp", other.msp)).toContain("access denied");
+  expect(await verify("--fabric-tls-ca", own.tls.cert), "an anchor that is no root").toContain("the query failed");
+  const broken = createSecureServer({ cert: own.pem.cert, key: own.pem.key }, (_, response) => response.writeHead(200, { "grpc-status": 2, "grpc-message": "odd", "grpc-status-details-bin": "*" }).end());
+  await once(broken.listen(0, "127.0.0.1"), "listening");
+  expect(await verify("--fabric", `127.0.0.1:${broken.address().port}`).finally(() => broken.close())).toContain("the query failed: odd");
   expect((await sealmark("serve", "--fabric", own.address)).stderr).toContain("--fabric-channel");
 
   await network.deploy("did:key:zDnaesnm9NHqMovwRSjd3nJMEpnPaiQPUNvCrTc3f9JzTBwCx");

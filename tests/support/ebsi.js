@@ -1,4 +1,4 @@
-// A stand-in for EBSI's Authorisation API, DID Registry, and Track and Trace, as docs/ledgers.md describes them.
+// A stand-in for EBSI's Authorisation API, DID Registry, and Track and Trace, as docs/ebsi.md describes them.
 // `ethers` encodes and decodes the transactions and recovers their signer, and `jose` checks the presentations.
 
 import { generateKeyPairSync, randomUUID } from "node:crypto";

@@ -4,7 +4,15 @@
 use std::pin::Pin;
 
 use anyhow::{Context, anyhow, ensure};
-use hyper::{client::conn::http2, http::uri::PathAndQuery};
+use base64::{Engine, prelude::BASE64_STANDARD_NO_PAD};
+use futures_util::TryFutureExt;
+use http_body_util::BodyExt;
+use hyper::{
+    HeaderMap, Response,
+    body::Incoming,
+    client::conn::http2,
+    http::{HeaderValue, uri::PathAndQuery},
+};
 use hyper_util::rt::{TokioExecutor, TokioIo};
 use openssl::ssl::SslConnector;
 use prost::Message;
@@ -112,8 +120,27 @@ impl Gateway {
             }),
         };
         let transaction = Some(self.identity.sign(proposal.encode_to_vec()));
-        Ok(TransactionRequest { transaction_id, channel_id, transaction })
+        Ok(TransactionRequest { transaction_id, channel_id, transaction, organizations: Vec::new() })
     }
+}
+
+/// Takes out status details that are not base64, on which `tonic` would panic.
+fn mend(mut response: Response<Incoming>) -> Response<Body> {
+    fn clean(headers: &mut HeaderMap) {
+        let text = headers.remove(Status::GRPC_STATUS_DETAILS);
+        let text = text.as_ref().and_then(|value| value.to_str().ok()).map(|text| text.trim_end_matches('='));
+        let details = text
+            .filter(|text| BASE64_STANDARD_NO_PAD.decode(text).is_ok())
+            .and_then(|text| text.parse().ok());
+        headers.extend(details.map(|details: HeaderValue| (Status::GRPC_STATUS_DETAILS, details)));
+    }
+    clean(response.headers_mut());
+    response.map(|body| {
+        Body::new(body.map_frame(|mut frame| {
+            frame.trailers_mut().map(clean);
+            frame
+        }))
+    })
 }
 
 /// What a peer or a chaincode has said is in the details, and the message often only points there.
@@ -137,7 +164,7 @@ impl Connection<'_> {
         message: impl Message + 'static,
     ) -> anyhow::Result<A> {
         let sender = self.sender.clone();
-        let service = tower::service_fn(move |request| sender.clone().send_request(request));
+        let service = tower::service_fn(move |request| sender.clone().send_request(request).map_ok(mend));
         let Settings { tls_name, .. } = &self.gateway.settings;
         let host = if tls_name.contains(':') { format!("[{tls_name}]") } else { tls_name.clone() };
         let mut grpc = Grpc::with_origin(service, format!("https://{host}").parse()?)
@@ -149,7 +176,10 @@ impl Connection<'_> {
 
     /// Asks the chaincode, and changes nothing.
     pub async fn evaluate(&self, arguments: Vec<Vec<u8>>) -> anyhow::Result<Vec<u8>> {
-        let asked = self.call("/gateway.Gateway/Evaluate", self.gateway.propose(arguments)?).await;
+        // An answer is not signed. Left to itself a gateway would turn to another organisation, which could be the operator's.
+        let organizations = vec![self.gateway.settings.msp_id.clone()];
+        let request = TransactionRequest { organizations, ..self.gateway.propose(arguments)? };
+        let asked = self.call("/gateway.Gateway/Evaluate", request).await;
         let EvaluateResponse { result } = asked.context("the query failed")?;
         Ok(result.context("the peer gave no result")?.payload)
     }
@@ -170,7 +200,8 @@ impl Connection<'_> {
             .context("the transaction was not endorsed")?;
         let transaction =
             Some(identity.sign(prepared_transaction.context("the peer gave no transaction")?.payload));
-        let submission = TransactionRequest { transaction_id, channel_id, transaction };
+        let submission =
+            TransactionRequest { transaction_id, channel_id, transaction, organizations: Vec::new() };
         self.call::<()>("/gateway.Gateway/Submit", submission)
             .await
             .context("the transaction was not ordered")?;

@@ -7,7 +7,7 @@ use openssl::{
     ssl::{
         AlpnError, SslAcceptor, SslConnector, SslContextBuilder, SslMethod, SslVerifyMode, select_next_proto,
     },
-    x509::{X509, store::X509StoreBuilder},
+    x509::{X509, store::X509StoreBuilder, verify::X509VerifyFlags},
 };
 use sealmark_system::channel::TlsIdentity;
 
@@ -18,6 +18,8 @@ const HTTP_2: &[u8] = b"\x02h2";
 fn trust(context: &mut SslContextBuilder, authorities: &Path) -> anyhow::Result<()> {
     let mut store = X509StoreBuilder::new()?;
     certificates(authorities)?.into_iter().try_for_each(|certificate| store.add_cert(certificate))?;
+    // Fabric's own programs take an intermediate authority as an anchor.
+    store.set_flags(X509VerifyFlags::PARTIAL_CHAIN)?;
     context.set_cert_store(store.build());
     Ok(())
 }

@@ -34,9 +34,10 @@ export async function member({ id, msp, tls, isStrict }) {
       await start();
     },
 
-    async killChaincode() {
+    /** Kills it, and gives a function that starts it again. */
+    async stopChaincode() {
       await services.get("sealmark").running.stop();
-      await services.get("sealmark").start();
+      return services.get("sealmark").start;
     },
 
     /** The chaincode, through Fabric's own client. */

@@ -44,9 +44,11 @@ function stored(text) {
   return Buffer.concat([Buffer.from("28b52ffd0058", "hex"), block, content]);
 }
 
+const keysOf = async (server) => JSON.parse(await readFile(join(server.data, "keys.json")));
+
 /** Gives a function that makes the arguments of `append` for `log` from `start` on, as `server` would with its present keys. */
 export async function signerFor(server) {
-  const [keys, word] = [JSON.parse(await readFile(join(server.data, "keys.json"))), await call(`${server.direct}/log/key`)];
+  const [keys, word] = [await keysOf(server), await call(`${server.direct}/log/key`)];
   const { iss, logKey, handovers } = decodeJwt(word);
   const [origin, keyId] = logKey.split("+");
   const logSigner = createPrivateKey({ format: "der", type: "pkcs8", key: Buffer.concat([Buffer.from("302e020100300506032b657004220420", "hex"), Buffer.from(keys.logSeed, "base64url")]) });
@@ -59,4 +61,15 @@ export async function signerFor(server) {
     const claims = { iss, version: 1, logKey, handovers, start, checkpoint, proof: consistency(start, leaves).map((hash) => hash.toString("base64")), entries: `sha256:${sha256(entries).toString("base64url")}` };
     return [await new SignJWT(claims).setProtectedHeader({ ...decodeProtectedHeader(word), typ: "sealmark-segment+jwt" }).sign(operator), entries];
   };
+}
+
+/** `bundle` less one entry, sealed anew by the operator of `server`. */
+export async function withoutEntry(server, { seal, ...bundle }, index) {
+  const shorter = { ...bundle, entries: bundle.entries.filter((proven) => proven.index !== index) };
+  const unsigned = new SignJWT({ ...decodeJwt(seal), digest: digestOf({ entry: shorter }) }).setProtectedHeader(decodeProtectedHeader(seal));
+  for (const key = await importJWK((await keysOf(server)).operatorKey, "ES256"); ; ) {
+    const token = await unsigned.sign(key);
+    const hasLowS = Buffer.from(token.split(".")[2], "base64url")[32] < 0x7f;
+    if (hasLowS) return { ...shorter, seal: token };
+  }
 }

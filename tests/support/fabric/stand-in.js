@@ -87,8 +87,8 @@ export async function startStandIn() {
   const folder = await newFolder();
   const members = [await organisation(folder, "dairies", true), await organisation(folder, "ministry", false)];
   const [state, endorsed, statuses] = [new Map(), new Map(), new Map()];
-  /** A test may set `mishap`, which takes a method's name and the function that would answer it. */
-  const network = { members, mishap: (_, answer) => answer(), isInvalid: () => false, commits: 0 };
+  /** A test may set `mishap`, which takes a method's name, the function that would answer it, and the request. */
+  const network = { members, mishap: (_, answer) => answer(), isInvalid: () => false, conflicts: 0 };
 
   function requireSigned(creator, payload, signature) {
     const identity = msp.SerializedIdentity.deserializeBinary(creator);
@@ -117,7 +117,10 @@ export async function startStandIn() {
   }
 
   const methods = (own) => ({
-    evaluate: async (request) => make(gateway.EvaluateResponse, { Result: (await simulate(request, [own])).response }),
+    async evaluate(request) {
+      const fallBack = (error) => (request.getTargetOrganizationsList().length > 0 ? Promise.reject(error) : simulate(request, members.filter((one) => one !== own)));
+      return make(gateway.EvaluateResponse, { Result: (await simulate(request, [own]).catch(fallBack)).response });
+    },
     async endorse(request) {
       const result = await simulate(request, members);
       const outcome = bytes(peer.ProposalResponsePayload, { Extension$: bytes(peer.ChaincodeAction, { Response: result.response }) });
@@ -130,7 +133,8 @@ export async function startStandIn() {
       const { id, creator, Payload, reads, writes } = endorsed.get(request.getTransactionId());
       requireSigned(creator, Payload, request.getPreparedTransaction().getSignature_asU8());
       const isValid = !network.isInvalid() && [...reads].every(([key, value]) => state.get(key) === value);
-      if (isValid) writes.forEach((value, key) => state.set(key, value), network.commits++);
+      if (isValid) writes.forEach((value, key) => state.set(key, value));
+      else network.conflicts++;
       statuses.set(id, peer.TxValidationCode[isValid ? "VALID" : "MVCC_READ_CONFLICT"]);
       return new gateway.SubmitResponse();
     },
@@ -144,7 +148,7 @@ export async function startStandIn() {
   for (const one of members) {
     let server, chaincode;
     const listen = await loopback();
-    const served = ([name, method]) => [name, ({ request }, reply) => Promise.resolve(network.mishap(name, () => method(request))).then((answer) => reply(null, answer), reply)];
+    const served = ([name, method]) => [name, ({ request }, reply) => Promise.resolve(network.mishap(name, () => method(request), request)).then((answer) => reply(null, answer), reply)];
     Object.assign(one, {
       listen,
       async simulate(id, input) {

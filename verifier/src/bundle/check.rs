@@ -44,9 +44,6 @@ pub struct Checked<R: Record> {
     /// What its range proof rests on, in log order.
     #[doc(hidden)]
     pub exhibits: Vec<Exhibit<R::Signer>>,
-    /// The log, as its checkpoint has it.
-    #[doc(hidden)]
-    pub tree: Tree,
     pub(super) range_proof: Option<Vec<u8>>,
     pub(super) is_proved: bool,
 }
@@ -111,9 +108,7 @@ pub fn check<R: Record>(file: &[u8], trusted: &Did, wanted: Option<&str>) -> Res
         &bundle.operator.did,
         bundle.issued_at,
     )?)?;
-    let tree = *checkpoint.tree();
-    let checked =
-        Checked { witnesses, tree, range_proof, ..replay.finish(&bundle.record, bundle.issued_at)? };
+    let checked = Checked { witnesses, range_proof, ..replay.finish(&bundle.record, bundle.issued_at)? };
     #[cfg(not(target_arch = "wasm32"))]
     let checked = checked.check_proof(&|relation, proof| {
         sealmark_range::Generators::new(relation.ranges()).verify(relation, proof)

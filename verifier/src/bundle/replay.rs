@@ -7,7 +7,7 @@ use crate::{
     credential::{Credential, CredentialSubject},
     digest::Digest,
     licence::StatusList,
-    log::{Content, Doubt, Order, RecordRef, StatementEntry, Tree},
+    log::{Content, Doubt, Order, RecordRef, StatementEntry},
     record::{
         Annex, Basis, Exhibit, LoggedLicence, Position, Presentation, Record, SignatureRefusal, admit,
         authenticate,
@@ -150,7 +150,6 @@ impl<R: Record> Replay<R> {
             statements: self.signings.len(),
             entries: self.entries,
             witnesses: Vec::new(),
-            tree: Tree::EMPTY,
             is_excerpt: self.is_excerpt,
         })
     }

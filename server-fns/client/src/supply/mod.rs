@@ -213,7 +213,7 @@ pub struct Deliveries {
 pub struct AlertView {
     /// What it is closed by.
     pub id: DocumentId,
-    /// `docs/control.md` lists them.
+    /// `docs/portal.md` lists them.
     pub kind: String,
     pub business_id: String,
     pub name: Label,

@@ -8,6 +8,7 @@ use sealmark_system::{
     frontier::{self, Growth},
 };
 use sealmark_verifier::{
+    batch::DocumentId,
     digest::Digest,
     identity::{Did, Jwt},
     json::{self, Limits},
@@ -96,8 +97,9 @@ fn by_batch(start: u64, lines: &[Line<'_>]) -> Result<BTreeMap<String, Vec<u64>>
         let entry =
             json::parse(text.as_bytes(), Limits::FILE).and_then(|entry| json::read::<Entry>(&entry)).ok();
         let entry = entry.filter(|entry| may_be_public(&entry.content)).ok_or(Refusal::NotPublic(index))?;
-        if let Some(id) = batch_of(&entry.content) {
-            batches.entry(id.to_owned()).or_default().push(index);
+        // Any other text could sort among another batch's keys.
+        if let Some(id) = batch_of(&entry.content).and_then(|id| DocumentId::parse(id).ok()) {
+            batches.entry(id.to_string()).or_default().push(index);
         }
     }
     Ok(batches)

@@ -269,6 +269,16 @@ fn a_member_cannot_hide_a_public_entry_and_the_operator_cannot_show_a_private_on
 }
 
 #[test]
+fn no_entry_can_pass_for_one_of_another_batch() {
+    let (operator, mut ledger, mut log) = begun();
+    log[7] = order("batch", format!("{}/{:020}", batch(0), 7), 7);
+    ledger.append(operator.segment(&log, 5)).unwrap();
+    assert!(
+        ledger.all(&[BATCH, &batch(0)], operator.log.key()).iter().map(|proven| proven.index).eq([0, 3, 6])
+    );
+}
+
+#[test]
 fn handovers_are_followed_and_a_replaced_key_adds_nothing() {
     let (first, mut ledger, log) = begun();
     let (second, thief) = (first.successor(2), first.successor(9));

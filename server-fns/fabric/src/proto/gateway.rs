@@ -115,6 +115,9 @@ pub struct TransactionRequest {
     pub channel_id: String,
     #[prost(message, optional, tag = "3")]
     pub transaction: Option<Signed>,
+    /// Whose peers may answer. If it is empty, the gateway chooses.
+    #[prost(string, repeated, tag = "4")]
+    pub organizations: Vec<String>,
 }
 
 #[derive(Clone, PartialEq, Message)]

@@ -6,7 +6,7 @@ use futures_util::{Stream, stream};
 use prost::Message;
 use tokio::{
     sync::mpsc::{self, Sender},
-    task::JoinSet,
+    task::{AbortHandle, JoinSet},
 };
 use tonic::{Status, Streaming};
 
@@ -46,7 +46,7 @@ async fn run<C: Contract>(
     let payload = ChaincodeId { name }.encode_to_vec();
     outgoing.send(ChaincodeMessage { kind: Kind::Register.into(), payload, ..Default::default() }).await?;
     let (mut running, mut batch_size) = (JoinSet::new(), None);
-    let mut listeners = HashMap::<(String, String), Sender<ChaincodeMessage>>::new();
+    let mut calls = HashMap::<(String, String), (AbortHandle, Sender<ChaincodeMessage>)>::new();
     while let Some(message) = incoming.message().await? {
         let id = (message.channel_id.clone(), message.txid.clone());
         match message.kind() {
@@ -58,27 +58,20 @@ async fn run<C: Contract>(
             }
             Kind::Keepalive => outgoing.send(message).await?,
             Kind::Init | Kind::Transaction => {
-                while let Some(ended) = running.try_join_next() {
-                    let ended = ended?;
-                    // The peer may have sent the same id again by now.
-                    if listeners.get(&ended).is_some_and(Sender::is_closed) {
-                        listeners.remove(&ended);
-                    }
-                }
+                while running.try_join_next().is_some() {}
+                calls.retain(|_, (task, _)| !task.is_finished());
                 // A transaction has one question open at a time.
                 let (listener, answers) = mpsc::channel(1);
-                listeners.insert(id.clone(), listener);
-                let (transaction, contract) = (
-                    Transaction::new(id.clone(), outgoing.clone(), answers, batch_size),
-                    Arc::clone(&contract),
-                );
-                running.spawn(async move {
-                    transaction.run(&*contract, &message).await;
-                    id
-                });
+                let transaction = Transaction::new(id.clone(), outgoing.clone(), answers, batch_size);
+                let contract = Arc::clone(&contract);
+                let task = running.spawn(async move { transaction.run(&*contract, &message).await });
+                // The peer has given up on an earlier call with this id, whose writes must not land in this one.
+                if let Some((earlier, _)) = calls.insert(id, (task, listener)) {
+                    earlier.abort();
+                }
             }
             Kind::Response | Kind::Error => {
-                drop(listeners.get(&id).map(|listener| listener.try_send(message)))
+                drop(calls.get(&id).map(|(_, listener)| listener.try_send(message)))
             }
             _ => {}
         }

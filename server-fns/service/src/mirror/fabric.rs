@@ -2,37 +2,50 @@
 //!
 //! Each step asks the channel how far it is, and sends what follows. So the stored place only says whether there is work.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
+use std::{
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
 };
 
 use anyhow::{Context, ensure};
 use sealmark_client::{ledger::MirrorStanding, public_log::Listed};
 use sealmark_store::{
     Error, Result, compute,
-    log::{self, Log, public},
+    log::{self, Log, loss, public},
 };
 use sealmark_system::channel::{
-    Channel,
+    Channel, Latest,
     segment::{self, Header, Packer},
 };
-use sealmark_verifier::digest::Digest;
+use sealmark_verifier::{digest::Digest, log::Checkpoint};
 
 use super::{Mirror, Progress};
+
+/// Either side can be put back, or the channel be added to, while the log stands still.
+const COMPARE_EVERY: Duration = Duration::from_secs(5 * 60);
 
 /// The copy on one channel.
 pub struct FabricMirror {
     log: Arc<Log>,
     channel: Channel,
-    /// Whether this process has compared the channel with the log. Either may have been put back since the last one did.
-    has_compared: AtomicBool,
+    memory: Mutex<Memory>,
+}
+
+struct Memory {
+    /// When this process last found the channel to agree with the log.
+    compared: Option<Instant>,
+    /// The most entries to send at once. A proxy or an orderer may take less than a full segment, so a failure halves it.
+    most: u64,
 }
 
 impl FabricMirror {
     /// It asks nothing of the peer yet.
     pub fn new(log: Arc<Log>, channel: Channel) -> Self {
-        Self { log, channel, has_compared: AtomicBool::new(false) }
+        Self { log, channel, memory: Mutex::new(Memory { compared: None, most: u64::MAX }) }
+    }
+
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// How it keeps up.
@@ -48,7 +61,8 @@ impl FabricMirror {
 
     /// As many entries from `start` on as fit, and the size of the log after them. `None` if there are none.
     async fn segment(&self, start: u64) -> anyhow::Result<Option<(segment::Signed, u64)>> {
-        let (log, size, mut packer) = (&self.log, log::latest(&self.log).await?.size, Packer::new()?);
+        let (log, most, mut packer) = (&self.log, self.memory().most, Packer::new()?);
+        let size = log::latest(log).await?.size.min(start.saturating_add(most));
         while start + packer.count() < size && !packer.is_full() {
             let next = start + packer.count();
             let listed = public::listed(log, next, Some(size - next)).await?;
@@ -94,14 +108,19 @@ impl Mirror for FabricMirror {
     }
 
     async fn due(&self, progress: &Progress) -> Result<Option<()>> {
-        let is_settled = self.has_compared.load(Ordering::Relaxed)
+        let compared = self.memory().compared;
+        let is_settled = compared.is_some_and(|time| time.elapsed() < COMPARE_EVERY)
             && progress.trouble.is_none()
             && progress.position == log::latest(&self.log).await?.size;
         Ok((!is_settled).then_some(()))
     }
 
     async fn copy(&self, (): (), _: &Progress) -> anyhow::Result<Progress> {
-        let held = self.channel.tree().await?;
+        let Latest { tree: held, checkpoint } = self.channel.latest().await?;
+        // Only the log's own signature counts, so no peer can put the log out of use by lying.
+        if let Ok(signed) = Checkpoint::verify(&checkpoint, self.log.keys.log.key()) {
+            loss::notice(&self.log, signed.tree()).await?;
+        }
         ensure!(
             public::tree_at(&self.log, held.size).await? == Some(held),
             "this log does not begin with the {} entries that the channel has. It has lost some, or is another history",
@@ -109,10 +128,13 @@ impl Mirror for FabricMirror {
         );
         let mut position = held.size;
         if let Some((segment, end)) = self.segment(position).await? {
-            self.channel.append(segment).await?;
-            position = end;
+            let outcome = self.channel.append(segment).await;
+            let mut memory = self.memory();
+            memory.most =
+                if outcome.is_ok() { memory.most.saturating_mul(2) } else { (end - position).div_ceil(2) };
+            position = outcome.map(|()| end)?;
         }
-        self.has_compared.store(true, Ordering::Relaxed);
+        self.memory().compared = Some(Instant::now());
         Ok(Progress { position, copied: position, ..Progress::default() })
     }
 }

@@ -5,9 +5,9 @@
 mod flags;
 pub mod segment;
 
-use std::{pin::Pin, sync::Arc};
+use std::{collections::BTreeSet, pin::Pin, sync::Arc};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 pub use flags::{ChaincodeFlags, Connect, Flags, Settings, TlsIdentity};
 use sealmark_verifier::{
     digest::Digest,
@@ -32,7 +32,7 @@ pub type Pending<'a, T> = Pin<Box<dyn Future<Output = anyhow::Result<T>> + Send 
 
 /// A way to call the chaincode. The first argument names the function.
 pub trait Transport: Send + Sync {
-    /// Asks one peer, and changes nothing.
+    /// Asks a peer of our own organisation, and changes nothing.
     fn evaluate(&self, arguments: Vec<Vec<u8>>) -> Pending<'_, Vec<u8>>;
 
     /// Succeeds only once the transaction has been committed as valid. After a failure it may have been all the same.
@@ -65,6 +65,14 @@ pub struct Page {
     pub next: Option<u64>,
 }
 
+/// How far the channel is. Both are empty before the first segment.
+pub struct Latest {
+    /// What `checkpoint` says.
+    pub tree: Tree,
+    /// The signed note, which only the chaincode has checked.
+    pub checkpoint: String,
+}
+
 /// The chaincode, through one peer.
 #[derive(Clone)]
 pub struct Channel {
@@ -83,12 +91,14 @@ impl Channel {
         String::from_utf8(self.transport.evaluate(arguments).await?).context("the answer is not text")
     }
 
-    /// The log as far as the channel has it, which is empty before the first segment.
-    pub async fn tree(&self) -> anyhow::Result<Tree> {
-        match self.ask(&[function::CHECKPOINT]).await?.as_str() {
-            "" => Ok(Tree::EMPTY),
-            note => Ok(Checkpoint::read_unverified(note).context("the chaincode is not Sealmark's")?.1),
-        }
+    /// The log as far as the channel has it.
+    pub async fn latest(&self) -> anyhow::Result<Latest> {
+        let checkpoint = self.ask(&[function::CHECKPOINT]).await?;
+        let tree = match checkpoint.as_str() {
+            "" => Tree::EMPTY,
+            note => Checkpoint::read_unverified(note).context("the chaincode is not Sealmark's")?.1,
+        };
+        Ok(Latest { tree, checkpoint })
     }
 
     /// The root of the first `size` entries.
@@ -96,10 +106,17 @@ impl Channel {
         Ok(Hash::parse(&self.ask(&[function::ROOT, &size.to_string()]).await?)?)
     }
 
-    /// A batch's entries from the position `from` on.
-    pub async fn batch(&self, id: &str, from: u64) -> anyhow::Result<Page> {
-        let answer = self.ask(&[function::BATCH, id, &from.to_string()]).await?;
-        Ok(json::read(&json::parse(answer.as_bytes(), Limits::FILE)?)?)
+    /// The positions of all of a batch's entries.
+    pub async fn positions_of(&self, id: &str) -> anyhow::Result<BTreeSet<u64>> {
+        let (mut positions, mut from) = (BTreeSet::new(), 0);
+        loop {
+            let answer = self.ask(&[function::BATCH, id, &from.to_string()]).await?;
+            let Page { entries, next } = json::read(&json::parse(answer.as_bytes(), Limits::FILE)?)?;
+            positions.extend(entries.iter().map(|entry| entry.index));
+            let Some(next) = next else { return Ok(positions) };
+            ensure!(next > from, "the chaincode's pages do not go forward");
+            from = next;
+        }
     }
 
     /// Adds the segment that follows what the channel has.

@@ -114,7 +114,7 @@ impl Audit {
 
     /// Has the log held to what a Fabric channel has of it, and gives how many entries that is.
     pub async fn expect_channel(&mut self, channel: &Channel) -> anyhow::Result<u64> {
-        let tree = channel.tree().await?;
+        let tree = channel.latest().await?.tree;
         ensure!(tree.size > 0, "it has no entry of any log yet");
         self.expected.push((tree, format!("what the Fabric channel {} has", channel.name())));
         Ok(tree.size)

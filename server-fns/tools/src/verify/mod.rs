@@ -20,7 +20,7 @@ use sealmark_verifier::{
     identity::Did,
     json::Limits,
     locker::Locker,
-    log::{Tree, WitnessKey},
+    log::WitnessKey,
     private::Export,
     record::Record,
     text::Locale,
@@ -70,6 +70,12 @@ impl From<Failure> for Stop {
     }
 }
 
+impl From<anyhow::Error> for Stop {
+    fn from(cause: anyhow::Error) -> Self {
+        Self::Unreadable(format!("{cause:#}"))
+    }
+}
+
 /// What holds of a record.
 struct Report {
     as_of: Timestamp,
@@ -79,8 +85,6 @@ struct Report {
     lines: Vec<String>,
     /// Who has cosigned, whether trusted or not.
     witnesses: Vec<WitnessKey>,
-    /// The log that the bundle is from.
-    tree: Tree,
     /// The id and the number of each batch in it.
     batches: Vec<(String, String)>,
 }
@@ -93,7 +97,6 @@ impl Report {
             json,
             lines,
             witnesses: checked.witnesses.clone(),
-            tree: checked.tree,
             batches: Vec::new(),
         }
     }
@@ -167,12 +170,10 @@ impl fmt::Display for Candidate {
     }
 }
 
-fn check(flags: &Flags) -> Result<Report, Stop> {
-    let (bytes, wanted, is_unknown_pack) =
-        read(&flags.source).map_err(|cause| Stop::Unreadable(format!("{cause:#}")))?;
+fn check(flags: &Flags, bytes: &[u8], wanted: Option<Link>, is_unknown_pack: bool) -> Result<Report, Stop> {
     let file = flags.file.clone().map(Candidate);
     if let Some(link) = wanted {
-        let mut checked = link.check(&bytes, &flags.trust)?;
+        let mut checked = link.check(bytes, &flags.trust)?;
         let unknown = "The server says that it did not issue this pack's serial number.";
         checked
             .cautions
@@ -185,7 +186,7 @@ fn check(flags: &Flags) -> Result<Report, Stop> {
             flags.source
         )));
     }
-    let Export { bundle, salts, .. } = Export::parse(&bytes)?;
+    let Export { bundle, salts, .. } = Export::parse(bytes)?;
     let (kind, file, trust) =
         (bundle.pointer("/record/kind").and_then(Value::as_str), file.as_ref(), &flags.trust);
     let inner = || bundle.to_string().into_bytes();
@@ -195,17 +196,23 @@ fn check(flags: &Flags) -> Result<Report, Stop> {
         Some(Health::KIND) => private::health(&bundle::check(&inner(), trust, None)?, file),
         _ => {
             drop(bundle);
-            batch::report(&bundle::check::<Batch>(&bytes, trust, None)?, file)
+            batch::report(&bundle::check::<Batch>(bytes, trust, None)?, file)
         }
     }
 }
 
+fn judge(flags: &Flags, connect: Connect) -> Result<Report, Stop> {
+    let (bytes, wanted, is_unknown_pack) = read(&flags.source)?;
+    let mut report = flags.quorum.demand(check(flags, &bytes, wanted, is_unknown_pack)?)?;
+    if let Some(channel) = flags.fabric.clone().open(connect, TIMEOUT)? {
+        channel::demand(&channel, &bytes, &mut report)?;
+    }
+    Ok(report)
+}
+
 /// Checks a bundle, prints the verdict, and gives the exit code for that.
 pub fn verify(flags: &Flags, connect: Connect) -> ExitCode {
-    let Output { code, json, lines } = check(flags)
-        .and_then(|report| flags.quorum.demand(report))
-        .and_then(|report| channel::demand(&flags.fabric, connect, report))
-        .map_or_else(Output::from, Output::from);
+    let Output { code, json, lines } = judge(flags, connect).map_or_else(Output::from, Output::from);
     if flags.json {
         say(format_args!("{json:#}"));
     } else {

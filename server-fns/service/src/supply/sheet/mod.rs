@@ -1,7 +1,7 @@
 //! Reads a business's own records, as its ERP or its people save them, into the statements that they stand for.
 //!
 //! It stores nothing and asks nothing, so `sealmark submit` runs it on the business's own machine, and signs only what
-//! the file says. `docs/supply.md` has the columns.
+//! the file says. `docs/wallet.md` has the columns.
 
 mod cells;
 mod columns;
