@@ -14,6 +14,8 @@ CARGO := env RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwarnings cargo
 
 # Cargo would otherwise look for a job server that it has not been given.
 unexport MAKEFLAGS MFLAGS
+# One more than there are cores, since each test also waits for a disk.
+export RUST_TEST_THREADS ?= $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 1)))
 
 .PHONY: demo build package web debug check test lint lint-native lint-wasm lint-js test-rust test-build test-browser semver bench fuzz
 

@@ -1,5 +1,6 @@
 // The chaincode and the mirror: against a stand-in for the peers, and with SEALMARK_TEST_FABRIC against Fabric itself.
 
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { cp, writeFile } from "node:fs/promises";
 import { createSecureServer } from "node:http2";
@@ -198,6 +199,19 @@ test("the mirror counts only a valid commit, sends nothing again whose answer wa
   await chain.finish("LOT-0002");
   await expectSame(network, server);
   expect(server.output).toContain("too large");
+});
+
+test("a backlog of several full segments arrives whole", async ({ network, server }) => {
+  const chain = await halloumiChain(server);
+  // Text that does not compress fills a segment with few statements.
+  const noted = () => chain.opening().requiredActions.map((action) => ({ ...action, notesToActor: Array.from(randomBytes(2000), (byte, at) => String.fromCodePoint(0x20000 + 256 * (at % 160) + byte)).join("") }));
+  for (let lot = 1000; lot < 1170; lot++) await chain.open(`LOT-${lot}`, { requiredActions: noted() });
+  let segments = 0;
+  network.mishap = (method, answer) => ((segments += method === "submit"), answer());
+  await mirror(network, server);
+  await caughtUp(server);
+  const contract = await network.members[1].contract();
+  expect([segments, await contract.ask("checkpoint")]).toEqual([3, await call(`${server.url}/checkpoint`)]);
 });
 
 test("a wrong setting is named", async ({ network, server }) => {

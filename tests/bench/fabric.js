@@ -12,8 +12,8 @@ import { byTurns } from "./load.js";
 const [ROUNDS, BATCHES, TRANSACTIONS] = [5, 5000, 5000];
 const ONE_BY_ONE = join(dirname(BINARY), "examples/one-by-one");
 
-/** The fastest for one transaction an event, of those that docs/performance.md lists. */
-const AT_ONCE = 1000;
+/** These were the fastest for one transaction an event. docs/performance.md says what else was tried. */
+const AT_ONCE = 500;
 const TUNED = {
   blocks: { timeout: "200ms", count: 500, bytes: "8 MB" },
   settings: {

@@ -17,7 +17,10 @@ use sealmark_system::channel::{
     Channel, Latest,
     segment::{self, Header, Packer},
 };
-use sealmark_verifier::{digest::Digest, log::Checkpoint};
+use sealmark_verifier::{
+    digest::Digest,
+    log::{Checkpoint, Tree},
+};
 
 use super::{Mirror, Progress};
 
@@ -36,12 +39,23 @@ struct Memory {
     compared: Option<Instant>,
     /// The most entries to send at once. A proxy or an orderer may take less than a full segment, so a failure halves it.
     most: u64,
+    /// A full segment that was packed while the one before it was being committed.
+    ahead: Option<Packed>,
+}
+
+/// A segment that is ready to be sent.
+struct Packed {
+    start: u64,
+    /// The log just after it.
+    tree: Tree,
+    is_full: bool,
+    signed: segment::Signed,
 }
 
 impl FabricMirror {
     /// It asks nothing of the peer yet.
     pub fn new(log: Arc<Log>, channel: Channel) -> Self {
-        Self { log, channel, memory: Mutex::new(Memory { compared: None, most: u64::MAX }) }
+        Self { log, channel, memory: Mutex::new(Memory { compared: None, most: u64::MAX, ahead: None }) }
     }
 
     fn memory(&self) -> MutexGuard<'_, Memory> {
@@ -59,8 +73,8 @@ impl FabricMirror {
             .await
     }
 
-    /// As many entries from `start` on as fit, and the size of the log after them. `None` if there are none.
-    async fn segment(&self, start: u64) -> anyhow::Result<Option<(segment::Signed, u64)>> {
+    /// As many entries from `start` on as fit. `None` if there are none.
+    async fn pack(&self, start: u64) -> anyhow::Result<Option<Packed>> {
         let (log, most, mut packer) = (&self.log, self.memory().most, Packer::new()?);
         let size = log::latest(log).await?.size.min(start.saturating_add(most));
         while start + packer.count() < size && !packer.is_full() {
@@ -71,7 +85,7 @@ impl FabricMirror {
         }
         let end = start + packer.count();
         let Some(tree) = public::tree_at(log, end).await?.filter(|_| end > start) else { return Ok(None) };
-        let entries = packer.finish()?;
+        let (is_full, entries) = (packer.is_full(), packer.finish()?);
         let header = Header {
             version: segment::VERSION,
             log_key: log.keys.log.key().clone(),
@@ -81,7 +95,31 @@ impl FabricMirror {
             proof: log::consistency_proofs(&mut log.db.read().await?, end, &[start]).await?.concat(),
             entries: Digest::of(&entries),
         };
-        Ok(Some((segment::Signed { token: header.sign(&log.keys.operator), entries }, end)))
+        let signed = segment::Signed { token: header.sign(&log.keys.operator), entries };
+        Ok(Some(Packed { start, tree, is_full, signed }))
+    }
+
+    /// The segment that begins at `start`.
+    async fn next(&self, start: u64) -> anyhow::Result<Option<Packed>> {
+        let ahead = self.memory().ahead.take();
+        match ahead.filter(|ahead| ahead.start == start) {
+            Some(ahead) if public::tree_at(&self.log, ahead.tree.size).await? == Some(ahead.tree) => {
+                Ok(Some(ahead))
+            }
+            _ => self.pack(start).await,
+        }
+    }
+
+    /// Has a segment committed, and gives the channel's size after it.
+    async fn send(&self, Packed { start, tree, is_full, signed }: Packed) -> anyhow::Result<u64> {
+        // If this fails, the next step packs anew and reports why.
+        let ahead = async { if is_full { self.pack(tree.size).await.ok()? } else { None } };
+        let (outcome, ahead) = tokio::join!(self.channel.append(signed), ahead);
+        let mut memory = self.memory();
+        memory.ahead = ahead.filter(|ahead| ahead.is_full);
+        memory.most =
+            if outcome.is_ok() { memory.most.saturating_mul(2) } else { (tree.size - start).div_ceil(2) };
+        outcome.map(|()| tree.size)
     }
 }
 
@@ -126,14 +164,10 @@ impl Mirror for FabricMirror {
             "this log does not begin with the {} entries that the channel has. It has lost some, or is another history",
             held.size
         );
-        let mut position = held.size;
-        if let Some((segment, end)) = self.segment(position).await? {
-            let outcome = self.channel.append(segment).await;
-            let mut memory = self.memory();
-            memory.most =
-                if outcome.is_ok() { memory.most.saturating_mul(2) } else { (end - position).div_ceil(2) };
-            position = outcome.map(|()| end)?;
-        }
+        let position = match self.next(held.size).await? {
+            Some(packed) => self.send(packed).await?,
+            None => held.size,
+        };
         self.memory().compared = Some(Instant::now());
         Ok(Progress { position, copied: position, ..Progress::default() })
     }
