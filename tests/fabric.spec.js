@@ -124,8 +124,7 @@ for (const [name, start] of [["a stand-in", startStandIn], ["Fabric", startFabri
       expect(await verify(rolledBack)).toMatchObject({ code: 1, stdout: expect.stringContaining("another history") });
       expect(await audit(rolledBack)).toMatchObject({ code: 1, stderr: expect.stringContaining("does not extend what the Fabric channel pdo/sealmark has") });
       expect(await audit(server)).toMatchObject({ code: 0, stdout: expect.stringContaining(`The Fabric channel has the first ${held} of those.`) });
-      await restart(rolledBack, ...flags);
-      await expect.poll(async () => (await fetch(`${rolledBack.url}/bundle?id=${documentId}`)).text()).toContain("LogIsBehind");
+      await expect(restart(rolledBack, ...flags)).rejects.toThrow("sealmark recover");
 
       // Or it leaves the recall out of a bundle, which only the channel shows.
       await writeFile(at("bundle.json"), JSON.stringify(await withoutEntry(server, await call(`${server.url}/bundle?id=${documentId}`), held - 1)));

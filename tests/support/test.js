@@ -1,11 +1,13 @@
 // Fixtures: servers that are removed afterwards, and browser profiles that must log no error.
 
+import { cp } from "node:fs/promises";
+import { isDeepStrictEqual } from "node:util";
 import { test as base, expect } from "@playwright/test";
 import { startEbsi } from "./ebsi.js";
 import { startMock, startNetwork } from "./mock.js";
 import { mailServer, startBucket, startGateway } from "./peers.js";
 import { startPostgres } from "./postgres.js";
-import { launch, startServer } from "./server.js";
+import { launch, newFolder, startServer } from "./server.js";
 
 export { expect };
 export const PHONE = { width: 360, height: 740 };
@@ -20,10 +22,25 @@ const throwaway = (start) => async ({}, use) => {
 };
 
 export const test = base.extend({
+  /** Gives a copy of the whole demo's data folder. Making that takes longer than most tests, so a worker does it once. */
   // eslint-disable-next-line no-empty-pattern -- As above.
-  serve: async ({}, use) => {
+  copyOfDemo: [async ({}, use) => {
+    let made;
+    await use(async () => {
+      made ??= startServer({ command: "demo" }).then((demo) => demo.stop("SIGTERM").then(() => demo));
+      const copy = await newFolder();
+      await cp((await made).data, copy, { recursive: true });
+      return copy;
+    });
+    await (await made)?.remove();
+  }, { scope: "worker" }],
+
+  serve: async ({ copyOfDemo }, use) => {
     const servers = [];
-    await use(async (options) => servers[servers.push(await startServer(options)) - 1]);
+    await use(async (options) => {
+      const isPlainDemo = isDeepStrictEqual(options, { command: "demo" });
+      return servers[servers.push(await startServer(isPlainDemo ? { ...options, data: await copyOfDemo() } : options)) - 1];
+    });
     await Promise.all(servers.map((server) => server.remove()));
   },
 

@@ -17,8 +17,10 @@ use crate::{
 /// How the witnesses and EBSI keep up, and how Fabric does.
 type Standings = (Ledgers, Option<MirrorStanding>);
 
-pub async fn fetch(staff: Staff) -> Result<Standings> {
-    Ok((staff.call(calls::LedgerStandings {}).await?, staff.call(calls::FabricStanding {}).await?))
+pub fn fetch(staff: Staff) -> impl Future<Output = Result<Standings>> {
+    // A call that is made at once is what has a screen load again after signing in.
+    let ledgers = staff.call(calls::LedgerStandings {});
+    async move { Ok((ledgers.await?, staff.call(calls::FabricStanding {}).await?)) }
 }
 
 /// For the home page, if something is wrong.

@@ -150,6 +150,9 @@ async fn notice_loss(log: &Log, config: &Config) -> anyhow::Result<()> {
     for witness in &config.witnesses {
         sealmark_service::witness::notice_loss(log, witness).await?;
     }
+    if let Some(channel) = &config.fabric {
+        sealmark_service::mirror::fabric::notice_loss(log, channel).await?;
+    }
     Ok(())
 }
 

@@ -21,9 +21,11 @@ use sealmark_verifier::{
     digest::Digest,
     log::{Checkpoint, Tree},
 };
+use tokio::time::timeout;
 
 use super::{Mirror, Progress};
 
+const START_TIMEOUT: Duration = Duration::from_secs(3);
 /// Either side can be put back, or the channel be added to, while the log stands still.
 const COMPARE_EVERY: Duration = Duration::from_secs(5 * 60);
 
@@ -123,6 +125,23 @@ impl FabricMirror {
     }
 }
 
+/// Puts the log out of use if it does not extend `checkpoint`. Only the log's own signature counts, so no peer can bring
+/// that about by lying.
+async fn hold_to(log: &Log, checkpoint: &str) -> Result<()> {
+    match Checkpoint::verify(checkpoint, log.keys.log.key()) {
+        Ok(signed) => loss::notice(log, signed.tree()).await,
+        Err(_) => Ok(()),
+    }
+}
+
+/// Holds the log to the channel, for a start. A peer that is away proves nothing, and the mirror will report it.
+pub async fn notice_loss(log: &Log, channel: &Channel) -> Result<()> {
+    match timeout(START_TIMEOUT, channel.latest()).await {
+        Ok(Ok(latest)) => hold_to(log, &latest.checkpoint).await,
+        _ => Ok(()),
+    }
+}
+
 fn fill(mut packer: Packer, listed: Vec<Listed>) -> anyhow::Result<Packer> {
     for Listed { entry, digest, .. } in listed {
         match entry {
@@ -155,10 +174,7 @@ impl Mirror for FabricMirror {
 
     async fn copy(&self, (): (), _: &Progress) -> anyhow::Result<Progress> {
         let Latest { tree: held, checkpoint } = self.channel.latest().await?;
-        // Only the log's own signature counts, so no peer can put the log out of use by lying.
-        if let Ok(signed) = Checkpoint::verify(&checkpoint, self.log.keys.log.key()) {
-            loss::notice(&self.log, signed.tree()).await?;
-        }
+        hold_to(&self.log, &checkpoint).await?;
         ensure!(
             public::tree_at(&self.log, held.size).await? == Some(held),
             "this log does not begin with the {} entries that the channel has. It has lost some, or is another history",
