@@ -6,9 +6,9 @@ import { cp, writeFile } from "node:fs/promises";
 import { createSecureServer } from "node:http2";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FABRIC, startFabric } from "./support/fabric/network.js";
-import { digestOf, isProved, signerFor, wholeLog, withoutEntry } from "./support/fabric/segments.js";
+import { digestOf, isProved, signerFor, withoutEntry } from "./support/fabric/segments.js";
 import { startStandIn } from "./support/fabric/stand-in.js";
-import { admin, call, halloumiChain } from "./support/jose-client.js";
+import { admin, call, halloumiChain, metric, wholeLog } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
 import { follow, press, sees, signIn } from "./support/people.js";
 import { sealmark } from "./support/server.js";
@@ -27,8 +27,7 @@ test.describe.configure({ mode: "parallel" });
 
 const SLOW = { timeout: 90_000 };
 const at = (name) => test.info().outputPath(name);
-const metric = async (server, name) => Number((await call(`${server.direct}/metrics`)).match(new RegExp(`^sealmark_fabric_${name} (\\d+)`, "m"))[1]);
-const caughtUp = (server) => expect.poll(async () => (await metric(server, "backlog")) + (await metric(server, "failing")), SLOW).toBe(0);
+const caughtUp = (server) => expect.poll(async () => (await metric(server, "fabric_backlog")) + (await metric(server, "fabric_failing")), SLOW).toBe(0);
 const batchOf = ({ entry }) => [entry?.content.statement ?? entry?.content.order].find((content) => content?.record.kind === "batch")?.record.id;
 
 async function restart(server, ...flags) {
@@ -147,7 +146,7 @@ for (const [name, start] of [["a stand-in", startStandIn], ["Fabric", startFabri
       await own.killPeer();
       await chain.finish("LOT-0002");
       await admin(server, "/recall", { documentId: first.documentId, reason: "Listeria" });
-      await expect.poll(() => metric(server, "failing")).toBe(1);
+      await expect.poll(() => metric(server, "fabric_failing")).toBe(1);
       const portal = await profile();
       await signIn(portal, server);
       await sees(portal, "The copy to the Fabric channel is held up.");

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { writeFile } from "node:fs/promises";
 import { jwtVerify } from "jose";
-import { DETAILS, admin, call, canonical, halloumiChain } from "./support/jose-client.js";
+import { DETAILS, admin, call, canonical, halloumiChain, metric, wholeLog } from "./support/jose-client.js";
 import { inspect } from "./support/looks.js";
 import { fill, follow, heading, licensedWallet, press, sees, signIn, signTask, verdict } from "./support/people.js";
 import { ADMIN_PASSWORD, sealmark } from "./support/server.js";
@@ -14,7 +14,7 @@ test.describe.configure({ mode: "parallel" });
 const sha256 = (text) => createHash("sha256").update(text).digest();
 const silence = () => new Promise(() => {});
 const failure = (status = 503) => new Response("<html>Bad gateway</html>", { status });
-const backlog = async (server) => Number((await call(`${server.direct}/metrics`)).match(/^sealmark_mirror_backlog (\d+)/m)[1]);
+const backlog = (server) => metric(server, "mirror_backlog");
 
 async function flagsFor(ebsi) {
   await writeFile(test.info().outputPath("keys.json"), JSON.stringify(ebsi.keys));
@@ -37,8 +37,7 @@ test("every batch and event arrives exactly once, through time-outs, errors, an 
   const flags = await flagsFor(ebsi);
   await server.start(...flags);
   await chain.actors[0].send("/update_batch", { documentId: large, eventDetails: DETAILS[chain.actors[0].event] });
-  const log = [];
-  while (log.length < log.push(...(await call(`${server.url}/log/entries?start=${log.length}`))));
+  const log = await wholeLog(server);
   const records = log.map((listed) => [listed, (listed.entry?.content.statement ?? listed.entry?.content.order)?.record]);
   const wanted = records.filter(([, record]) => record?.kind === "batch").map(([listed, { id }]) => ({ ...listed, of: id }));
   const portal = await profile();

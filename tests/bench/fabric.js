@@ -4,7 +4,7 @@ import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FABRIC, startFabric } from "../support/fabric/network.js";
-import { call } from "../support/jose-client.js";
+import { metric } from "../support/jose-client.js";
 import { BINARY, run } from "../support/server.js";
 import { printedNumber } from "./deployment.js";
 import { byTurns } from "./load.js";
@@ -25,12 +25,10 @@ const TUNED = {
   },
 };
 
-const backlog = async (server) => Number((await call(`${server.direct}/metrics`)).match(/^sealmark_fabric_backlog (\d+)/m)[1]);
-
 /** The seconds until the channel has all of the log. */
 async function catchUp(server) {
   const began = performance.now();
-  while (await backlog(server)) await sleep(50);
+  while (await metric(server, "fabric_backlog")) await sleep(50);
   return (performance.now() - began) / 1000;
 }
 

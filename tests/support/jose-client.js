@@ -124,3 +124,11 @@ export async function halloumiChain(server, { names = ["Farm", "Herbs", "Tanker"
   };
   return { actors, opening, open, finish };
 }
+
+export async function wholeLog(server) {
+  const log = [];
+  while (log.length < log.push(...(await call(`${server.direct}/log/entries?start=${log.length}`))));
+  return log;
+}
+
+export const metric = async (server, name) => Number((await call(`${server.direct}/metrics`)).match(new RegExp(`^sealmark_${name} (\\d+)`, "m"))[1]);

@@ -12,11 +12,7 @@ use sealmark_system::{
     threads::{Backoff, on_own_thread},
     witness::{AddCheckpoint, ROUTE, Witness, checkpoint_route},
 };
-use sealmark_verifier::{
-    errors,
-    log::{Checkpoint, WitnessKey},
-    text::ToText,
-};
+use sealmark_verifier::{errors, log::WitnessKey, text::ToText};
 use tokio::time::sleep;
 
 const ROUND: Duration = Duration::from_millis(500);
@@ -34,18 +30,15 @@ errors! {
     }
 }
 
-/// Puts the log out of use if it does not extend what `witness` last cosigned. Only the log's own signature counts, so
-/// no witness can bring that about by lying. One that is away, or shows nothing, proves nothing.
+/// Puts the log out of use if it does not extend what `witness` last cosigned. One that is away, or shows nothing,
+/// proves nothing.
 pub async fn notice_loss(log: &Log, witness: &Witness) -> Result<()> {
     let url = format!("{}{}", witness.url, checkpoint_route(log.keys.log.origin()));
     let answer = on_own_thread(move || {
         outgoing::text(outgoing::agent(SHORT_TIMEOUT, 0).get(url).call(), MAX_ANSWER_BYTES)
     });
     let Ok((200, note)) = answer.await? else { return Ok(()) };
-    match Checkpoint::verify(&note, log.keys.log.key()) {
-        Ok(checkpoint) => loss::notice(log, checkpoint.tree()).await,
-        Err(_) => Ok(()),
-    }
+    loss::notice_from_note(log, &note).await
 }
 
 /// Runs until it is dropped.

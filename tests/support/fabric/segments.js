@@ -31,12 +31,6 @@ export function isProved({ index, proof, checkpoint, ...listed }) {
   return climb(index, Number(size)).toString("base64") === wanted && path.length === 0;
 }
 
-export async function wholeLog(server) {
-  const log = [];
-  while (log.length < log.push(...(await call(`${server.direct}/log/entries?start=${log.length}`))));
-  return log;
-}
-
 /** A Zstandard frame with one block that is not compressed. */
 function stored(text) {
   const [content, block] = [Buffer.from(text), Buffer.alloc(3)];

@@ -63,10 +63,8 @@ fn authenticate(trust: &Did, head: Option<&Head>, token: &str) -> Result<(Header
     let former = former_dids(&header.handovers, signer).unwrap_or_default();
     let has_been = |did: &Did| did == signer || former.contains(did);
     match head {
-        Some(head) if !has_been(&head.operator) && has_been(trust) => {
-            Err(Refusal::ReplacedKey(head.operator.clone()))
-        }
         _ if !has_been(trust) => Err(Refusal::OtherOperator(signer.clone())),
+        Some(head) if !has_been(&head.operator) => Err(Refusal::ReplacedKey(head.operator.clone())),
         Some(head) if head.log_key.origin() != header.log_key.origin() => Err(Refusal::OtherLog),
         Some(head) if head.operator == *signer && head.log_key != header.log_key => Err(Refusal::OtherLog),
         _ => Ok((header, signer.clone())),

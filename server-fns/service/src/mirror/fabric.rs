@@ -17,10 +17,7 @@ use sealmark_system::channel::{
     Channel, Latest,
     segment::{self, Header, Packer},
 };
-use sealmark_verifier::{
-    digest::Digest,
-    log::{Checkpoint, Tree},
-};
+use sealmark_verifier::{digest::Digest, log::Tree};
 use tokio::time::timeout;
 
 use super::{Mirror, Progress};
@@ -125,19 +122,10 @@ impl FabricMirror {
     }
 }
 
-/// Puts the log out of use if it does not extend `checkpoint`. Only the log's own signature counts, so no peer can bring
-/// that about by lying.
-async fn hold_to(log: &Log, checkpoint: &str) -> Result<()> {
-    match Checkpoint::verify(checkpoint, log.keys.log.key()) {
-        Ok(signed) => loss::notice(log, signed.tree()).await,
-        Err(_) => Ok(()),
-    }
-}
-
 /// Holds the log to the channel, for a start. A peer that is away proves nothing, and the mirror will report it.
 pub async fn notice_loss(log: &Log, channel: &Channel) -> Result<()> {
     match timeout(START_TIMEOUT, channel.latest()).await {
-        Ok(Ok(latest)) => hold_to(log, &latest.checkpoint).await,
+        Ok(Ok(latest)) => loss::notice_from_note(log, &latest.checkpoint).await,
         _ => Ok(()),
     }
 }
@@ -174,7 +162,7 @@ impl Mirror for FabricMirror {
 
     async fn copy(&self, (): (), _: &Progress) -> anyhow::Result<Progress> {
         let Latest { tree: held, checkpoint } = self.channel.latest().await?;
-        hold_to(&self.log, &checkpoint).await?;
+        loss::notice_from_note(&self.log, &checkpoint).await?;
         ensure!(
             public::tree_at(&self.log, held.size).await? == Some(held),
             "this log does not begin with the {} entries that the channel has. It has lost some, or is another history",

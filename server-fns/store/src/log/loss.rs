@@ -49,6 +49,15 @@ pub async fn notice(log: &Log, signed: &Tree) -> Result<()> {
     db.commit().await
 }
 
+/// Holds the log to a checkpoint that another party shows. Only the log's own signature counts, so nobody can put the
+/// log out of use by lying.
+pub async fn notice_from_note(log: &Log, note: &str) -> Result<()> {
+    match Checkpoint::verify(note, log.keys.log.key()) {
+        Ok(signed) => notice(log, signed.tree()).await,
+        Err(_) => Ok(()),
+    }
+}
+
 /// Holds the log to the checkpoint that was last kept in `data`, if there is one.
 pub async fn notice_from_folder(log: &Log, data: &Path) -> anyhow::Result<()> {
     let path = data.join(FILE);
