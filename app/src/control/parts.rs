@@ -27,10 +27,6 @@ pub(super) fn count(input: Input) -> Option<u32> {
     input.parse(|typed| typed.trim().parse().map_err(|_| sealmark_verifier::text!("Write a whole number.")))
 }
 
-fn total(packs: &[PackCount]) -> u64 {
-    packs.iter().map(|line| u64::from(line.count)).sum()
-}
-
 /// The hold, if there is one, with a way to lift it or to make one. `act` is given the route and the reason.
 pub(super) fn hold(
     shipping: &Shipping,
@@ -72,7 +68,7 @@ fn notice_line(
         None if *reachable => (Tone::Plain, t!("Message waiting to go")),
         None => (Tone::Bad, t!("Not told: no message could be sent. Telephone it")),
     };
-    let what = match (is_producer, total(packs)) {
+    let what = match (is_producer, PackCount::sum(packs)) {
         (true, _) => t!("Producer"),
         (false, 0) => t!("Its dispatch has since been taken back or corrected"),
         (false, count) => t!("Packs: {count}", count = count),
@@ -112,7 +108,7 @@ pub(super) fn dispatches(
         );
         view! {
             <li>
-                <div class="spread"><strong>{part.customer.name.to_string()}</strong> <span>{t!("Packs: {count}", count = total(&part.packs))}</span></div>
+                <div class="spread"><strong>{part.customer.name.to_string()}</strong> <span>{t!("Packs: {count}", count = PackCount::sum(&part.packs))}</span></div>
                 <div class="spread"><p class="muted">{locale().date(part.date)}</p> <span><a class="quiet" href=link.clone() target="_blank">{t!("Certificate")}</a> {correct}</span></div>
             </li>
         }

@@ -280,6 +280,11 @@ impl PackCount {
         totals
     }
 
+    /// How many packs `lines` have, of whatever size.
+    pub fn sum(lines: &[Self]) -> u64 {
+        lines.iter().map(|line| u64::from(line.count)).sum()
+    }
+
     pub fn count_of(lines: &[Self], gtin: &Gtin) -> u32 {
         lines.iter().filter(|line| line.gtin == *gtin).fold(0, |sum, line| sum.saturating_add(line.count))
     }

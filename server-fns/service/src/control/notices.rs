@@ -248,7 +248,7 @@ impl Notices {
             self.save(control, write).await?;
         }
         for holder in &self.holders {
-            let packs = holder.packs.iter().map(|line| u64::from(line.count)).sum();
+            let packs = PackCount::sum(&holder.packs);
             let is_news = self.page.told.get(&holder.key).is_none_or(|told| told.packs < packs);
             if let Some(stop) = stop.as_ref().filter(|_| is_news) {
                 let topics = self.post(control, write, holder, "stop", self.warning(stop))?;

@@ -188,7 +188,7 @@ async fn add(
         }
         OF_LOT => {
             let packed = books.vat(id).await.map_err(fault)?.map(|vat| vat.packed()).unwrap_or_default();
-            let packs: u64 = packed.iter().map(|size| u64::from(size.count)).sum();
+            let packs = PackCount::sum(&packed);
             let limit = if packs == 0 { u64::MAX } else { packs + OFTEN };
             (
                 limit,

@@ -82,10 +82,7 @@ pub async fn export(control: &Control, reader: &Reader, id: &DocumentId, locale:
         let contacts = [customer.email, customer.phone, customer.gln].map(Option::unwrap_or_default);
         let sizes =
             Vec::from_iter(packs.iter().map(|line| format!("{} × {}", line.count, line.gtin))).join(", ");
-        let (sent, left) = (
-            packs.iter().map(|line| u64::from(line.count)).sum::<u64>(),
-            left.iter().map(u32::to_string).collect(),
-        );
+        let (sent, left) = (PackCount::sum(&packs), left.iter().map(u32::to_string).collect());
         let answered = acknowledged_at.map_or(flag(false), |time| locale.time(time));
         [batch_id.to_string(), customer.name.to_string()]
             .into_iter()

@@ -94,7 +94,7 @@ impl Steps<'_> {
 
 impl DispatchRows {
     pub fn title(&self) -> Text {
-        let count: u64 = self.part.packs.iter().map(|line| u64::from(line.count)).sum();
+        let count = PackCount::sum(&self.part.packs);
         text!(
             "Batch {id}, dispatched to {name}: {count} packs",
             id = self.lot,
