@@ -107,7 +107,8 @@ test("the portal checks an SD-JWT licence under its certificate, and says what i
   // Sealmark's own wallet holds that form too, and reads the certificate.
   const farm = await profile({ locale: "el-CY" });
   const did = await createWallet(farm, server);
-  const PIN = await issue(server, did, "Hill Farm", "milk_delivered");
+  // Its name is also its product's key.
+  const PIN = await issue(server, did, "HALLOUMI", "milk_delivered");
   for (let time = 0; time < 2; time += 1) {
     await paste(farm, await call(`${server.url}/get_license_vc?walletDID=${did}&format=dc%2Bsd-jwt`));
     await fill(farm, { PIN });
@@ -119,6 +120,7 @@ test("the portal checks an SD-JWT licence under its certificate, and says what i
   await follow(farm, "Licence to operate");
   await heading(farm, "Licence to operate");
   await sees(farm, "Milk delivered");
+  await expect(farm.locator(".facts dd", { hasText: /^HALLOUMI$/ })).toHaveCount(1);
   await press(farm, "Ask whether it is revoked");
   await sees(farm, "Its issuer has not revoked it.");
   await inspect(farm, "certificate-own");

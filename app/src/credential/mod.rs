@@ -8,7 +8,10 @@ pub use held::{list, page};
 use leptos::prelude::*;
 pub use offer::offer;
 pub use request::request;
-use sealmark_client::{calls, held::Held};
+use sealmark_client::{
+    calls,
+    held::{Claim, Held},
+};
 use sealmark_verifier::{
     identity::Did,
     name::{Key, ProductName},
@@ -73,8 +76,8 @@ fn said(value: &Value) -> String {
     }
 }
 
-/// The product's and the step's names in one of this operator's licences, each with its label.
-fn own_names(credential: &Held) -> Option<[(String, String); 2]> {
+/// The claims that name the product and the step in one of this operator's licences, each with its value in words.
+fn own_names(credential: &Held) -> Option<[(&'static str, String); 2]> {
     let token = SdJwt::parse(&credential.token).ok().filter(|_| credential.issuer == site().public_url)?;
     let (claims, catalogue) = (token.jwt.unverified_claims(), Catalogue::get());
     let (product, step) = (
@@ -82,16 +85,16 @@ fn own_names(credential: &Held) -> Option<[(String, String); 2]> {
         Key::parse(claims.text("allowedEvent").ok()?).ok()?,
     );
     Some([
-        (product.as_str().to_owned(), catalogue.product_label(&product)),
-        (step.as_str().to_owned(), catalogue.event_label(&product, &step)),
+        ("productName", catalogue.product_label(&product)),
+        ("allowedEvent", catalogue.event_label(&product, &step)),
     ])
 }
 
 /// All that `credential` says of its subject.
 fn facts(credential: &Held) -> AnyView {
     let names = own_names(credential).unwrap_or_default();
-    let fact = |(label, value): (String, Value)| {
-        let named = names.iter().find(|(name, _)| value == **name).map(|(_, words)| words.clone());
+    let fact = |Claim { path, label, value }| {
+        let named = names.iter().find(|(name, _)| path == [*name]).map(|(_, words)| words.clone());
         view! { <Fact label=label value=named.unwrap_or_else(|| said(&value)) /> }
     };
     credential.facts(locale().language()).into_iter().map(fact).collect_view().into_any()

@@ -35,7 +35,7 @@ fn seen(shown: &Held, kept_back: &[String]) -> AnyView {
 pub fn request(request: Request) -> AnyView {
     let (wallet, language, mut others) = (Wallet::get(), locale().language(), Vec::new());
     let labels =
-        |credential: &Held| Vec::from_iter(credential.facts(language).into_iter().map(|(label, _)| label));
+        |credential: &Held| Vec::from_iter(credential.facts(language).into_iter().map(|claim| claim.label));
     let (ended, valid): (Vec<Held>, Vec<Held>) =
         untrack(|| all(wallet)).into_iter().rev().partition(has_ended);
     for credential in valid.into_iter().chain(ended) {

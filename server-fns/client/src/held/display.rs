@@ -111,9 +111,16 @@ fn leaves<'a>(path: Path, value: &'a Value, found: &mut Vec<(Path, &'a Value)>) 
     steps.into_iter().for_each(|(step, inner)| leaves([path.as_slice(), &[step]].concat(), inner, found));
 }
 
+/// One thing that a credential says.
+pub struct Claim {
+    pub path: Path,
+    pub label: String,
+    pub value: Value,
+}
+
 impl Held {
-    /// All that it says of its subject, as labels and values, in its issuer's order.
-    pub fn facts(&self, language: Language) -> Vec<(String, Value)> {
+    /// All that it says of its subject, in its issuer's order.
+    pub fn facts(&self, language: Language) -> Vec<Claim> {
         let (claims, mut found) = (self.queried(), Vec::new());
         for (name, value) in claims.as_object().into_iter().flatten() {
             if if self.is_selective() {
@@ -139,10 +146,9 @@ impl Held {
                 Some((_, label)) => label,
                 None => Vec::from_iter((start..path.len()).map(|end| step(&path, end))).join(" · "),
             };
-            (place.map_or(usize::MAX, |(place, _)| place), label, value.clone())
+            (place.map_or(usize::MAX, |(place, _)| place), Claim { path, label, value: value.clone() })
         };
-        let facts =
-            sealmark_verifier::order::sorted_by_key(found.into_iter().map(fact), |(place, ..)| *place);
-        facts.into_iter().map(|(_, label, value)| (label, value)).collect()
+        let facts = sealmark_verifier::order::sorted_by_key(found.into_iter().map(fact), |(place, _)| *place);
+        facts.into_iter().map(|(_, claim)| claim).collect()
     }
 }

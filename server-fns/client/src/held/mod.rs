@@ -6,7 +6,7 @@ mod receive;
 #[cfg(not(target_arch = "wasm32"))]
 mod tests;
 
-pub use display::Display;
+pub use display::{Claim, Display};
 pub use receive::ReceiveError;
 use sealmark_verifier::{
     credential::CREDENTIALS_CONTEXT,

@@ -150,7 +150,7 @@ async fn a_request_gets_each_set_of_claims_that_it_would_take_and_no_more() {
         .unwrap();
         let labels = |shown: &Held| {
             std::collections::BTreeSet::from_iter(
-                shown.facts(Language::English).into_iter().map(|(label, _)| label),
+                shown.facts(Language::English).into_iter().map(|claim| claim.label),
             )
         };
         json!(Vec::from_iter(request.selections(&held).iter().map(|selection| labels(&selection.shown))))
