@@ -98,15 +98,17 @@ test("each figure of the demo's month is the sum of its statements, and only the
       expect(Object.fromEntries(found), title).toEqual(Object.fromEntries(own));
     }
   }
+  // On its first day a month has only that morning's milk, and no cheese yet.
+  const [litresOf, cheese] = [(amounts, kind) => amounts[`MILK ${kind}`] ?? 0, (amounts) => amounts.HALLOUMI_PDO ?? 0];
   const milk = (amounts, headings) => {
-    const litres = headings.slice(0, -2).map((name) => amounts[`MILK ${KINDS[name.replace(" (L)", "")]}`] ?? 0);
-    return [...litres, sum(litres), amounts.HALLOUMI_PDO];
+    const litres = headings.slice(0, -2).map((name) => litresOf(amounts, KINDS[name.replace(" (L)", "")]));
+    return [...litres, sum(litres), cheese(amounts)];
   };
   const DAIRIES = /^(MILK|HALLOUMI_PDO)/;
   await holds("Milk received, by month", "month", DAIRIES, milk);
   await holds("out, by district", "district", DAIRIES, milk);
   await holds("out, by producer", "name", DAIRIES, milk);
-  await holds("made, by month", "month", DAIRIES, (amounts) => [amounts.HALLOUMI_PDO, sum(Object.entries(YIELDS).map(([kind, kilos]) => kilos * amounts[`MILK ${kind}`]))]);
+  await holds("made, by month", "month", DAIRIES, (amounts) => [cheese(amounts), sum(Object.entries(YIELDS).map(([kind, kilos]) => kilos * litresOf(amounts, kind)))]);
   await holds("Where it came from", "district", /^picked/, ({ picked }) => [picked]);
   await holds("Yield", "name", DAIRIES, ({ drawn, most, HALLOUMI_PDO: made }) => [drawn, made, (100 * made) / drawn, (100 * made) / most]);
   await holds("Share of the limited kind", "name", DAIRIES, ({ drawn, limited }) => [(100 * limited) / drawn, 50]);
