@@ -19,11 +19,12 @@ use sealmark_tools::witness::Node;
 use sealmark_verifier::{
     approval::Thread,
     batch::{Batch, Link},
-    bundle::{self, Verdict},
+    bundle::{self, Checked, Verdict},
     digest::Digest,
     identity::Did,
     locker::Locker,
     private::{Export, salted_hasher},
+    record::Record,
     time::{DAY, Timestamp},
 };
 use serde_json::{Value, json};
@@ -244,6 +245,20 @@ async fn version_1_of_a_locker_and_a_health_record() {
         &bundle::check::<Locker>(bundle.as_bytes(), &owner.operator.did, None).unwrap().record.files[0];
     let key = owner.sealing_key().unwrap(&file.id, sharing.files[&file.id].key.as_ref().unwrap()).unwrap();
     assert_eq!(key.open_label(file, &sharing.files[&file.id].label).unwrap().name, "Title deed.pdf");
+}
+
+/// A saved bundle, checked against the operator that it names.
+fn saved<R: Record>(name: &str) -> Checked<R> {
+    let file = sample("v2", name);
+    let operator = Did::parse(text(&serde_json::from_str::<Value>(&file).unwrap()["operator"]["did"]));
+    bundle::check(file.as_bytes(), &operator.unwrap(), None).unwrap()
+}
+
+#[test]
+fn a_thread_whose_step_was_held_open_and_an_excerpt_of_a_locker() {
+    let (thread, locker) = (saved::<Thread>("held-thread.json"), saved::<Locker>("locker-excerpt.json"));
+    assert_eq!((thread.verdict(), thread.record.documents.len()), (Verdict::Verified, 3));
+    assert_eq!((locker.is_excerpt, locker.record.history.len()), (true, 7));
 }
 
 #[tokio::test]
