@@ -2,4 +2,5 @@
 
 use sealmark_server::Assets;
 
-pub(super) const EMBEDDED: Assets = include!(concat!(env!("OUT_DIR"), "/assets.rs"));
+/// Not a constant, which an optimised build copies, files and all, into each unit of code that uses it.
+pub(super) static EMBEDDED: Assets = include!(concat!(env!("OUT_DIR"), "/assets.rs"));
