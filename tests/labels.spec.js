@@ -24,7 +24,7 @@ test("digital-link.js parses the links, and the phone and the command line follo
     const link = await linkOf(server, (await chain.finish(lot, { gtin: GTIN })).documentId);
     const parsed = DigitalLink(link);
     expect(parsed.isValid(), link).toBe(true);
-    expect([parsed.getIdentifier(), decodeURIComponent(parsed.getKeyQualifier("10")), parsed.getAttribute("17")]).toEqual([{ "01": `0${GTIN}` }, lot, "270301"]);
+    expect([parsed.getIdentifier(), decodeURIComponent(parsed.getKeyQualifier("10")), parsed.getAttribute("17")]).toEqual([{ "01": `0${GTIN}` }, lot, "990630"]);
     await phone.goto(link);
     await verdict(phone, "verified");
     await expect(phone).toHaveTitle(`Halloumi, batch ${lot}`);
@@ -64,10 +64,10 @@ test("long names give way to a label's batch and expiry, and a recalled batch's 
   let documentId;
   for (const batchId of ["LOT-0001", "W".repeat(64)]) {
     ({ documentId } = await mill.send("/init_new_batch", { productName, batchId, requiredActions: [] }));
-    await mill.send("/update_batch", { documentId, eventDetails: { expiry: "2027-09-30" } });
+    await mill.send("/update_batch", { documentId, eventDetails: { expiry: "2099-09-30" } });
     await phone.goto(`${server.url}/labels?id=${documentId}`);
     const first = phone.locator(".label").first();
-    const [words, expiry] = [await first.locator("div").boundingBox(), await first.getByText("Expires 30 September 2027").boundingBox()];
+    const [words, expiry] = [await first.locator("div").boundingBox(), await first.getByText("Expires 30 September 2099").boundingBox()];
     expect(expiry.y + expiry.height).toBeLessThanOrEqual(words.y + words.height + 0.5);
     await inspect(phone, `labels-long-${batchId.length}`);
   }

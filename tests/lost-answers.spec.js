@@ -40,7 +40,7 @@ test("a wallet's statements are each recorded once", async ({ server, profile })
 
   for (const actor of [spare, ...actors.slice(2, -1)]) await actor.send("/update_batch", { documentId, eventDetails: DETAILS[actor.event] });
   await openTask(dairy, "LOT-0001");
-  await fill(dairy, { "Production date": "2026-03-05", "Expiry date": "2027-03-01", Sheep: "100" });
+  await fill(dairy, { "Production date": "2026-03-05", "Expiry date": "2099-06-30", Sheep: "100" });
   await byDairy("Sign and send", "Signed and recorded", online(dairy));
   await open(dairy, "/wallet/done");
   await follow(dairy, "LOT-0001");

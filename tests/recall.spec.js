@@ -162,9 +162,9 @@ test("an admin adds a seasonal limit, and the other rules are saved as they were
   await fill(group(portal, "Limit 2"), { "At most": "70" });
   await press(portal, "Save the rules");
   await sees(portal, "with rising dates");
-  await fill(group(portal, "Limit 2"), { From: "2027-09-01" });
+  await fill(group(portal, "Limit 2"), { From: "2099-09-01" });
   await press(portal, "Save the rules");
-  await sees(portal, "At most 70% from 1 September 2027");
-  before.rules.find(({ type }) => type === "shareLimit").limits.push({ from: "2027-09-01", most: "70" });
+  await sees(portal, "At most 70% from 1 September 2099");
+  before.rules.find(({ type }) => type === "shareLimit").limits.push({ from: "2099-09-01", most: "70" });
   expect(await rules()).toEqual(before);
 });

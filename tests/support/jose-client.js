@@ -11,7 +11,7 @@ export const DETAILS = {
   mint_loaded_to_track: { "mint-production-date": "2026-03-04", "mint-weight": "12,5 kg" },
   milk_delivered: { "milk-delivery-date": "2026-03-04", "milk-volume": "1195 L" },
   mint_delivered: { "mint-delivery-date": "2026-03-04", "mint-volume": 12.5 },
-  halloumi_produced: { "production-date": "25/03/2026", "expiry-date": "2027-03-01", "milk-proportions": { sheep: 35, goat: 45, cow: 20 } },
+  halloumi_produced: { "production-date": "25/03/2026", "expiry-date": "2099-06-30", "milk-proportions": { sheep: 35, goat: 45, cow: 20 } },
 };
 
 /** RFC 8785: JavaScript's own numbers and strings, with members in order. */
